@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.16)
+project(fused_angles_ros)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME} msg/FusedAngles.msg DEPENDENCIES std_msgs)
+
+# rosidl already owns the Python package of this name, so ament_python_install_package would
+# clash with it. Our modules go beside the generated ones, under rosidl's empty __init__.py.
+set(python_destination "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+file(GLOB modules RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS "${PROJECT_NAME}/[a-z]*.py")
+install(FILES ${modules} DESTINATION "${python_destination}")
+foreach(folder rotations attitude bags nodes)
+  install(DIRECTORY ${PROJECT_NAME}/${folder} DESTINATION "${python_destination}"
+    PATTERN "*.pyc" EXCLUDE)
+endforeach()
+install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+
+function(install_executable name module)
+  configure_file(cmake/executable.py.in executables/${name} @ONLY)
+  install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/executables/${name}" DESTINATION lib/${PROJECT_NAME})
+endfunction()
+install_executable(fused_angles_node nodes.fused_angles)
+install_executable(imu_replay nodes.imu_replay)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(tests test TIMEOUT 1800)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
