@@ -1,0 +1,1 @@
+"""IMU samples in, fused angles out. Nothing here imports ROS."""

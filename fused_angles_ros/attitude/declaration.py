@@ -1,0 +1,127 @@
+"""One declaration for each setting, from which parameters, flags and docs all follow."""
+
+import argparse
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from ..errors import FusedAnglesError
+
+_BOOLEANS = {
+    **dict.fromkeys(("true", "yes", "on", "y"), True),
+    **dict.fromkeys(("false", "no", "off", "n"), False),
+}
+
+
+class SettingError(FusedAnglesError, ValueError):
+    """A setting with a wrong name or value."""
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A setting's type follows from its default. None stands for three optional numbers."""
+
+    default: Any
+    help: str
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.limits:
+            kind = "three numbers" if self.default is None else "a number"
+            return f"{kind} from {self.limits[0]:g} to {self.limits[1]:g}"
+        return "true or false" if isinstance(self.default, bool) else "text"
+
+    def parse(self, value: Any) -> Any:
+        """The value in the setting's own type, or a ValueError or TypeError."""
+        if self.default is None:
+            if value is None or len(value) == 0:
+                return None
+            if isinstance(value, str) or len(value) != 3:
+                raise ValueError
+            return tuple(self._number(item) for item in value)
+        if self.limits:
+            return self._number(value)
+        if isinstance(self.default, bool) and isinstance(value, str):
+            value = _BOOLEANS.get(value.lower())
+        if type(value) is not type(self.default) or (self.choices and value not in self.choices):
+            raise ValueError
+        return value
+
+    def _number(self, value: Any) -> float:
+        assert self.limits
+        if isinstance(value, bool) or not self.limits[0] <= float(value) <= self.limits[1]:
+            raise ValueError
+        return float(value)
+
+
+def setting(default: Any, help: str, **constraints: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(default, help, **constraints)})
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A frozen group of settings, checked and converted when it is made."""
+
+    @classmethod
+    def specs(cls) -> dict[str, Spec]:
+        return {item.name: item.metadata["spec"] for item in fields(cls)}
+
+    def __post_init__(self) -> None:
+        for name, spec in self.specs().items():
+            value = getattr(self, name)
+            try:
+                object.__setattr__(self, name, spec.parse(value))
+            except (TypeError, ValueError):
+                raise SettingError(f"{name} is {value!r}, but must be {spec.allowed}") from None
+
+    @classmethod
+    def add_flags(cls, parser: argparse.ArgumentParser, title: str) -> None:
+        """One flag for each setting. A flag that is not given leaves no attribute."""
+        group = parser.add_argument_group(title)
+        for name, spec in cls.specs().items():
+            shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or None}
+            if spec.default is None:
+                shape = {"nargs": 3, "metavar": ("ROLL", "PITCH", "YAW")}
+            elif isinstance(spec.default, bool):
+                shape = {"nargs": "?", "const": True, "metavar": "true|false"}
+            default = "" if spec.default in (None, "") else f" Default: {spec.default}."
+            group.add_argument(
+                "--" + name.replace("_", "-"),
+                default=argparse.SUPPRESS,
+                help=(spec.help + default).replace("%", "%%"),
+                **shape,
+            )
+
+    @classmethod
+    def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of `values` that belong to this group."""
+        return {name: values[name] for name in cls.specs() if name in values}
+
+
+def check_names(names: Iterable[str], known: Iterable[str]) -> list[str]:
+    """Refuse a misspelt name, and return a warning for each other unknown one.
+
+    A wildcard section hands every node the parameters of all the others, so an unknown name
+    alone cannot be an error. Nor can one such as base_frame_id, which only extends one of ours.
+    """
+    known = list(known)
+    warnings = []
+    for name in names:
+        if name in known or name.partition(".")[0] in (
+            "use_sim_time",
+            "start_type_description_service",
+            "qos_overrides",
+        ):
+            continue
+        nearest = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)[0]
+        text = f"unknown parameter {name!r}: the nearest valid name is {nearest!r}"
+        similarity = difflib.SequenceMatcher(None, name.lower(), nearest).ratio()
+        if similarity >= 0.85 and not name.startswith(nearest + "_"):
+            raise SettingError(text)
+        warnings.append(f"ignoring the {text}")
+    return warnings

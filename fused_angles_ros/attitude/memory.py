@@ -1,0 +1,38 @@
+"""State between samples, with the same result for one sample at a time and for any batches."""
+
+import numpy as np
+
+from ..rotations.backends import SCALAR, Backend, Components, Value
+
+
+class Latch:
+    """Passes values on where `take` is true, and repeats the last ones taken elsewhere."""
+
+    def __init__(self, *initial: Value) -> None:
+        self.held: Components = initial
+
+    def __call__(self, xp: Backend, take: Value, values: Components) -> Components:
+        if xp is SCALAR:
+            if take:
+                self.held = values
+            return self.held
+        if not take.all():
+            latest = np.maximum.accumulate(np.where(take, np.arange(1, len(take) + 1), 0))
+            values = tuple(np.append(old, new)[latest] for old, new in zip(self.held, values))
+        self.held = tuple(column[-1].item() for column in values)
+        return values
+
+
+class Delay:
+    """Gives each value's predecessor."""
+
+    def __init__(self, initial: Value) -> None:
+        self._last = initial
+
+    def __call__(self, xp: Backend, value: Value) -> Value:
+        last = self._last
+        if xp is SCALAR:
+            self._last = value
+            return last
+        self._last = value[-1].item()
+        return np.append(last, value[:-1])

@@ -1,0 +1,75 @@
+"""How the IMU sits in the body: from a setting, or from a chain of static transforms."""
+
+import math
+from typing import Any, NamedTuple
+
+from ..errors import FusedAnglesError
+from ..rotations import formulas
+from ..rotations.backends import SCALAR, Components
+from .settings import Settings
+
+IDENTITY = (0.0, 0.0, 0.0, 1.0)
+
+
+class MountUnknownError(FusedAnglesError):
+    """No chain of static transforms joins the body frame and the IMU's frame."""
+
+
+class Body(NamedTuple):
+    frame: str
+    mount: Components = IDENTITY
+    """The IMU's orientation in the body frame, as a unit quaternion."""
+    parent: str = ""
+    """The body frame's parent in /tf_static, if it has one."""
+
+
+def frame_name(frame_id: str) -> str:
+    return frame_id.lstrip("/") or "imu"
+
+
+class StaticTree:
+    """The rotations of /tf_static. As in tf2, a child's latest transform replaces the earlier."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, tuple[str, Components]] = {}
+
+    def add(self, message: Any) -> None:
+        """Take in a TFMessage, from rclpy or from rosbags."""
+        for link in message.transforms:
+            parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
+            turn = link.transform.rotation
+            quat = (turn.x, turn.y, turn.z, turn.w)
+            length = math.hypot(*quat)
+            if parent and child and abs(length - 1) < 0.1:
+                self._links[child] = parent, tuple(part / length for part in quat)
+
+    def ancestors(self, frame: str) -> dict[str, Components]:
+        """The frame's orientation in itself and in each frame above it, nearest first."""
+        found: dict[str, Components] = {}
+        quat: Components = IDENTITY
+        while frame not in found:
+            found[frame] = quat
+            if frame in self._links:
+                frame, link = self._links[frame]
+                quat = formulas.multiply(link, quat)
+        return found
+
+    def body(self, settings: Settings, frame_id: str) -> Body:
+        """The body that the settings name, for samples with this frame id."""
+        imu = frame_name(frame_id)
+        base = frame_name(settings.base_frame or imu)
+        parent = self._links[base][0] if base in self._links else ""
+        if settings.mount_rpy is not None:
+            roll, pitch, yaw = settings.mount_rpy
+            return Body(base, formulas.quat_from_euler(SCALAR, yaw, pitch, roll), parent)
+        above_imu = self.ancestors(imu)
+        for frame, quat in self.ancestors(base).items():
+            if frame in above_imu:
+                mount = formulas.multiply(formulas.conjugate(quat), above_imu[frame])
+                return Body(base, mount, parent)
+        seen = sorted({*self._links, *(parent for parent, _ in self._links.values())})
+        raise MountUnknownError(
+            f"No chain on /tf_static joins base_frame {base!r} and the IMU's frame {imu!r}. "
+            f"Frames seen: {', '.join(map(repr, seen)) or 'none'}. "
+            "Correct base_frame, publish the static transform, or set mount_rpy."
+        )

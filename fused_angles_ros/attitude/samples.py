@@ -1,0 +1,61 @@
+"""What goes in and what comes out. Each field is a Python number, or an array for a batch."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from ..rotations.backends import Components, Value
+
+REWIND_NS = 100_000_000
+"""A stamp further back than this is a clock jump. Less is a driver's jitter."""
+NEVER_NS = -(2**62)
+"""Long before any ROS stamp, and near enough for a difference to fit in 64 bits."""
+
+
+class Sample(NamedTuple):
+    """A sensor_msgs/Imu as the driver sent it. `has_*` is false where a covariance is -1."""
+
+    stamp_ns: Value
+    orientation: Components
+    gyro: Components
+    acceleration: Components
+    has_orientation: Value = True
+    has_gyro: Value = True
+    has_acceleration: Value = True
+
+
+class TiltSource(IntEnum):
+    NONE = 0
+    ACCELEROMETER = 1
+    ORIENTATION = 2
+    FILTERED = 3
+    SMOOTHED = 4
+
+
+class Angles(NamedTuple):
+    """The stamp and the fields of a FusedAngles message, in the message's order."""
+
+    stamp_ns: Value
+    yaw: Value
+    pitch: Value
+    roll: Value
+    hemisphere: Value
+    tilt_axis: Value
+    tilt_angle: Value
+    yaw_rate: Value
+    pitch_rate: Value
+    roll_rate: Value
+    tilt_source: Value
+    tilt_valid: Value
+    yaw_valid: Value
+    rates_valid: Value
+    quasi_static: Value
+
+
+def rows(batch: Any) -> Iterator[Any]:
+    """The single samples in a batch of Sample or of Angles, as Python numbers."""
+    columns = [
+        zip(*(part.tolist() for part in column)) if isinstance(column, tuple) else column.tolist()
+        for column in batch
+    ]
+    return map(batch._make, zip(*columns))

@@ -1,0 +1,64 @@
+"""The settings of the fused angles computation, live and on recordings."""
+
+from dataclasses import dataclass
+
+from .declaration import Declared, SettingError, setting
+
+_ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in degrees are refused.
+
+
+@dataclass(frozen=True)
+class Settings(Declared):
+    tilt_source: str = setting(
+        "accelerometer",
+        "What gives pitch, roll and hemisphere.",
+        choices=("accelerometer", "orientation"),
+    )
+    base_frame: str = setting(
+        "", "The body frame. Empty: the IMU's own frame (imu if it has none), with no mount."
+    )
+    mount_rpy: tuple[float, float, float] | None = setting(
+        None,
+        "The IMU's orientation in base_frame as in a URDF, in rad. "
+        "Unset or empty: looked up in /tf_static.",
+        limits=_ANGLE,
+    )
+    world_convention: str = setting(
+        "enu", "The world frame of the IMU's quaternion.", choices=("enu", "ned", "nwu")
+    )
+    yaw_offset: float = setting(0.0, "Added to the yaw, in rad.", limits=_ANGLE)
+    gravity: float = setting(
+        9.80665,
+        "What the accelerometer reads at rest: 1 for a driver that reports g.",
+        limits=(0.1, 100000.0),
+    )
+    invert_acceleration: bool = setting(
+        False, "For a driver that reads -9.8 on z when upright, against REP 145."
+    )
+    gyro_unit: str = setting(
+        "rad/s", "The unit of the driver's angular velocity.", choices=("rad/s", "deg/s")
+    )
+    quaternion_order: str = setting(
+        "xyzw", "wxyz for a driver that puts w into the x field.", choices=("xyzw", "wxyz")
+    )
+    max_gap: float = setting(
+        0.25,
+        "The longest step between two stamps, in s, that does not reset the state.",
+        limits=(0.01, 2.0),
+    )
+    publish_tf: bool = setting(True, "Send the level, world and tilt frames.")
+    tf_rate: float = setting(
+        100.0,
+        "The cap on the frames' rate, in Hz by stamps. 0 sends every sample.",
+        limits=(0.0, 100000.0),
+    )
+    tf_mode: str = setting(
+        "child",
+        "child hangs the frames below the body. parent is for a body frame that has no parent.",
+        choices=("child", "parent"),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.mount_rpy is not None and not self.base_frame:
+            raise SettingError("mount_rpy needs base_frame: name the body frame, e.g. base_link")

@@ -1,0 +1,1 @@
+"""Fused angles, tilt angles, and their conversions."""

@@ -1,0 +1,27 @@
+"""The few operations that the formulas need, for Python floats and for NumPy arrays."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+Value = Any
+"""A Python number under SCALAR, an array under ARRAY."""
+Components = tuple[Value, ...]
+"""A vector (x, y, z) or a quaternion (x, y, z, w), one Value for each component."""
+
+
+@dataclass(frozen=True, slots=True)
+class Backend:
+    atan2: Callable[..., Value]
+    sqrt: Callable[..., Value]
+    sin: Callable[..., Value]
+    cos: Callable[..., Value]
+    maximum: Callable[..., Value]
+    where: Callable[..., Value]
+
+
+SCALAR = Backend(math.atan2, math.sqrt, math.sin, math.cos, max, lambda c, a, b: a if c else b)
+ARRAY = Backend(np.arctan2, np.sqrt, np.sin, np.cos, np.maximum, np.where)

@@ -1,0 +1,109 @@
+from types import SimpleNamespace as Message
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from fused_angles_ros.attitude.samples import Sample, rows
+from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.attitude.stream import Stream
+from reference import G, assert_fields, expected_fields, imu_of, stamps, swaying, up_of, yaw_of
+
+BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])
+
+
+def sample(rotation=BODY, stamp_ns=1, **changes):
+    quat, up = tuple(rotation.as_quat().tolist()), tuple((G * up_of(rotation)).tolist())
+    return Sample(stamp_ns, quat, (0.0, 0.0, 0.0), up)._replace(**changes)
+
+
+def add_link(stream, parent, child, rotation):
+    turn = Message(**dict(zip("xyzw", rotation.as_quat().tolist())))
+    header, transform = Message(frame_id=parent), Message(rotation=turn)
+    link = Message(header=header, child_frame_id=child, transform=transform)
+    stream.tree.add(Message(transforms=[link]))
+
+
+def links(stream, given):
+    return stream.links(stream.step("body", given, 0))
+
+
+@pytest.mark.parametrize(("frame_id", "name"), [("/imu_link", "imu_link"), ("", "imu")])
+def test_frame_ids_are_made_valid(frame_id, name):
+    stream = Stream(Settings())
+    stream.step(frame_id, sample(), 0)
+    assert stream.body.frame == name
+
+
+def test_the_mount_is_found_up_and_down_a_chain():
+    a, b, c = Rotation.random(3, 5)
+    stream = Stream(Settings(base_frame="/base"))
+    add_link(stream, "root", "base", a)
+    add_link(stream, "/root", "chest", b)
+    add_link(stream, "chest", "/imu", c)
+    angles = stream.step("imu", sample(BODY * a.inv() * b * c), 0)
+    assert_fields(angles._asdict(), expected_fields(BODY, up_of(BODY)))
+
+
+def test_mount_rpy_is_a_urdf_rpy():
+    stream = Stream(Settings(base_frame="base", mount_rpy=[0.3, -1, 2]))
+    angles = stream.step("imu", sample(BODY * Rotation.from_euler("xyz", [0.3, -1, 2])), 0)
+    assert_fields(angles._asdict(), expected_fields(BODY, up_of(BODY)))
+
+
+def test_without_a_mount_nothing_comes_out_even_if_the_tree_has_a_cycle():
+    stream = Stream(Settings(base_frame="base"))
+    add_link(stream, "chest", "imu", BODY)
+    add_link(stream, "imu", "chest", BODY)
+    assert stream.step("imu", sample(), 0) is None
+    (finding,) = stream.findings()
+    assert finding.code == "mount_unknown" and "'chest', 'imu'" in finding.message
+
+
+def test_a_zero_stamp_becomes_the_arrival_time():
+    assert Stream(Settings()).step("imu", sample(stamp_ns=0), 77).stamp_ns == 77
+
+
+@pytest.mark.parametrize(("mode", "root"), [("child", "body"), ("parent", "body_world")])
+def test_frames_have_the_designed_geometry(mode, root):
+    poses = {root: Rotation.identity()}
+    sent = links(Stream(Settings(tf_mode=mode)), sample())
+    assert len({link.child for link in sent} - {root}) == 3
+    for parent, child, quat in sent * 2:
+        if parent in poses:
+            poses[child] = poses[parent] * Rotation.from_quat(quat)
+    yaw = Rotation.from_euler("z", yaw_of(BODY))
+    for parent, child, expected in [
+        ("body_world", "body", BODY),
+        ("body_level", "body", yaw.inv() * BODY),
+        ("body_world", "body_tilt", yaw.inv() * BODY),
+    ]:
+        assert (expected.inv() * poses[parent].inv() * poses[child]).magnitude() < 1e-12
+
+
+def test_frames_need_valid_angles():
+    (only,) = links(Stream(Settings()), sample(has_orientation=False))
+    assert only.child == "body_level"
+    assert links(Stream(Settings()), sample(has_acceleration=False)) == []
+    assert links(Stream(Settings(publish_tf=False)), sample()) == []
+
+
+def test_parent_mode_gives_no_frame_a_second_parent():
+    stream = Stream(Settings(tf_mode="parent"))
+    add_link(stream, "base_footprint", "body", BODY)
+    assert links(stream, sample()) == []
+    assert [finding.code for finding in stream.findings()] == ["second_parent"]
+
+
+def test_no_transform_is_sent_twice_for_a_stamp_but_a_rewind_starts_again():
+    stream = Stream(Settings(tf_rate=0))
+    order = stamps(100)[[50, 50, 51, 50, 51, 52, 0, 1]].tolist()
+    sent = [bool(links(stream, sample(stamp_ns=stamp))) for stamp in order]
+    assert sent == [True, False, True, False, False, True, True, True]
+
+
+@pytest.mark.parametrize(("rate", "expected"), [(1000, 200), (101, 200), (50, 100)])
+def test_tf_rate_is_a_cap(rate, expected):
+    stream = Stream(Settings())
+    sent = [bool(links(stream, given)) for given in rows(imu_of(swaying(2, rate), rate))]
+    assert np.sum(sent) == expected
