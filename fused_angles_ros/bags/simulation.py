@@ -1,0 +1,75 @@
+"""A simulated humanoid that stands, turns, walks, is pushed, falls on its front and gets up.
+
+One smooth pose over time gives the orientation, the gyro and the accelerometer, so they agree.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..attitude.samples import Sample, rows
+from ..errors import FusedAnglesError, require
+from ..rotations import formulas
+from ..rotations.backends import ARRAY, Components
+from . import wire
+
+RATE_HZ = 200
+SECONDS = 24
+FRAME = "imu_link"
+_START_NS = 1_700_000_000 * 10**9
+_IMU_HEIGHT = 0.45
+_GRAVITY = 9.80665
+
+
+def _ramp(time: np.ndarray, start: float, end: float) -> np.ndarray:
+    """From 0 to 1, with no jump in speed or acceleration."""
+    x = np.clip((time - start) / (end - start), 0, 1)
+    return x**3 * (10 - 15 * x + 6 * x * x)
+
+
+def _pose(time: np.ndarray) -> tuple[Components, np.ndarray]:
+    """The orientation and the position of an IMU in a trunk that pivots about the feet."""
+    walking = _ramp(time, 5, 6) - _ramp(time, 10, 11)
+    gait = 2 * np.pi * 0.9 * time
+    push = _ramp(time, 12, 12.5) - _ramp(time, 12.5, 13.7)
+    # The fall gathers speed until the ground stops it.
+    fall = _ramp(time, 14.2, 16) ** 4 - _ramp(time, 18.5, 22)
+    yaw = np.pi / 2 * _ramp(time, 2, 4.5) + 0.05 * walking * np.sin(gait)
+    pitch = walking * (0.06 + 0.015 * np.sin(2 * gait)) + 1.53 * fall
+    roll = 0.07 * walking * np.sin(gait) + 0.25 * push
+    quat = formulas.quat_from_euler(ARRAY, yaw, pitch, roll)
+    position = _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
+    position[1] += 1.2 * _ramp(time, 5, 11)
+    position[2] += 0.004 * walking * np.sin(2 * gait)
+    return quat, position
+
+
+def simulate(noise: float = 1.0) -> Sample:
+    """The samples as a batch, with seeded sensor noise times `noise`."""
+    index = np.arange(SECONDS * RATE_HZ)
+    time, step = index / RATE_HZ, 1e-4
+    (q0, p0), (quat, position), (q1, p1) = (_pose(time + shift) for shift in (-step, 0, step))
+    gyro = np.array(formulas.multiply(formulas.conjugate(q0), q1)[:3]) / step
+    force = (p0 - 2 * position + p1) / step**2 + [[0], [0], [_GRAVITY]]
+    to_body = formulas.matrix_from_quat(formulas.conjugate(quat))
+    acceleration = np.array(formulas.transform(to_body, tuple(force)))
+    random = np.random.default_rng(0)
+    gyro += noise * random.normal(0, 0.002, gyro.shape)
+    acceleration += noise * random.normal(0, 0.02, gyro.shape)
+    present = np.ones(len(index), bool)
+    stamp_ns = _START_NS + index * (10**9 // RATE_HZ)
+    return Sample(stamp_ns, quat, tuple(gyro), tuple(acceleration), present, present, present)
+
+
+def write_sample(folder: Path) -> Path:
+    """Write the simulated recording as a new ROS 2 bag."""
+    if folder.exists():
+        raise FusedAnglesError(f"{folder} exists already. Name a new folder.")
+    rosbag2 = require("rosbags.rosbag2", "Writing a recording")
+    typesys = require("rosbags.typesys", "Writing a recording")
+    types = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
+    with rosbag2.Writer(folder, version=8, storage_plugin=rosbag2.StoragePlugin.MCAP) as writer:
+        topic = writer.add_connection("/imu/data", wire.IMU_TYPE, typestore=types)
+        for sample in rows(simulate()):
+            writer.write(topic, sample.stamp_ns, wire.encode_imu(FRAME, sample))
+    return folder

@@ -1,0 +1,94 @@
+"""The bytes of single Imu and FusedAngles messages, without message objects."""
+
+import struct
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..attitude.samples import Angles, Sample
+
+IMU_TYPE = "sensor_msgs/msg/Imu"
+TF_TYPE = "tf2_msgs/msg/TFMessage"
+MAX_STAMP_NS = 2**31 * 10**9 - 1
+
+# An Imu starts with 4 bytes (CDR's encapsulation, or ROS 1's sequence number), the stamp and
+# the frame id. 37 doubles follow: each of three fields, and then its 9 covariances.
+FRAME_LENGTH_AT = 12
+FRAME_AT = 16
+IMU_DOUBLES = 37
+IMU_USED = (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28)
+_CDR_LITTLE_ENDIAN = b"\0\1\0\0"
+
+
+class ImuLayout(NamedTuple):
+    frame_id: str
+    byte_order: str
+    doubles_at: int
+
+
+def _cdr_padding(offset: int) -> int:
+    """Doubles align to 8 bytes, counted from the end of the encapsulation."""
+    return -(offset - 4) % 8
+
+
+def imu_layout(data: bytes, ros1: bool = False) -> ImuLayout:
+    """Where an Imu's fields are. Raises ValueError for bytes that are no Imu."""
+    if len(data) < FRAME_AT or not (ros1 or data[:2] in (b"\0\0", b"\0\1")):
+        raise ValueError("not a CDR message")
+    little = ros1 or data[1] == 1
+    end = FRAME_AT + int.from_bytes(data[FRAME_LENGTH_AT:FRAME_AT], "little" if little else "big")
+    doubles_at = end if ros1 else end + _cdr_padding(end)
+    spare = len(data) - doubles_at - 8 * IMU_DOUBLES
+    # ROS 1 has no trailing padding, and a CDR string ends with a zero.
+    if spare < 0 or (spare if ros1 else data[end - 1]):
+        raise ValueError("not the size of an Imu")
+    frame_id = data[FRAME_AT:end].partition(b"\0")[0].decode(errors="replace")
+    return ImuLayout(frame_id, "<" if little else ">", doubles_at)
+
+
+@lru_cache(maxsize=64)
+def _imu_struct(byte_order: str, doubles_at: int) -> struct.Struct:
+    doubles = "".join("d" if index in IMU_USED else "8x" for index in range(IMU_DOUBLES))
+    return struct.Struct(f"{byte_order}4xiI{doubles_at - FRAME_LENGTH_AT}x{doubles}")
+
+
+def sample_from_values(stamp_ns: object, v: tuple) -> Sample:
+    """A sample from the doubles that IMU_USED lists, as numbers or as columns."""
+    return Sample(stamp_ns, v[0:4], v[5:8], v[9:12], v[4] != -1, v[8] != -1, v[12] != -1)
+
+
+def decode_imu(data: bytes) -> tuple[str, Sample]:
+    """The frame id and the sample in an Imu's CDR bytes."""
+    frame_id, byte_order, doubles_at = imu_layout(data)
+    values = _imu_struct(byte_order, doubles_at).unpack_from(data)
+    stamp_ns = min(values[0] * 10**9 + values[1], MAX_STAMP_NS)
+    return frame_id, sample_from_values(stamp_ns, values[2:])
+
+
+@lru_cache(maxsize=64)
+def _encoder(frame_id: str, fields: str) -> tuple[struct.Struct, int, bytes]:
+    name = frame_id.encode() + b"\0"
+    padding = _cdr_padding(FRAME_AT + len(name))
+    return struct.Struct(f"<4siII{len(name)}s{padding}x{fields}"), len(name), name
+
+
+def _encode(frame_id: str, stamp_ns: int, fields: str, values: tuple) -> bytes:
+    """A message of a header and `fields`, the first of which is a double."""
+    layout, length, name = _encoder(frame_id, fields)
+    return layout.pack(_CDR_LITTLE_ENDIAN, *divmod(stamp_ns, 10**9), length, name, *values)
+
+
+def encode_angles(frame_id: str, angles: Angles) -> bytes:
+    return _encode(frame_id, angles[0], "3db7x5dB4?", angles[1:])
+
+
+def encode_imu(frame_id: str, sample: Sample) -> bytes:
+    """An Imu whose covariances say only which fields are absent."""
+    values = (
+        *sample.orientation,
+        sample.has_orientation - 1,
+        *sample.gyro,
+        sample.has_gyro - 1,
+        *sample.acceleration,
+        sample.has_acceleration - 1,
+    )
+    return _encode(frame_id, sample.stamp_ns, "5d64x4d64x4d64x", values)

@@ -1,0 +1,98 @@
+"""The node imu_replay: a recording's IMU topic, /tf_static and /clock."""
+
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from rclpy.duration import Duration
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu
+from tf2_msgs.msg import TFMessage
+
+from ..attitude.declaration import Declared, SettingError, setting
+from ..attitude.samples import REWIND_NS
+from ..bags.recording import Recording
+from . import process
+from .parameters import ConfiguredNode
+from .transforms import STATIC_QOS
+
+_LONGEST_PAUSE_NS = 5 * 10**9
+"""A longer step between stamps is a clock jump or a gap that nobody wants to sit through."""
+_DEPTH = 5000
+_SETTLE_SECONDS = 1.0
+_CLOCK_HZ = 100
+
+
+@dataclass(frozen=True)
+class ReplaySettings(Declared):
+    bag: str = setting("", "The recording: a bag folder or file.")
+    topic: str = setting("", "The recording's IMU topic. Empty: the one that is plainly best.")
+    rate: float = setting(1.0, "The speed, as a multiple of real time.", limits=(0.001, 1000.0))
+    loop: bool = setting(False, "Start again at the end.")
+    wait_for_subscriber: bool = setting(True, "Start only when imu/data has a subscriber.")
+
+
+def lossless_parameters(namespace: str = "") -> dict[str, Any]:
+    """What fused_angles needs, in this namespace, to follow a replay and miss no message."""
+    topic = "/".join(["", *filter(None, namespace.split("/")), "imu/data"])
+    prefix = f"qos_overrides.{topic}.subscription"
+    return {"use_sim_time": True, f"{prefix}.reliability": "reliable", f"{prefix}.depth": _DEPTH}
+
+
+class ImuReplay(ConfiguredNode[ReplaySettings]):
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__("imu_replay", ReplaySettings, read_only=True, **node_options)
+        if not self.settings.bag:
+            raise SettingError("bag is not set: give the recording with bag:=PATH")
+        self._imu = self.create_publisher(Imu, "imu/data", _DEPTH)
+        self._static = self.create_publisher(TFMessage, "/tf_static", STATIC_QOS)
+        self._time = self.create_publisher(Clock, "/clock", 10)
+
+    def play(self, stop: threading.Event) -> None:
+        """Play to the end of the recording, or until `stop` is set."""
+        with Recording(self.settings.bag) as recording:
+            topic, reason = recording.choose_imu_topic(self.settings.topic)
+            self.get_logger().info(f"playing {topic!r}: {reason}")
+            if static := recording.static_message():
+                self._static.publish(static)
+            if self.settings.wait_for_subscriber:
+                self.get_logger().info(f"waiting for a subscriber to {self._imu.topic_name}")
+                while not (self._imu.get_subscription_count() or stop.wait(process.POLL_SECONDS)):
+                    pass
+                # The subscriber has yet to find us in turn, and to take in the mount.
+                stop.wait(_SETTLE_SECONDS)
+            count = self._play_once(recording, topic, stop)
+            while self.settings.loop and not stop.is_set():
+                count += self._play_once(recording, topic, stop)
+        if not stop.is_set():
+            self._imu.wait_for_all_acked(Duration(seconds=10))
+            stop.wait(_SETTLE_SECONDS)
+        self.get_logger().info(f"played {count} messages")
+
+    def _play_once(self, recording: Recording, topic: str, stop: threading.Event) -> int:
+        count, due = 0, time.monotonic()
+        previous_ns = clock_ns = None
+        tick_ns = 1e9 / _CLOCK_HZ * self.settings.rate
+        for stamp_ns, data in recording.imu_messages(topic):
+            step_ns = 0 if previous_ns is None else stamp_ns - previous_ns
+            previous_ns = stamp_ns
+            if -REWIND_NS <= step_ns <= _LONGEST_PAUSE_NS:
+                due += step_ns / 1e9 / self.settings.rate
+            if stop.wait(max(due - time.monotonic(), 0)):
+                break
+            if clock_ns is None or not -REWIND_NS <= stamp_ns - clock_ns < tick_ns:
+                clock_ns, clock = stamp_ns, Clock()
+                clock.clock.sec, clock.clock.nanosec = divmod(max(stamp_ns, 0), 10**9)
+                self._time.publish(clock)
+            self._imu.publish(data)
+            count += 1
+        return count
+
+
+def _play(node: ImuReplay, stop: threading.Event) -> None:
+    process.spin_beside(node, stop, node.play)
+
+
+def main() -> int:
+    return process.run(ImuReplay, _play)

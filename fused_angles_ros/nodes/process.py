@@ -1,0 +1,76 @@
+"""The life of a node's process: a clear error at the start, and a clean end on a signal."""
+
+import _thread
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import FusedAnglesError
+from .arguments import normalized
+
+POLL_SECONDS = 0.1
+"""How soon a waiting loop notices that it should stop."""
+
+
+def stop_on_signals() -> threading.Event:
+    """An event that Ctrl-C and SIGTERM set.
+
+    rclpy's own handlers end the context under a running callback, which then raises.
+    """
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # From a new thread, since the interrupted one may hold the event's lock.
+        signal.signal(number, lambda *_: _thread.start_new_thread(stop.set, ()))
+    return stop
+
+
+def spin(node: Any, stop: threading.Event) -> None:
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
+    while not stop.is_set():
+        executor.spin_once(POLL_SECONDS)
+
+
+def spin_beside(node: Any, stop: threading.Event, work: Callable[[threading.Event], None]) -> None:
+    """Spin while `work` runs in a thread. When either ends or fails, so does the other."""
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(work, stop)
+        future.add_done_callback(lambda _: stop.set())
+        try:
+            spin(node, stop)
+        finally:
+            stop.set()
+        future.result()
+
+
+def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], None] = spin) -> int:
+    """Do a node's work until it ends or a signal comes. Returns the exit status."""
+    stop = stop_on_signals()
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            arguments = normalized(sys.argv, Path(scratch))
+            try:
+                rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+            except RuntimeError as error:
+                raise FusedAnglesError(f"ROS refused the arguments: {error}") from None
+        node = make_node()
+        work(node, stop)
+        node.destroy_node()
+        return 0
+    except FusedAnglesError as error:
+        print(f"{Path(sys.argv[0]).name}: error: {error}", file=sys.stderr)
+        return 1
+    finally:
+        rclpy.try_shutdown()
+        # Ctrl-C under `ros2 launch` arrives twice, the second time maybe as Python ends.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)

@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from fused_angles_ros.nodes.isolation import isolate
+
+isolate()
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("FUSED_ANGLES_DATA"):
+        pytest.skip("FUSED_ANGLES_DATA does not name the folder of real recordings")
+    return Path(os.environ["FUSED_ANGLES_DATA"])
+
+
+@pytest.fixture
+def rig(tmp_path):
+    pytest.importorskip("rclpy", reason="no ROS: run scripts/test")
+    from ros_rig import Rig
+
+    with Rig(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture
+def bag_libraries():
+    pytest.importorskip("rosbags", reason="the bag tools' libraries are not installed")

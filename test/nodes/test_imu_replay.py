@@ -1,0 +1,63 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from fused_angles_ros.bags.simulation import write_sample
+from reference import (
+    ICUB_MOUNT,
+    assert_fields,
+    expected_fields,
+    read_imu,
+    read_truth,
+    rms_degrees,
+    unit,
+    up_from_fields,
+    up_of,
+)
+
+pytestmark = pytest.mark.usefixtures("bag_libraries")
+
+
+def test_icub_walk_matches_scipy(data, replayed, ros):
+    bag = data / "recordings/icub-walk"
+    stamp_ns, quat, gyro, acceleration = read_imu(bag)
+    messages = replayed(bag, 8851, base_frame="base_link")
+    assert [ros.stamp_of(message) for message in messages] == stamp_ns.tolist()
+    up, gyro = unit(ICUB_MOUNT.apply(acceleration)), ICUB_MOUNT.apply(gyro)
+    expected = expected_fields(Rotation.from_quat(quat) * ICUB_MOUNT.inv(), up)
+    up_rate = np.cross(up, gyro)
+    expected["pitch_rate"] = -up_rate[:, 0] / np.cos(expected["pitch"])
+    expected["roll_rate"] = up_rate[:, 1] / np.cos(expected["roll"])
+    expected["yaw_rate"] = (np.sum(up * gyro, axis=1) + gyro[:, 2]) / (1 + up[:, 2])
+    assert_fields(ros.fields_of(messages), expected)
+
+
+def test_icub_orientation_is_near_the_vicon_truth(data, replayed, ros):
+    bag = data / "recordings/icub-walk"
+    fields = ros.fields_of(replayed(bag, 8851, base_frame="base_link", tilt_source="orientation"))
+    body = Rotation.from_quat(read_imu(bag)[1]) * ICUB_MOUNT.inv()
+    assert_fields(fields, expected_fields(body, up_of(body)))
+    true_up, scored = read_truth(data, "icub-walk")
+    assert rms_degrees(up_from_fields(fields)[scored], true_up[scored]) <= 1.1
+
+
+def test_angles_and_frames_go_on_when_the_bag_loops(rig, ros, replayed, tmp_path):
+    frames = rig.collect(ros.TFMessage, "/tf")
+    messages = replayed(write_sample(tmp_path / "bag"), 2 * 4800, loop=True)
+    assert messages[:4800] == messages[4800:9600]
+    rig.wait(lambda: np.any(np.diff([ros.stamp_of(m.transforms[0]) for m in frames]) < 0))
+
+
+def test_a_missing_bag_is_named(rig):
+    assert rig.start(name="imu_replay", bag="/no/such/bag").wait(60) == 1
+    assert "/no/such/bag" in rig.log and "Traceback" not in rig.log
+
+
+def test_the_demo_shows_every_message_and_ends(rig):
+    command = [sys.executable, "-m", "fused_angles_ros.nodes.demo", "--rate", "6"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert result.returncode == 0, result.stderr
+    assert "4800 messages in, 4800 out" in result.stdout
