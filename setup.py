@@ -18,9 +18,7 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["fused_angles_ros*"]),
     package_data={"fused_angles_ros": ["py.typed"]},
-    install_requires=[
-        "numpy>=1.21",
-        "pyyaml",
-        "rosbags>=0.11",
-    ],
+    install_requires=(here / "requirements.txt").read_text(encoding="utf-8").splitlines(),
+    extras_require={"dask": ["distributed"]},
+    entry_points={"console_scripts": ["fused-angles = fused_angles_ros.cli:main"]},
 )

@@ -1,6 +1,7 @@
 """The errors that a user can mend, and the loading of libraries that a robot may lack."""
 
 import importlib
+import signal
 import sys
 from typing import Any
 
@@ -24,3 +25,8 @@ def require(module: str, purpose: str, package: str = "") -> Any:
 def printable(text: str) -> str:
     """Escape what a terminal would act on, so that text from a bag or a message stays text."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def stop_like_ctrl_c() -> None:
+    """Let SIGTERM raise KeyboardInterrupt too, so that unfinished outputs are removed."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)

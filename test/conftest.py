@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -29,4 +30,22 @@ def rig(tmp_path):
 
 @pytest.fixture
 def bag_libraries():
-    pytest.importorskip("rosbags", reason="the bag tools' libraries are not installed")
+    for name in ("rosbags", "mcap", "pyarrow", "plotly", "pandas"):
+        pytest.importorskip(name, reason=f"{name} is missing: see test/requirements.txt")
+
+
+@pytest.fixture
+def cli(capsys, bag_libraries):
+    """Runs the command, and returns its exit status and all that it printed."""
+    from fused_angles_ros.cli import main
+
+    def run(*arguments):
+        handler = signal.getsignal(signal.SIGTERM)
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as exit:
+            status = exit.code
+        signal.signal(signal.SIGTERM, handler)
+        return status, "".join(capsys.readouterr())
+
+    return run

@@ -1,52 +1,173 @@
-"""The front door to a recording."""
+"""The front door to a recording in any format."""
 
+import tempfile
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from ..errors import FusedAnglesError, require
-from . import wire
+import numpy as np
+
+from ..attitude.findings import Finding
+from . import compression, imu_arrays, wire
+from .definitions import cdr_from_ros1, typestore
+from .files import NoBagError, list_files, open_storage
+from .imu_arrays import ImuArrays
+from .storage import BagError, Payloads, Storage, Topic
+
+_BATCH = 16384
+"""Samples at a time: enough to hide NumPy's cost for each call, and still in the cache."""
+_MAX_PACKED_MESSAGE_BYTES = 2**20
+_PACKED_FIRST_BYTES = [magic[0] for magic in compression.MAGICS]
 
 
 class Recording:
+    """A bag folder or file, as a context manager. Nothing is ever written to it."""
+
     def __init__(self, path: str | Path) -> None:
-        highlevel = require("rosbags.highlevel", "Reading a recording")
-        typesys = require("rosbags.typesys", "Reading a recording")
-        self._types = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-        try:
-            self._reader = highlevel.AnyReader([Path(path)], default_typestore=self._types)
-            self._reader.open()
-        except (OSError, highlevel.AnyReaderError) as error:
-            raise FusedAnglesError(f"Cannot read {path}: {error}. Check the path.") from None
+        self.path = Path(path).expanduser()
+        self.done = 0.0
+        """How far the latest pass over a topic has come, from 0 to 1."""
+        self._storages: list[Storage] = []
+        self._unreadable: dict[str, int] = {}
+        with ExitStack() as stack, self._file_errors():
+            files, self._promised, self._damage = list_files(self.path)
+            scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="fused-angles-"))
+            for file in files:
+                try:
+                    self._storages.append(open_storage(file, Path(tempfile.mkdtemp(dir=scratch))))
+                except NoBagError:
+                    if file == files[-1] and not self._storages:
+                        raise
+                    self._damage.append(f"{file.name} is unreadable")
+            self._cleanup = stack.pop_all()
+        self.topics: dict[str, Topic] = {}
+        for storage in reversed(self._storages):
+            self.topics |= storage.topics
 
     def __enter__(self) -> "Recording":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._reader.close()
+        self._cleanup.close()
 
-    def choose_imu_topic(self, wanted: str = "") -> tuple[str, str]:
-        topics = [n for n, info in self._reader.topics.items() if info.msgtype == wire.IMU_TYPE]
-        if wanted in topics or (len(topics) == 1 and not wanted):
-            return wanted or topics[0], "as asked" if wanted else "the only IMU topic"
-        raise FusedAnglesError(f"Name one of the IMU topics: {topics}")
+    def counts(self) -> Counter[str]:
+        """The number of messages of each topic."""
+        with self._file_errors():
+            return sum((storage.counts() for storage in self._storages), Counter())
 
-    def _messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
-        for connection, log_ns, data in self._reader.messages(
-            self._reader.topics[topic].connections
-        ):
-            if not self._reader.is2:
-                data = self._types.ros1_to_cdr(data, connection.msgtype)
-            yield log_ns, bytes(data)
+    def topics_of(self, type_name: str) -> list[str]:
+        readable = (Topic(type_name, "cdr"), Topic(type_name, "ros1"))
+        return sorted(name for name, topic in self.topics.items() if topic in readable)
 
-    def static_message(self) -> bytes:
-        if "/tf_static" not in self._reader.topics:
-            return b""
-        messages = [
-            self._types.deserialize_cdr(d, wire.TF_TYPE) for _, d in self._messages("/tf_static")
-        ]
-        merged = self._types.types[wire.TF_TYPE]([t for m in messages for t in m.transforms])
-        return bytes(self._types.serialize_cdr(merged, wire.TF_TYPE))
+    def imu_batches(self, topic: str) -> Iterator[ImuArrays]:
+        """An IMU topic as arrays, in recorded order."""
+        parts: list[ImuArrays] = []
+        waiting = unreadable = 0
+        for payloads in self._payloads(topic):
+            unreadable += len(payloads.start)
+            for part in imu_arrays.decode(payloads, self.topics[topic].encoding == "ros1"):
+                if parts and (waiting >= _BATCH or part.frame_id != parts[0].frame_id):
+                    yield ImuArrays.join(parts)
+                    parts, waiting = [], 0
+                parts.append(part)
+                waiting += len(part.log_ns)
+                unreadable -= len(part.log_ns)
+        self._unreadable[topic] = unreadable
+        if parts:
+            yield ImuArrays.join(parts)
 
     def imu_messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
-        for log_ns, data in self._messages(topic):
-            yield wire.decode_imu(data)[1].stamp_ns or log_ns, data
+        """The stamp and the CDR bytes of each message. A zero stamp becomes the log time."""
+        ros1 = self.topics[topic].encoding == "ros1"
+        for payloads in self._payloads(topic):
+            for log_ns, data in payloads.each():
+                try:
+                    if ros1:
+                        wire.imu_layout(data, ros1)
+                        data = cdr_from_ros1(data, wire.IMU_TYPE)
+                    stamp_ns = wire.decode_imu(data)[1].stamp_ns
+                except ValueError:
+                    continue
+                if stamp_ns == 0:
+                    stamp_ns = min(max(log_ns, 0), wire.MAX_STAMP_NS)
+                    data = wire.restamped(data, stamp_ns)
+                yield stamp_ns, data
+
+    @cached_property
+    def static_transforms(self) -> Any:
+        """All of /tf_static as one TFMessage of rosbags, or None if there is none."""
+        topics = [name for name in self.topics_of(wire.TF_TYPE) if name.endswith("tf_static")]
+        links: dict[str, Any] = {}
+        for topic in ["/tf_static"] if "/tf_static" in topics else topics:
+            store, ros1 = typestore(), self.topics[topic].encoding == "ros1"
+            for payloads in self._payloads(topic):
+                for _, data in payloads.each():
+                    try:
+                        cdr = cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
+                        message = store.deserialize_cdr(cdr, wire.TF_TYPE)
+                    except Exception:  # rosbags raises whatever its generated code runs into.
+                        self._damage.append(f"a message of {topic} is unreadable")
+                        continue
+                    links |= {link.child_frame_id.lstrip("/"): link for link in message.transforms}
+        return store.types[wire.TF_TYPE](list(links.values())) if links else None
+
+    def static_message(self) -> bytes:
+        """`static_transforms` as CDR bytes, or none."""
+        message = self.static_transforms
+        return bytes(typestore().serialize_cdr(message, wire.TF_TYPE)) if message else b""
+
+    def findings(self, topic: str = "", recovered: int = 0) -> list[Finding]:
+        """`truncated`, if what has been read so far shows a loss."""
+        damage = list(dict.fromkeys(self._damage))
+        damage += [f"{s.path.name} {text}" for s in self._storages for text in sorted(s.damage)]
+        if self._unreadable.get(topic):
+            damage.append(f"{self._unreadable[topic]} messages are no sensor_msgs/Imu")
+        if recovered < self._promised.get(topic, 0):
+            damage.append(f"its metadata lists {self._promised[topic]} IMU messages")
+        text = (
+            f"The recording is damaged: {'; '.join(damage[:8])}. {recovered} whole IMU messages "
+            "were recovered. If this is a copy, copy it again."
+        )
+        return [Finding("truncated", text)] if damage else []
+
+    def _payloads(self, topic: str) -> Iterator[Payloads]:
+        total, before = sum(storage.size for storage in self._storages) or 1, 0
+        with self._file_errors():
+            for storage in self._storages:
+                if storage.topics.get(topic) == self.topics[topic]:
+                    for payloads in storage.read(topic):
+                        self.done = (before + payloads.done * storage.size) / total
+                        ros1 = self.topics[topic].encoding == "ros1"
+                        yield from [payloads] if ros1 else _unpacked(payloads)
+                before += storage.size
+
+    @contextmanager
+    def _file_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise BagError(
+                f"Cannot read {self.path}: {error}. Check the permissions, and the room in TMPDIR."
+            ) from error
+
+
+def _unpacked(payloads: Payloads) -> Iterator[Payloads]:
+    """Undo compression of single messages. CDR starts with a zero, so the first byte tells."""
+    first = np.frombuffer(payloads.buffer, np.uint8)[payloads.start[payloads.size > 0]]
+    if not np.isin(first, _PACKED_FIRST_BYTES).any():
+        yield payloads
+        return
+    times, messages, size = [], [], 0
+    for log_ns, data in payloads.each():
+        if kind := compression.MAGICS.get(data[:4]):
+            data, _ = compression.expand(kind, data, _MAX_PACKED_MESSAGE_BYTES)
+        times.append(log_ns)
+        messages.append(data)
+        size += len(data)
+        if size > _MAX_PACKED_MESSAGE_BYTES:
+            yield Payloads.join(times, messages, payloads.done)
+            times, messages, size = [], [], 0
+    yield Payloads.join(times, messages, payloads.done)

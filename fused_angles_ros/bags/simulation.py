@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ..attitude.samples import Sample, rows
-from ..errors import FusedAnglesError, require
 from ..rotations import formulas
 from ..rotations.backends import ARRAY, Components
 from . import wire
+from .writer import BagWriter
 
 RATE_HZ = 200
 SECONDS = 24
@@ -63,13 +63,8 @@ def simulate(noise: float = 1.0) -> Sample:
 
 def write_sample(folder: Path) -> Path:
     """Write the simulated recording as a new ROS 2 bag."""
-    if folder.exists():
-        raise FusedAnglesError(f"{folder} exists already. Name a new folder.")
-    rosbag2 = require("rosbags.rosbag2", "Writing a recording")
-    typesys = require("rosbags.typesys", "Writing a recording")
-    types = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-    with rosbag2.Writer(folder, version=8, storage_plugin=rosbag2.StoragePlugin.MCAP) as writer:
-        topic = writer.add_connection("/imu/data", wire.IMU_TYPE, typestore=types)
+    with BagWriter(folder) as writer:
         for sample in rows(simulate()):
-            writer.write(topic, sample.stamp_ns, wire.encode_imu(FRAME, sample))
+            data = wire.encode_imu(FRAME, sample)
+            writer.write("/imu/data", wire.IMU_TYPE, sample.stamp_ns, data)
     return folder

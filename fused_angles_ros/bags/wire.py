@@ -92,3 +92,9 @@ def encode_imu(frame_id: str, sample: Sample) -> bytes:
         sample.has_acceleration - 1,
     )
     return _encode(frame_id, sample.stamp_ns, "5d64x4d64x4d64x", values)
+
+
+def restamped(data: bytes, stamp_ns: int) -> bytes:
+    """The CDR bytes of a message that starts with a header, with another stamp."""
+    stamp = struct.pack("<iI" if data[1] else ">iI", *divmod(stamp_ns, 10**9))
+    return data[:4] + stamp + data[FRAME_LENGTH_AT:]

@@ -19,6 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from ..attitude.settings import Settings
 from ..bags.recording import Recording
 from ..bags.simulation import write_sample
+from ..bags.topics import choose_imu_topic
 from ..errors import FusedAnglesError
 from ..msg import FusedAngles
 from . import process
@@ -71,7 +72,7 @@ def _start(stack: ExitStack, module: str, parameters: dict) -> subprocess.Popen:
 
 def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> int:
     with Recording(replay.bag) as recording:
-        topic, _ = recording.choose_imu_topic(replay.topic)
+        topic, _ = choose_imu_topic(recording, replay.topic)
         expected = sum(1 for _ in recording.imu_messages(topic))
     isolate()
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)

@@ -13,6 +13,9 @@ from tf2_msgs.msg import TFMessage
 from ..attitude.declaration import Declared, SettingError, setting
 from ..attitude.samples import REWIND_NS
 from ..bags.recording import Recording
+from ..bags.storage import BagError
+from ..bags.topics import choose_imu_topic
+from ..errors import printable
 from . import process
 from .parameters import ConfiguredNode
 from .transforms import STATIC_QOS
@@ -52,8 +55,8 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
     def play(self, stop: threading.Event) -> None:
         """Play to the end of the recording, or until `stop` is set."""
         with Recording(self.settings.bag) as recording:
-            topic, reason = recording.choose_imu_topic(self.settings.topic)
-            self.get_logger().info(f"playing {topic!r}: {reason}")
+            topic, reason = choose_imu_topic(recording, self.settings.topic)
+            self.get_logger().info(printable(f"playing {topic}: {reason}"))
             if static := recording.static_message():
                 self._static.publish(static)
             if self.settings.wait_for_subscriber:
@@ -63,6 +66,11 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
                 # The subscriber has yet to find us in turn, and to take in the mount.
                 stop.wait(_SETTLE_SECONDS)
             count = self._play_once(recording, topic, stop)
+            if not stop.is_set():
+                for finding in recording.findings(topic, count):
+                    self.get_logger().warning(printable(str(finding)))
+                if count == 0:
+                    raise BagError(f"{topic!r} has no messages. Choose another recording.")
             while self.settings.loop and not stop.is_set():
                 count += self._play_once(recording, topic, stop)
         if not stop.is_set():

@@ -1,0 +1,35 @@
+"""The message types that rosbags needs to read /tf_static and to write bags."""
+
+from functools import cache
+from typing import Any
+
+from ..attitude.samples import Angles, TiltSource
+from ..errors import require
+
+ANGLES_TYPE = "fused_angles_ros/msg/FusedAngles"
+FIELD_TYPES = {
+    **dict.fromkeys(Angles._fields[1:], "float64"),
+    "hemisphere": "int8",
+    "tilt_source": "uint8",
+    **dict.fromkeys(("tilt_valid", "yaw_valid", "rates_valid", "quasi_static"), "bool"),
+}
+"""The fields of msg/FusedAngles.msg after its header. A pip installation has no msg/ folder."""
+
+
+@cache
+def typestore() -> Any:
+    typesys = require("rosbags.typesys", "Reading /tf_static or writing a bag")
+    store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
+    lines = [
+        "int8 HEMISPHERE_UPPER=1",
+        "int8 HEMISPHERE_LOWER=-1",
+        *(f"uint8 TILT_SOURCE_{source.name}={source.value}" for source in TiltSource),
+        "std_msgs/Header header",
+        *(f"{kind} {name}" for name, kind in FIELD_TYPES.items()),
+    ]
+    store.register(typesys.get_types_from_msg("\n".join(lines), ANGLES_TYPE))
+    return store
+
+
+def cdr_from_ros1(data: bytes, type_name: str) -> bytes:
+    return bytes(typestore().ros1_to_cdr(data, type_name))

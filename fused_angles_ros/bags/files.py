@@ -1,0 +1,110 @@
+"""From a path to the storage files of one recording. A file's format is told from its content."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from ..errors import require
+from . import compression, ros1_file, sqlite_file
+from .storage import BagError, Storage
+
+_NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:mcap|db3|bag|bag\.active)(?:\.(?:zstd?|lz4))?", re.S)
+_MAX_METADATA_BYTES = 2**24
+_FORMATS = "a ROS 2 bag folder, or an .mcap, .db3 or ROS 1 .bag file"
+
+
+class NoBagError(BagError):
+    """A file in none of the formats."""
+
+
+class Listing(NamedTuple):
+    files: list[Path]
+    counts: dict[str, int]
+    """How many messages the metadata promises for each topic."""
+    damage: list[str]
+
+
+def _metadata(folder: Path) -> tuple[list[str], dict[str, int]]:
+    """The files and counts in metadata.yaml. The bag is read without them if it is unusable."""
+    try:
+        with (folder / "metadata.yaml").open("rb") as file:
+            loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+            info: Any = yaml.load(file.read(_MAX_METADATA_BYTES), loader)
+        info = info["rosbag2_bagfile_information"]
+        counts = {
+            str(topic["topic_metadata"]["name"]): int(topic["message_count"])
+            for topic in info["topics_with_message_count"]
+        }
+        return [Path(name).name for name in info["relative_file_paths"]], counts
+    except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError, OverflowError):
+        return [], {}
+
+
+def list_files(path: Path) -> Listing:
+    if not path.exists():
+        raise BagError(f"{path} does not exist. Give {_FORMATS}.")
+    if path.name == "metadata.yaml":
+        path = path.parent
+    if not path.is_dir():
+        return Listing([path], {}, [])
+
+    # Of a file and its compressed twin, which the recorder may not have finished, the first counts.
+    parts: dict[tuple[str, int], Path] = {}
+    for file in sorted(path.iterdir()):
+        if (
+            file.is_file()
+            and not file.name.startswith("._")
+            and (match := _NAME.fullmatch(file.name))
+        ):
+            parts.setdefault((match[1], int(match[2] or -1)), file)
+    names, counts = _metadata(path)
+    listed = [path / name for name in dict.fromkeys(names)]
+    if listed and all(file.is_file() for file in listed) and len(listed) >= len(parts):
+        return Listing(listed, counts, [])
+
+    stems = {stem for stem, _ in parts}
+    stems = stems & {match[1] for name in names if (match := _NAME.fullmatch(name))} or stems
+    if not stems:
+        raise BagError(f"{path} holds no bag file. Give {_FORMATS}.")
+    if len(stems) > 1:
+        raise BagError(
+            f"{path} holds several recordings ({', '.join(map(repr, sorted(stems)[:5]))}). "
+            "Name one file, or use fused-angles batch."
+        )
+    keys = sorted(key for key in parts if key[0] in stems)
+    missing = max(len(listed), keys[-1][1] - max(keys[0][1], 0) + 1) - len(keys)
+    damage = [f"{missing} of its files are missing"] if missing > 0 else []
+    return Listing([parts[key] for key in keys], counts, damage)
+
+
+def _magic(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def open_storage(path: Path, scratch: Path) -> Storage:
+    """Open one file. `scratch` is an empty folder for an unpacked or mended copy."""
+    source, whole = path, True
+    if kind := compression.MAGICS.get(_magic(path)[:4]):
+        source = scratch / path.stem
+        whole = compression.expand_file(kind, path, source)
+    magic = _magic(source)
+    storage: Storage
+    if magic.startswith(b"\x89MCAP0"):
+        require("mcap", "Reading an MCAP file")
+        from .mcap_file import McapFile
+
+        storage = McapFile(source)
+    elif magic == sqlite_file.MAGIC:
+        storage = sqlite_file.SqliteFile(source, scratch)
+    elif magic.startswith(ros1_file.MAGIC):
+        storage = ros1_file.Ros1File(source)
+    else:
+        raise NoBagError(f"{path} is {'no bag' if magic else 'empty'}. Give {_FORMATS}.")
+    if not whole:
+        storage.damage.add("was cut while compressed")
+    return storage

@@ -1,0 +1,108 @@
+"""What the readers of MCAP, SQLite and ROS 1 files have in common."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..errors import FusedAnglesError
+
+MAX_CHUNK_BYTES = 256 * 2**20
+_UNWRITTEN_ZEROS = 512
+"""More zeros in a row than an Imu can end with."""
+
+
+class BagError(FusedAnglesError):
+    """A recording that cannot be read or used."""
+
+
+class Topic(NamedTuple):
+    type: str
+    """As ROS 2 writes it: package/msg/Name."""
+    encoding: str
+    """cdr or ros1 for ROS messages."""
+
+    @classmethod
+    def of(cls, type_name: str, encoding: str) -> "Topic":
+        ros1_style = type_name.count("/") == 1
+        return cls(type_name.replace("/", "/msg/") if ros1_style else type_name, encoding or "cdr")
+
+
+class Payloads(NamedTuple):
+    """Serialised messages of one topic: where each is in `buffer`, and when it was logged."""
+
+    buffer: bytes
+    start: np.ndarray
+    size: np.ndarray
+    log_ns: np.ndarray
+    done: float = 0.0
+    """The share of the file that has been read."""
+
+    @classmethod
+    def join(cls, log_ns: Sequence[int], messages: Sequence[bytes], done: float) -> "Payloads":
+        size = np.fromiter(map(len, messages), np.int64, len(messages))
+        times = np.array(log_ns, np.int64)
+        return cls(b"".join(messages), np.cumsum(size) - size, size, times, done)
+
+    def each(self) -> Iterator[tuple[int, bytes]]:
+        for start, size, log_ns in zip(*(a.tolist() for a in (self.start, self.size, self.log_ns))):
+            yield log_ns, self.buffer[start : start + size]
+
+
+def gather(buffer: bytes, start: np.ndarray, size: int) -> np.ndarray:
+    """`size` bytes from each start, as the rows of an array."""
+    if len(start) == 0:
+        return np.empty((0, size), np.uint8)
+    return sliding_window_view(np.frombuffer(buffer, np.uint8), size)[start]
+
+
+class Storage(ABC):
+    """One file of a recording. It is opened read-only, and only while it is being read."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.size = path.stat().st_size
+        self.topics: dict[str, Topic] = {}
+        self.damage: set[str] = set()
+
+    @abstractmethod
+    def counts(self) -> Counter[str]:
+        """The number of messages of each topic."""
+
+    @abstractmethod
+    def read(self, topic: str) -> Iterator[Payloads]:
+        """The topic's whole messages, in the order in which they were written."""
+
+    def bytes_at(self, start: int, length: int) -> bytes:
+        """As much of the range as the file holds."""
+        length = min(length, self.size - start)
+        if length <= 0:
+            return b""
+        self.check_size(length)
+        with self.path.open("rb", buffering=0) as file:
+            file.seek(start)
+            return file.read(length)
+
+    def check_size(self, length: int) -> None:
+        if length > MAX_CHUNK_BYTES:
+            raise BagError(
+                f"{self.path.name} has a chunk of {length} bytes, over the limit of "
+                f"{MAX_CHUNK_BYTES // 2**20} MiB. If the file is sound, rewrite it with "
+                "smaller chunks, for example with rosbags-convert."
+            )
+
+    def drop_unwritten_tail(self) -> None:
+        """After a power cut a file may end in zeros where its data never reached the disk."""
+        end = self.size
+        while end > 0:
+            start = max(end - 2**20, 0)
+            kept = len(self.bytes_at(start, end - start).rstrip(b"\0"))
+            end = start + kept
+            if kept:
+                break
+        if self.size - end >= _UNWRITTEN_ZEROS:
+            self.size = end

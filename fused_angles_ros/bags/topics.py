@@ -1,0 +1,64 @@
+"""Which IMU topic of a recording to use."""
+
+import numpy as np
+
+from ..attitude.mount import IDENTITY
+from ..attitude.sensor import MIN_G, Sensor
+from ..attitude.settings import Settings
+from ..errors import printable
+from ..rotations.backends import ARRAY
+from .recording import Recording
+from .storage import BagError
+from .wire import IMU_TYPE
+
+
+def _offers(recording: Recording, topic: str) -> set[str]:
+    """What most of the topic's first messages have."""
+    batch = next(recording.imu_batches(topic), None)
+    if batch is None:
+        return set()
+    with np.errstate(all="ignore"):
+        reading = Sensor(Settings(), IDENTITY).read(ARRAY, batch.samples)
+    shares = {
+        "messages": 1.0,
+        "an acceleration": np.mean(reading.acceleration_ok & (reading.g >= MIN_G)),
+        "an orientation": np.mean(reading.orientation_ok),
+    }
+    return {name for name, share in shares.items() if share > 0.5}
+
+
+def _listed(recording: Recording, topics: list[str]) -> str:
+    counts = recording.counts()
+    lines = [f"  {n} ({recording.topics[n].type}, {counts[n]} messages)" for n in sorted(topics)]
+    return "\n".join(map(printable, lines)) or "  none"
+
+
+def choose_imu_topic(recording: Recording, wanted: str = "") -> tuple[str, str]:
+    """The topic, and the reason for the choice."""
+    topics = recording.topics_of(IMU_TYPE)
+    if not topics:
+        listing = _listed(recording, list(recording.topics))
+        damage = "".join(printable(f"{finding} ") for finding in recording.findings())
+        raise BagError(
+            f"{recording.path} has no sensor_msgs/Imu topic. {damage}"
+            f"Use a recording that has the IMU's topic. The topics of this one:\n{listing}"
+        )
+    if wanted:
+        for topic in sorted(topics, key=lambda name: name != wanted):
+            if topic.lstrip("/") == wanted.lstrip("/"):
+                return topic, "as asked"
+        problem = f"has no IMU topic {wanted!r}"
+    elif len(topics) == 1:
+        return topics[0], "the only IMU topic"
+    else:
+        offers = {topic: _offers(recording, topic) for topic in topics}
+        best = max(topics, key=lambda topic: len(offers[topic]))
+        others = [topic for topic in topics if topic != best]
+        if all(offers[other] < offers[best] for other in others):
+            lacks = [f"{o} lacks {' and '.join(sorted(offers[best] - offers[o]))}" for o in others]
+            return best, f"the best of {len(topics)}: {', '.join(lacks)}"
+        problem = "has several IMU topics, and none is plainly the best"
+    raise BagError(
+        f"{recording.path} {problem}. Choose one with --topic (topic:= for a replay):\n"
+        + _listed(recording, topics)
+    )
