@@ -13,7 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} msg/FusedAngles.msg DEPENDENCIES std_
 set(python_destination "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 file(GLOB modules RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS "${PROJECT_NAME}/[a-z]*.py")
 install(FILES ${modules} DESTINATION "${python_destination}")
-foreach(folder rotations attitude bags nodes)
+foreach(folder rotations attitude bags analysis nodes)
   install(DIRECTORY ${PROJECT_NAME}/${folder} DESTINATION "${python_destination}"
     PATTERN "*.pyc" EXCLUDE)
 endforeach()
@@ -25,6 +25,7 @@ function(install_executable name module)
 endfunction()
 install_executable(fused_angles_node nodes.fused_angles)
 install_executable(imu_replay nodes.imu_replay)
+install_executable(fused-angles cli)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

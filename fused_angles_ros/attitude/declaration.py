@@ -39,7 +39,7 @@ class Spec:
     def parse(self, value: Any) -> Any:
         """The value in the setting's own type, or a ValueError or TypeError."""
         if self.default is None:
-            if value is None or len(value) == 0:
+            if value is None or (not isinstance(value, (str, dict)) and len(value) == 0):
                 return None
             if isinstance(value, str) or len(value) != 3:
                 raise ValueError
@@ -72,12 +72,21 @@ class Declared:
         return {item.name: item.metadata["spec"] for item in fields(cls)}
 
     def __post_init__(self) -> None:
-        for name, spec in self.specs().items():
-            value = getattr(self, name)
+        for name, value in self.parsed(vars(self)).items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def parsed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of `values` that belong to this group, each checked and in its own type."""
+        result, specs = {}, cls.specs()
+        for name, value in cls.pick(values).items():
             try:
-                object.__setattr__(self, name, spec.parse(value))
+                result[name] = specs[name].parse(value)
             except (TypeError, ValueError):
-                raise SettingError(f"{name} is {value!r}, but must be {spec.allowed}") from None
+                raise SettingError(
+                    f"{name} is {value!r}, but must be {specs[name].allowed}"
+                ) from None
+        return result
 
     @classmethod
     def add_flags(cls, parser: argparse.ArgumentParser, title: str) -> None:

@@ -6,7 +6,7 @@ from ..rotations import formulas
 from ..rotations.backends import SCALAR
 from .estimator import Estimator
 from .findings import Finding
-from .frames import Frames, Link, parent_conflict
+from .frames import Frames, Link, frame_findings
 from .mount import Body, MountUnknownError, StaticTree
 from .samples import Angles, Sample
 from .settings import Settings
@@ -65,10 +65,4 @@ class Stream:
     def findings(self) -> list[Finding]:
         if self.body is None:
             return [Finding("mount_unknown", self._mount_problem)] if self._mount_problem else []
-        if parent_conflict(self._settings, self.body):
-            text = (
-                f"{self.body.frame!r} already has the parent {self.body.parent!r}, "
-                "so no frames are sent. Set tf_mode: child."
-            )
-            return [Finding("second_parent", text)]
-        return []
+        return frame_findings(self._settings, self.body)

@@ -12,11 +12,13 @@ from scipy.spatial.transform import Rotation
 from fused_angles_ros.bags.simulation import simulate, write_sample
 from launch_support import assert_frames, described, needs_launch, tf_buffer
 
+HAS_LIBRARIES = find_spec("rosbags") and find_spec("mcap")
+
 
 @pytest.mark.launch_test
 def generate_test_description():
     folder = tempfile.TemporaryDirectory()
-    if not find_spec("rosbags"):
+    if not HAS_LIBRARIES:
         return described(None), {}
     bag = write_sample(Path(folder.name) / "bag")
     arguments = {"rate": 3, "namespace": "robot", "tilt_source": "orientation"}
@@ -24,7 +26,7 @@ def generate_test_description():
 
 
 @needs_launch
-@unittest.skipUnless(find_spec("rosbags"), "the bag tools' libraries are not installed")
+@unittest.skipUnless(HAS_LIBRARIES, "the bag tools' libraries are not installed")
 class TestReplay(unittest.TestCase):
     def test_the_bag_plays_and_the_launch_ends(self, proc_info, proc_output):
         import launch_testing.asserts

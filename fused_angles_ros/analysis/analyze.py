@@ -1,0 +1,128 @@
+"""One recording, in one pass, to its summary and any outputs."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..attitude.findings import Finding
+from ..attitude.frames import frame_findings
+from ..attitude.mount import Body, frame_name
+from ..attitude.settings import Settings
+from ..attitude.stamp_checks import StampChecks, stamp_findings
+from ..bags.recording import Recording
+from ..bags.storage import BagError
+from ..bags.topics import choose_imu_topic
+from ..errors import printable
+from . import exports
+from .parts import parts, static_tree
+from .report import Report
+from .staging import Staging, check_apart
+from .statistics import Statistics
+
+OUTPUTS = ("csv", "parquet", "bag", "json", "report")
+
+
+def analyze(
+    bag: str | Path,
+    settings: Settings | None = None,
+    *,
+    topic: str = "",
+    outputs: Mapping[str, str | Path] | None = None,
+    force: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
+
+    Raises FusedAnglesError if there is no result. No output has then been written.
+    """
+    settings = settings or Settings()
+    with Recording(bag) as recording, Staging(force) as staging, ExitStack() as files:
+        paths = {}
+        for kind, target in (outputs or {}).items():
+            if kind not in OUTPUTS:
+                raise ValueError(f"the output {kind!r} is not one of {', '.join(OUTPUTS)}")
+            check_apart(Path(target), recording.path)
+            paths[kind] = staging.path(Path(target), is_bag=kind == "bag")
+        topic, reason = choose_imu_topic(recording, topic)
+
+        statistics = Statistics()
+        sinks: list[exports.Sink] = [statistics.add]
+        if "csv" in paths:
+            sinks.append(files.enter_context(exports.csv_sink(paths["csv"])))
+        if "parquet" in paths:
+            sinks.append(files.enter_context(exports.parquet_sink(paths["parquet"])))
+        if "bag" in paths:
+            sink = exports.bag_sink(paths["bag"], settings, recording.static_message())
+            sinks.append(files.enter_context(sink))
+        if "report" in paths:
+            report = Report()
+            sinks.append(report.add)
+
+        checks, seen = StampChecks(), Counter[str]()
+        bodies: dict[str, Body] = {}
+        for part in parts(recording, topic, settings):
+            bodies[frame_name(part.imu.frame_id)] = part.body
+            zeros = int(np.count_nonzero(part.imu.header_ns == 0))
+            seen += checks.evidence(settings, part.samples.stamp_ns, zeros)
+            for add in sinks:
+                add(part)
+            if progress:
+                progress(recording.done)
+
+        findings = [*recording.findings(topic, statistics.samples), *stamp_findings(settings, seen)]
+        if not statistics.flagged["tilt_valid"]:
+            raise _no_result(topic, settings, statistics, findings)
+        findings += frame_findings(settings, part.body)
+        summary = {
+            "format_version": exports.FORMAT_VERSION,
+            "bag": str(recording.path),
+            "topic": topic,
+            "topic_reason": reason,
+            "frames": list(dict.fromkeys(body.frame for body in bodies.values())),
+            **statistics.result(),
+            "findings": [finding._asdict() for finding in findings],
+            "events": [],
+            "hints": [] if settings.base_frame else _mount_hints(recording, list(bodies)),
+            "settings": asdict(settings),
+        }
+        if "json" in paths:
+            paths["json"].write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")
+        if "report" in paths:
+            report.write(paths["report"], summary)
+    return summary
+
+
+def _mount_hints(recording: Recording, imu_frames: list[str]) -> list[str]:
+    _, *above = static_tree(recording).ancestors(imu_frames[0])
+    if not above:
+        return []
+    base = "base_link" if "base_link" in above else above[-1]
+    return [
+        f"These are the angles of {imu_frames[0]}. The bag holds its mount in "
+        f"{', '.join(above)}: --base-frame {base} gives the body's."
+    ]
+
+
+def _no_result(
+    topic: str, settings: Settings, statistics: Statistics, findings: list[Finding]
+) -> BagError:
+    if statistics.samples == 0:
+        text = f"{topic} has no messages. Use a recording in which the IMU was running."
+    else:
+        text = (
+            f"None of the {statistics.samples} samples of {topic} has a valid tilt from "
+            f"tilt_source {settings.tilt_source}. "
+        )
+        if settings.tilt_source == "orientation":
+            text += "The quaternion is unusable: try --tilt-source accelerometer."
+        elif statistics.flagged["yaw_valid"]:
+            text += "The quaternion is usable: try --tilt-source orientation."
+        else:
+            text += "The quaternion is unusable too: check the driver, or try another --topic."
+    return BagError("\n".join(map(printable, [text, *(f"  {finding}" for finding in findings)])))

@@ -1,0 +1,174 @@
+"""Many recordings, in parallel on this computer or on a Dask cluster, and one overview table."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from math import degrees
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..attitude.settings import Settings
+from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
+from .analyze import analyze
+from .staging import OutputError, Staging, check_apart
+
+SUFFIXES = {"json": ".json", "csv": ".csv", "parquet": ".parquet", "report": ".html", "bag": "_bag"}
+_OVERVIEW = "overview"
+_COLUMNS = {
+    "name": "string",
+    "bag": "string",
+    "status": "string",
+    "topic": "string",
+    "samples": "int64",
+    "duration": "float64",
+    "tilt_valid_share": "float64",
+    "largest_tilt_deg": "float64",
+    "falls": "int64",
+    "findings": "string",
+    "error": "string",
+}
+Row = dict[str, Any]
+
+
+class Job(NamedTuple):
+    name: str
+    bag: Path
+    settings: Settings
+    topic: str
+    outputs: dict[str, Path]
+    force: bool
+
+    def row(self, status: str, **cells: Any) -> Row:
+        return {"name": self.name, "bag": str(self.bag), "status": status, **cells}
+
+
+def run_job(job: Job) -> Row:
+    try:
+        summary = analyze(
+            job.bag, job.settings, topic=job.topic, outputs=job.outputs, force=job.force
+        )
+    except Exception as error:  # Whatever one bag does, the others go on.
+        text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
+        return job.row("failed", error=" ".join(text.split()))
+    return job.row(
+        "ok",
+        **{key: summary[key] for key in ("topic", "samples", "duration")},
+        tilt_valid_share=summary["shares"]["tilt_valid"],
+        largest_tilt_deg=degrees(summary["largest_tilt"]["angle"]),
+        falls=len(summary["events"]),
+        findings=" ".join(finding["code"] for finding in summary["findings"]),
+    )
+
+
+def _child(job: Job, pipe: Any) -> None:
+    # The parent passes Ctrl-C on, once, so that nothing interrupts the cleaning up.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    stop_like_ctrl_c()
+    with suppress(KeyboardInterrupt):
+        pipe.send(run_job(job))
+
+
+def _run_here(jobs: list[Job], workers: int) -> Generator[Row, None, None]:
+    """A process for each job. In a pool, one that is killed would take all the others along."""
+    context, waiting = multiprocessing.get_context("spawn"), jobs[::-1]
+    running: dict[Any, tuple[Job, Any]] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < workers:
+                job, (ours, theirs) = waiting.pop(), context.Pipe(duplex=False)
+                process = context.Process(target=_child, args=(job, theirs))
+                process.start()
+                theirs.close()
+                running[ours] = job, process
+            ready: list[Any] = wait(list(running))
+            for pipe in ready:
+                job, process = running.pop(pipe)
+                try:
+                    row = pipe.recv()
+                except EOFError:
+                    row = job.row("failed", error="Its process died. Try again with fewer --jobs.")
+                pipe.close()
+                process.join()
+                yield row
+    finally:
+        for _, process in running.values():
+            process.terminate()
+            process.join()
+
+
+def _run_on_cluster(jobs: list[Job], scheduler: str) -> Generator[Row, None, None]:
+    dask = require("distributed", "--scheduler")
+    try:
+        client = dask.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise FusedAnglesError(
+            f"No Dask scheduler answers at {scheduler}: {error}. Check the address."
+        ) from None
+    with client:
+        futures = {client.submit(run_job, job, pure=False): job for job in jobs}
+        for future in dask.as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:
+                yield futures[future].row("failed", error=f"The cluster failed: {error!r}")
+
+
+def _names(bags: list[Path]) -> Iterator[str]:
+    taken = {_OVERVIEW}
+    for bag in bags:
+        name = stem = bag.name if bag.is_dir() else bag.stem
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}-{number}"
+        taken.add(name.casefold())
+        yield name
+
+
+def _cell(value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula gets a quote in front."""
+    if not isinstance(value, str):
+        return value
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+
+
+def batch(
+    bags: Sequence[str | Path],
+    out: Path,
+    settings: Settings,
+    *,
+    topic: str = "",
+    formats: Sequence[str] = ("json", "csv", "report"),
+    force: bool = False,
+    jobs: int = 1,
+    scheduler: str = "",
+    on_result: Callable[[Row], None] = lambda row: None,
+) -> list[Row]:
+    """Write each bag's results and overview.csv into `out`, and return the overview's rows."""
+    arrow, csv = (require(name, "Writing the overview") for name in ("pyarrow", "pyarrow.csv"))
+    paths, out = [Path(bag).expanduser().resolve() for bag in bags], out.resolve()
+    overview = out / f"{_OVERVIEW}.csv"
+    for path in paths:
+        check_apart(overview, path)
+    work = [
+        Job(name, path, settings, topic, {k: out / (name + SUFFIXES[k]) for k in formats}, force)
+        for name, path in zip(_names(paths), paths)
+    ]
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot create {out}: {error.strerror}. Name another --out.") from None
+    with Staging(force) as staging:
+        staged, by_name = staging.path(overview), {}
+        results = _run_on_cluster(work, scheduler) if scheduler else _run_here(work, jobs)
+        with closing(results):
+            for row in results:
+                by_name[row["name"]] = row
+                on_result(row)
+        rows = [by_name[job.name] for job in work]
+        columns = {name: [_cell(row.get(name)) for row in rows] for name in _COLUMNS}
+        with staged.open("wb") as file:
+            csv.write_csv(arrow.table(columns, schema=arrow.schema(_COLUMNS.items())), file)
+    return rows

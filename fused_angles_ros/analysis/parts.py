@@ -1,0 +1,46 @@
+"""A recording's angles, a batch at a time, so that memory does not grow with its length."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..attitude.estimator import Estimator
+from ..attitude.memory import Delay
+from ..attitude.mount import Body, StaticTree
+from ..attitude.samples import NEVER_NS, REWIND_NS, Angles, Sample
+from ..attitude.settings import Settings
+from ..bags.imu_arrays import ImuArrays
+from ..bags.recording import Recording
+from ..rotations.backends import ARRAY
+
+_LONGEST_STEP_NS = 600 * 10**9
+
+
+class Part(NamedTuple):
+    imu: ImuArrays
+    samples: Sample
+    body: Body
+    angles: Angles
+    elapsed: np.ndarray
+    """Seconds from the first sample, with clock jumps taken out."""
+
+
+def static_tree(recording: Recording) -> StaticTree:
+    tree = StaticTree()
+    if recording.static_transforms:
+        tree.add(recording.static_transforms)
+    return tree
+
+
+def parts(recording: Recording, topic: str, settings: Settings) -> Iterator[Part]:
+    tree, estimator = static_tree(recording), Estimator(settings)
+    previous_stamp, elapsed_ns = Delay(NEVER_NS), 0
+    for imu in recording.imu_batches(topic):
+        body, samples = tree.body(settings, imu.frame_id), imu.samples
+        estimator.configure(settings, body.mount)
+        step_ns = samples.stamp_ns - previous_stamp(ARRAY, samples.stamp_ns)
+        step_ns[(step_ns < -REWIND_NS) | (step_ns > _LONGEST_STEP_NS)] = 0
+        times_ns = elapsed_ns + np.cumsum(step_ns)
+        elapsed_ns = int(times_ns[-1])
+        yield Part(imu, samples, body, estimator.run(samples), times_ns / 1e9)

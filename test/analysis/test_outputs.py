@@ -1,0 +1,90 @@
+import os
+import pty
+import resource
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import bag_files as bags
+
+KINDS = ("csv", "parquet", "bag", "json", "report")
+
+
+def flags(folder, kinds=KINDS):
+    return [part for kind in kinds for part in (f"--{kind}", folder / kind)]
+
+
+def test_an_existing_output_is_kept_unless_forced(cli, bag, tmp_path):
+    out = tmp_path / "out"
+    (out / "json").write_text("mine")
+    status, text = cli("analyze", bag, *flags(out))
+    assert status == 1 and "--force" in text
+    assert os.listdir(out) == ["json"] and (out / "json").read_text() == "mine"
+    for _ in range(2):
+        assert cli("analyze", bag, *flags(out), "--force")[0] == 0
+        assert sorted(os.listdir(out)) == sorted(KINDS)
+
+
+def test_force_never_touches_the_input_or_a_foreign_folder(cli, bag, tmp_path):
+    other = bags.write_folder(tmp_path / "other", bags.imu_records(bags.walk(1)))
+    (tmp_path / "link").symlink_to(bag)
+    before = bags.fingerprint(tmp_path)
+    for options in (
+        ["--bag", bag],
+        ["--bag", tmp_path / "link"],
+        ["--bag", tmp_path],
+        ["--bag", other],
+        ["--csv", other],
+        ["--csv", bag / "walk.mcap"],
+        ["--csv", tmp_path / "a", "--json", tmp_path / "a"],
+        ["--csv", tmp_path / "no/folder.csv"],
+    ):
+        assert cli("analyze", bag, *options, "--force")[0] == 1
+    assert bags.fingerprint(tmp_path) == before
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_write_that_fails_leaves_no_file(kind, bag, tmp_path):
+    """A limit on the size of files fails a write just as a full disk does."""
+    result = subprocess.run(
+        [
+            sys.executable,
+            "-B",
+            "-m",
+            "fused_angles_ros.cli",
+            "analyze",
+            bag,
+            *flags(tmp_path / "out", [kind]),
+        ],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 1 and "free space" in result.stderr
+    assert "Traceback" not in result.stderr
+    assert os.listdir(tmp_path / "out") == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_terminal_shows_progress_and_a_signal_leaves_no_file(number, bag, tmp_path):
+    long = bags.write_mcap(tmp_path / "long.mcap", bags.imu_records(bags.walk()) * 400, "ZSTD")
+    code = "import sys, fused_angles_ros.cli as c; c._PROGRESS_DELAY = 0; sys.exit(c.main())"
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-c", code, "analyze", long, *flags(tmp_path / "out")]
+    with subprocess.Popen(command, stdout=theirs, stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while b"%" not in shown:
+            shown += os.read(ours, 100)
+        process.send_signal(number)
+        assert process.wait(60) == 130
+    os.close(ours)
+    assert os.listdir(tmp_path / "out") == []
+
+
+def test_the_sample_can_be_analysed_and_is_not_overwritten(cli, tmp_path):
+    assert cli("sample", tmp_path / "sample")[0] == 0
+    assert cli("sample", tmp_path / "sample")[0] == 1
+    assert "4800 in 24.00 s at 200.0 Hz" in cli("analyze", tmp_path / "sample")[1]
