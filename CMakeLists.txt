@@ -6,7 +6,8 @@ find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} msg/FusedAngles.msg DEPENDENCIES std_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME} msg/BalanceState.msg msg/FusedAngles.msg
+  DEPENDENCIES std_msgs)
 
 # rosidl already owns the Python package of this name, so ament_python_install_package would
 # clash with it. Our modules go beside the generated ones, under rosidl's empty __init__.py.
@@ -24,6 +25,7 @@ function(install_executable name module)
   install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/executables/${name}" DESTINATION lib/${PROJECT_NAME})
 endfunction()
 install_executable(fused_angles_node nodes.fused_angles)
+install_executable(balance_monitor nodes.balance_monitor)
 install_executable(imu_replay nodes.imu_replay)
 install_executable(fused-angles cli)
 

@@ -3,8 +3,9 @@
 /**:
   ros__parameters:
     # What gives pitch, roll and hemisphere: accelerometer (right only while the body is still),
-    # or orientation (the IMU's quaternion).
+    # orientation (the IMU's quaternion), or filtered (gyro and accelerometer, for walking).
     tilt_source: accelerometer
+    yaw_source: orientation  # or filtered, for an IMU without an orientation; it drifts
 
     # The body frame, such as base_link. Empty: the IMU's own frame, with no mount.
     base_frame: ""
@@ -18,8 +19,10 @@
     gravity: 9.80665  # what the accelerometer reads at rest: 1 for a driver that reports g
     invert_acceleration: false
     gyro_unit: rad/s  # or deg/s
+    # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 2 deg/s
     quaternion_order: xyzw  # or wxyz
 
+    filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
     max_gap: 0.25  # s: a longer step between stamps resets the state
 
     publish_tf: true

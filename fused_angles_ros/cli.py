@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .attitude.declaration import SettingError
+from .attitude.balance import BalanceSettings
+from .attitude.declaration import SettingError, SettingsT
 from .attitude.settings import Settings
 from .errors import FusedAnglesError, printable, stop_like_ctrl_c
 
@@ -71,6 +72,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--params-file", type=Path, metavar="FILE", help="the robot's YAML")
         sub.add_argument("--node", default="", metavar="NAME", help="whose section of it to use")
         Settings.add_flags(sub, "settings, which override the parameter file")
+        BalanceSettings.add_flags(sub, "thresholds for falls, as for balance_monitor")
 
     sample = command(_sample, "write the simulated demo recording")
     sample.add_argument("folder", type=Path, metavar="FOLDER")
@@ -78,21 +80,40 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _settings(arguments: argparse.Namespace) -> Settings:
+def _settings(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> SettingsT:
+    """The settings of the node `name`: from the parameter file, and on top of that from flags."""
     values: dict[str, Any] = {}
-    if arguments.params_file:
-        from .attitude.parameter_file import read_parameters
+    if file := arguments.params_file:
+        from .attitude.parameter_file import NoSectionError, read_parameters
 
-        file = arguments.params_file
-        values, warnings = read_parameters(file, Settings.specs(), "fused_angles", arguments.node)
-        for warning in warnings:
-            print(printable(f"fused-angles: {file}: {warning}"), file=sys.stderr)
-        values = Settings.parsed(values)
+        node, known = arguments.node, [*Settings.specs(), *BalanceSettings.specs()]
+        if node and kind is not Settings:
+            node = f"{node.rpartition('/')[0]}/{name}"
+        try:
+            values, warnings = read_parameters(file, known, name, node)
+        except NoSectionError:
+            if kind is Settings:
+                raise
+        else:
+            for warning in warnings:
+                print(printable(f"fused-angles: {file}: {warning}"), file=sys.stderr)
+    values = kind.parsed(values)
     try:
-        return Settings(**values | Settings.pick(vars(arguments)))
+        return kind(**values | kind.pick(vars(arguments)))
     except SettingError as error:
-        arguments.parser.error(str(error))
+        if kind.pick(vars(arguments)):
+            arguments.parser.error(str(error))
         raise
+
+
+def _options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What analyze and batch have in common."""
+    return {
+        "settings": _settings(arguments, Settings, "fused_angles"),
+        "balance": _settings(arguments, BalanceSettings, "balance_monitor"),
+        "topic": arguments.topic,
+        "force": arguments.force,
+    }
 
 
 @contextmanager
@@ -114,20 +135,13 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
 
 
 def _analyze(arguments: argparse.Namespace) -> int:
-    settings = _settings(arguments)
+    options = _options(arguments)
     from .analysis.analyze import analyze
     from .analysis.wording import terminal_text
 
     outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
     with _progress_bar() as progress:
-        summary = analyze(
-            arguments.recording,
-            settings,
-            topic=arguments.topic,
-            outputs=outputs,
-            force=arguments.force,
-            progress=progress,
-        )
+        summary = analyze(arguments.recording, outputs=outputs, progress=progress, **options)
     print(terminal_text(summary))
     for path in outputs.values():
         print(printable(f"wrote {path}"))
@@ -135,7 +149,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
 
 
 def _batch(arguments: argparse.Namespace) -> int:
-    settings = _settings(arguments)
+    options = _options(arguments)
     from .analysis.batch import batch
 
     def show(row: dict[str, Any]) -> None:
@@ -145,13 +159,11 @@ def _batch(arguments: argparse.Namespace) -> int:
     rows = batch(
         arguments.recordings,
         arguments.out,
-        settings,
-        topic=arguments.topic,
         formats=arguments.formats,
-        force=arguments.force,
         jobs=arguments.jobs or os.cpu_count() or 1,
         scheduler=arguments.scheduler,
         on_result=show,
+        **options,
     )
     good = sum(row["status"] == "ok" for row in rows)
     print(printable(f"{good} of {len(rows)} gave a result: see {arguments.out / 'overview.csv'}"))

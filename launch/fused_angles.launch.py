@@ -4,8 +4,6 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.conditions import evaluate_condition_expression
-from launch.substitutions import LaunchConfiguration
 
 from fused_angles_ros.nodes import launching
 
@@ -14,12 +12,12 @@ def _nodes(context: LaunchContext) -> list[Any]:
     given = context.launch_configurations
     overrides = launching.settings(context)
     if given["use_sim_time"]:
-        simulated = evaluate_condition_expression(context, [LaunchConfiguration("use_sim_time")])
-        overrides["use_sim_time"] = simulated
-    remappings = [("imu/data", given["imu_topic"])]
-    return launching.node(
-        context, "fused_angles_node", "fused_angles", overrides, remappings=remappings
-    )
+        overrides["use_sim_time"] = launching.is_true(context, "use_sim_time")
+    remap = [("imu/data", given["imu_topic"])]
+    return [
+        *launching.node(context, "fused_angles_node", "fused_angles", overrides, remappings=remap),
+        *launching.balance_monitor(context, overrides),
+    ]
 
 
 def generate_launch_description() -> LaunchDescription:

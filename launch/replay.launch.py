@@ -21,6 +21,7 @@ def _nodes(context: LaunchContext) -> list[Any]:
         *launching.node(
             context, "fused_angles_node", "fused_angles", overrides, on_exit=Shutdown()
         ),
+        *launching.balance_monitor(context, overrides),
         *launching.node(
             context, "imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=Shutdown()
         ),

@@ -89,13 +89,6 @@ def swaying(seconds=10, rate=100):
     return Rotation.from_euler("ZYX", np.transpose(euler))
 
 
-def cut(samples, index):
-    return samples._make(
-        tuple(part[index] for part in column) if isinstance(column, tuple) else column[index]
-        for column in samples
-    )
-
-
 def read_imu(path, topic=None):
     """(stamps, quaternions, gyro, acceleration) of a bag, deserialised by rosbags."""
     highlevel = pytest.importorskip("rosbags.highlevel")

@@ -17,6 +17,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
+from fused_angles_ros.msg import BalanceState as BalanceState
 from fused_angles_ros.msg import FusedAngles
 from fused_angles_ros.nodes.isolation import isolate
 from reference import START_NS, G, up_of

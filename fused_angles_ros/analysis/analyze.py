@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from ..attitude.balance import BalanceSettings
+from ..attitude.checks import Checks
 from ..attitude.findings import Finding
-from ..attitude.frames import frame_findings
 from ..attitude.mount import Body, frame_name
 from ..attitude.settings import Settings
-from ..attitude.stamp_checks import StampChecks, stamp_findings
 from ..bags.recording import Recording
 from ..bags.storage import BagError
 from ..bags.topics import choose_imu_topic
 from ..errors import printable
 from . import exports
+from .events import Falls
 from .parts import parts, static_tree
 from .report import Report
 from .staging import Staging, check_apart
@@ -32,16 +33,17 @@ def analyze(
     bag: str | Path,
     settings: Settings | None = None,
     *,
+    balance: BalanceSettings | None = None,
     topic: str = "",
     outputs: Mapping[str, str | Path] | None = None,
     force: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[float], None] = lambda done: None,
 ) -> dict[str, Any]:
     """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
 
     Raises FusedAnglesError if there is no result. No output has then been written.
     """
-    settings = settings or Settings()
+    settings, balance = settings or Settings(), balance or BalanceSettings()
     with Recording(bag) as recording, Staging(force) as staging, ExitStack() as files:
         paths = {}
         for kind, target in (outputs or {}).items():
@@ -51,8 +53,8 @@ def analyze(
             paths[kind] = staging.path(Path(target), is_bag=kind == "bag")
         topic, reason = choose_imu_topic(recording, topic)
 
-        statistics = Statistics()
-        sinks: list[exports.Sink] = [statistics.add]
+        statistics, falls = Statistics(), Falls(balance)
+        sinks: list[exports.Sink] = [statistics.add, falls.add]
         if "csv" in paths:
             sinks.append(files.enter_context(exports.csv_sink(paths["csv"])))
         if "parquet" in paths:
@@ -64,21 +66,19 @@ def analyze(
             report = Report()
             sinks.append(report.add)
 
-        checks, seen = StampChecks(), Counter[str]()
+        checks, seen = Checks(settings), Counter[str]()
         bodies: dict[str, Body] = {}
-        for part in parts(recording, topic, settings):
-            bodies[frame_name(part.imu.frame_id)] = part.body
+        body = Body("")
+        for part in parts(recording, topic, settings, progress):
+            body = bodies[frame_name(part.imu.frame_id)] = part.body
             zeros = int(np.count_nonzero(part.imu.header_ns == 0))
-            seen += checks.evidence(settings, part.samples.stamp_ns, zeros)
+            seen.update(checks.evidence(body, part.samples, part.angles, zeros))
             for add in sinks:
                 add(part)
-            if progress:
-                progress(recording.done)
 
-        findings = [*recording.findings(topic, statistics.samples), *stamp_findings(settings, seen)]
+        findings = recording.findings(topic, statistics.samples) + checks.findings(body, seen)
         if not statistics.flagged["tilt_valid"]:
             raise _no_result(topic, settings, statistics, findings)
-        findings += frame_findings(settings, part.body)
         summary = {
             "format_version": exports.FORMAT_VERSION,
             "bag": str(recording.path),
@@ -87,9 +87,9 @@ def analyze(
             "frames": list(dict.fromkeys(body.frame for body in bodies.values())),
             **statistics.result(),
             "findings": [finding._asdict() for finding in findings],
-            "events": [],
+            "events": falls.events,
             "hints": [] if settings.base_frame else _mount_hints(recording, list(bodies)),
-            "settings": asdict(settings),
+            "settings": asdict(settings) | asdict(balance),
         }
         if "json" in paths:
             paths["json"].write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")

@@ -9,6 +9,7 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..attitude.balance import BalanceSettings
 from ..attitude.settings import Settings
 from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
 from .analyze import analyze
@@ -36,6 +37,7 @@ class Job(NamedTuple):
     name: str
     bag: Path
     settings: Settings
+    balance: BalanceSettings | None
     topic: str
     outputs: dict[str, Path]
     force: bool
@@ -47,7 +49,12 @@ class Job(NamedTuple):
 def run_job(job: Job) -> Row:
     try:
         summary = analyze(
-            job.bag, job.settings, topic=job.topic, outputs=job.outputs, force=job.force
+            job.bag,
+            job.settings,
+            balance=job.balance,
+            topic=job.topic,
+            outputs=job.outputs,
+            force=job.force,
         )
     except Exception as error:  # Whatever one bag does, the others go on.
         text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
@@ -57,7 +64,7 @@ def run_job(job: Job) -> Row:
         **{key: summary[key] for key in ("topic", "samples", "duration")},
         tilt_valid_share=summary["shares"]["tilt_valid"],
         largest_tilt_deg=degrees(summary["largest_tilt"]["angle"]),
-        falls=len(summary["events"]),
+        falls=sum(event["type"] == "fall" for event in summary["events"]),
         findings=" ".join(finding["code"] for finding in summary["findings"]),
     )
 
@@ -139,6 +146,7 @@ def batch(
     out: Path,
     settings: Settings,
     *,
+    balance: BalanceSettings | None = None,
     topic: str = "",
     formats: Sequence[str] = ("json", "csv", "report"),
     force: bool = False,
@@ -153,7 +161,15 @@ def batch(
     for path in paths:
         check_apart(overview, path)
     work = [
-        Job(name, path, settings, topic, {k: out / (name + SUFFIXES[k]) for k in formats}, force)
+        Job(
+            name,
+            path,
+            settings,
+            balance,
+            topic,
+            {k: out / (name + SUFFIXES[k]) for k in formats},
+            force,
+        )
         for name, path in zip(_names(paths), paths)
     ]
     try:

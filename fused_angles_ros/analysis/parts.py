@@ -1,11 +1,12 @@
 """A recording's angles, a batch at a time, so that memory does not grow with its length."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..attitude.estimator import Estimator
+from ..attitude.fusion import Smoother
 from ..attitude.memory import Delay
 from ..attitude.mount import Body, StaticTree
 from ..attitude.samples import NEVER_NS, REWIND_NS, Angles, Sample
@@ -33,14 +34,33 @@ def static_tree(recording: Recording) -> StaticTree:
     return tree
 
 
-def parts(recording: Recording, topic: str, settings: Settings) -> Iterator[Part]:
-    tree, estimator = static_tree(recording), Estimator(settings)
-    previous_stamp, elapsed_ns = Delay(NEVER_NS), 0
+def _estimated(
+    recording: Recording, topic: str, settings: Settings, smoother: Smoother | None
+) -> Iterator[tuple[ImuArrays, Sample, Body, Angles]]:
+    tree, estimator = static_tree(recording), Estimator(settings, smoother=smoother)
     for imu in recording.imu_batches(topic):
         body, samples = tree.body(settings, imu.frame_id), imu.samples
         estimator.configure(settings, body.mount)
+        yield imu, samples, body, estimator.run(samples)
+
+
+def parts(
+    recording: Recording,
+    topic: str,
+    settings: Settings,
+    progress: Callable[[float], None] = lambda done: None,
+) -> Iterator[Part]:
+    smoother, before = None, 0.0
+    if settings.tilt_source == "smoothed":
+        smoother, before = Smoother(settings), 0.8
+        for _ in _estimated(recording, topic, settings, smoother):
+            progress(before * recording.done)
+        smoother.rewind()
+    previous_stamp, elapsed_ns = Delay(NEVER_NS), 0
+    for imu, samples, body, angles in _estimated(recording, topic, settings, smoother):
         step_ns = samples.stamp_ns - previous_stamp(ARRAY, samples.stamp_ns)
         step_ns[(step_ns < -REWIND_NS) | (step_ns > _LONGEST_STEP_NS)] = 0
         times_ns = elapsed_ns + np.cumsum(step_ns)
         elapsed_ns = int(times_ns[-1])
-        yield Part(imu, samples, body, estimator.run(samples), times_ns / 1e9)
+        yield Part(imu, samples, body, angles, times_ns / 1e9)
+        progress(before + (1 - before) * recording.done)

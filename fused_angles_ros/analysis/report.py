@@ -15,6 +15,7 @@ from .thinning import Peaks, Spans, broken_at_wraps
 
 _COLOURS = {"yaw": "#6a4c93", "pitch": "#1669b2", "roll": "#1b8a5a", "tilt_angle": "#c2571a"}
 _SHADES = {"invalid": "rgba(214, 39, 40, 0.22)", "lower hemisphere": "rgba(90, 90, 110, 0.2)"}
+_MAX_EVENTS = 5000
 _CONFIG = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -141,9 +142,28 @@ class Report:
                     x=time[alone], y=values[alone], mode="markers", marker=dot, **style, **place
                 )
             figure.update_yaxes(title_text=f"{label}, °", range=[low, high], **place)
+        self._mark_events(figure, summary)
         figure.update_xaxes(range=[0, summary["duration"] or 1])
         figure.update_xaxes(title_text="time, s", row=4, col=1)
         return figure.update_layout(legend={"orientation": "h", "y": 1.05}, showlegend=True)
+
+    def _mark_events(self, figure: Any, summary: dict[str, Any]) -> None:
+        time, tilt = self._curves["tilt_angle"].points
+        for kind, symbol in (("fall", "triangle-down"), ("near_fall", "triangle-down-open")):
+            if events := [event for event in summary["events"] if event["type"] == kind]:
+                at = np.array([event["time"] for event in events[:_MAX_EVENTS]])
+                known = np.isfinite(tilt)
+                figure.add_scatter(
+                    x=at,
+                    y=_degrees(np.interp(at, time[known], tilt[known])),
+                    text=[wording.event_name(event) for event in events[:_MAX_EVENTS]],
+                    mode="markers",
+                    marker={"symbol": symbol, "size": 12, "color": "#111"},
+                    hovertemplate="%{text} at %{x:.2f} s<extra></extra>",
+                    name=kind.replace("_", " "),
+                    row=4,
+                    col=1,
+                )
 
     def _diamond(self) -> Any:
         time, roll, pitch = self._path.points

@@ -5,6 +5,8 @@ from typing import Any
 
 from ..errors import printable
 
+_EVENTS_SHOWN = 8
+
 
 def _percent(share: float) -> str:
     """Rounded down, so that 100 % means all."""
@@ -34,9 +36,23 @@ def angle_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
     return rows
 
 
+def event_name(event: dict[str, Any]) -> str:
+    return f"{event['type'].replace('_', ' ')} to the {event['direction']}"
+
+
+def _event_text(event: dict[str, Any]) -> str:
+    stages = {"at": "time", "fallen at": "fallen_time", "upright at": "upright_time"}
+    times = (f"{word} {event[key]:.2f} s" for word, key in stages.items() if event[key] is not None)
+    return f"{event_name(event)} {', '.join(times)}"
+
+
 def remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
     findings = [(finding["code"], finding["message"]) for finding in summary["findings"]]
-    return (findings or [("findings", "none")]) + [("hint", hint) for hint in summary["hints"]]
+    events = [("event", _event_text(event)) for event in summary["events"][:_EVENTS_SHOWN]]
+    if more := len(summary["events"]) - len(events):
+        events.append(("events", f"{more} more are in the JSON"))
+    hints = [("hint", hint) for hint in summary["hints"]]
+    return (findings or [("findings", "none")]) + events + hints
 
 
 def terminal_text(summary: dict[str, Any]) -> str:

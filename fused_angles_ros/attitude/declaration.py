@@ -4,7 +4,7 @@ import argparse
 import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import FusedAnglesError
 
@@ -95,7 +95,7 @@ class Declared:
         for name, spec in cls.specs().items():
             shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or None}
             if spec.default is None:
-                shape = {"nargs": 3, "metavar": ("ROLL", "PITCH", "YAW")}
+                shape = {"nargs": 3, "metavar": ("X", "Y", "Z")}
             elif isinstance(spec.default, bool):
                 shape = {"nargs": "?", "const": True, "metavar": "true|false"}
             default = "" if spec.default in (None, "") else f" Default: {spec.default}."
@@ -110,6 +110,9 @@ class Declared:
     def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Those of `values` that belong to this group."""
         return {name: values[name] for name in cls.specs() if name in values}
+
+
+SettingsT = TypeVar("SettingsT", bound=Declared)
 
 
 def check_names(names: Iterable[str], known: Iterable[str]) -> list[str]:

@@ -4,14 +4,25 @@ import numpy as np
 
 from ..rotations import formulas
 from ..rotations.backends import ARRAY, SCALAR, Backend, Components, Value
-from .memory import Delay, Latch
+from .declaration import SettingError
+from .fusion import FUSED, STARTING, Filter, Smoother
+from .memory import Latch, Stopwatch
 from .mount import IDENTITY
-from .samples import NEVER_NS, REWIND_NS, Angles, Sample, TiltSource
+from .samples import Angles, Sample, TiltSource
 from .sensor import MIN_G, Reading, Sensor, normalized
 from .settings import Settings
 
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
 _ORIENTATION = int(TiltSource.ORIENTATION)
+_FILTER_SETTINGS = (
+    "gravity",
+    "invert_acceleration",
+    "gyro_unit",
+    "gyro_bias",
+    "filter_rate",
+    "max_gap",
+)
+"""A change to one of these, or to the mount, starts the filter again."""
 _STILL_G = 0.04
 _STILL_TURN_RATE = 0.1
 _STILL_NS = 200_000_000
@@ -27,18 +38,30 @@ class Estimator:
     0.7854
     """
 
-    def __init__(self, settings: Settings, mount: Components = IDENTITY) -> None:
+    def __init__(
+        self, settings: Settings, mount: Components = IDENTITY, smoother: Smoother | None = None
+    ) -> None:
+        """`smoothed` needs a smoother that has been through the whole recording once."""
         self._tilt = Latch(0.0, 0.0, 1, 0.0, 0.0, int(TiltSource.NONE))
         self._yaw = Latch(0.0)
         self._rates = Latch(0.0, 0.0, 0.0)
-        self._previous_stamp = Delay(NEVER_NS)
-        self._still_since = Latch(0)
+        self._still_for = Stopwatch()
+        self._filter: Filter | None = smoother
+        self._filter_input: tuple = ()
         self.configure(settings, mount)
 
     def configure(self, settings: Settings, mount: Components = IDENTITY) -> None:
-        """Go on with other settings or another mount."""
-        self.settings = settings
+        """Go on with other settings or another mount. If it raises, nothing has changed."""
+        if settings.tilt_source == "smoothed" and not isinstance(self._filter, Smoother):
+            raise SettingError("tilt_source smoothed needs a whole recording. Live, use filtered")
+        filter_input = (mount, *(getattr(settings, name) for name in _FILTER_SETTINGS))
+        self._filter = (self._filter or Filter(settings)) if settings.fuses else None
+        if self._filter and filter_input != self._filter_input:
+            self._filter.restart(settings)
+        self._filter_input = filter_input
+        self._settings = settings
         self._sensor = Sensor(settings, mount)
+        self._source = int(TiltSource[settings.tilt_source.upper()])
 
     def step(self, sample: Sample) -> Angles:
         """The angles of one sample of Python numbers."""
@@ -51,18 +74,19 @@ class Estimator:
 
     def _estimate(self, xp: Backend, sample: Sample) -> Angles:
         reading = self._sensor.read(xp, sample)
-        up, tilt_valid, source = self._up(xp, reading)
+        fused = self._filter(xp, sample.stamp_ns, reading) if self._filter else ()
+        up, tilt_valid, source = self._up(xp, reading, fused)
         up = normalized(xp, up)
         tilt = (*formulas.fused_from_up(xp, up), *formulas.tilt_from_up(xp, up), source)
         pitch, roll, hemisphere, axis, angle, source = self._tilt(xp, tilt_valid, tilt)
 
-        quat = reading.orientation
-        yaw_valid = reading.orientation_ok & (
-            quat[2] * quat[2] + quat[3] * quat[3] > _YAW_SINGULARITY
-        )
+        quat, yaw_valid = reading.orientation, reading.orientation_ok
+        if self._settings.yaw_source == "filtered":
+            quat, yaw_valid = fused[1:], fused[0] == FUSED
+        yaw_valid = yaw_valid & (quat[2] * quat[2] + quat[3] * quat[3] > _YAW_SINGULARITY)
         yaw = formulas.yaw_from_quat(xp, quat)
-        if self.settings.yaw_offset:
-            yaw = formulas.wrap(xp, yaw + self.settings.yaw_offset)
+        if self._settings.yaw_offset:
+            yaw = formulas.wrap(xp, yaw + self._settings.yaw_offset)
 
         rates_valid = tilt_valid & reading.gyro_ok
         rates = self._rates(xp, rates_valid, formulas.rates_from_gyro(xp, up, reading.gyro))
@@ -84,22 +108,29 @@ class Estimator:
             self._quasi_static(xp, sample.stamp_ns, reading),
         )
 
-    def _up(self, xp: Backend, reading: Reading) -> tuple[Components, Value, Value]:
+    def _up(
+        self, xp: Backend, reading: Reading, fused: Components
+    ) -> tuple[Components, Value, Value]:
         """The up vector at any length, whether it is valid, and its source."""
-        if self.settings.tilt_source == "orientation":
+        if self._source == _ORIENTATION:
             valid = reading.orientation_ok
             return formulas.up_from_quat(reading.orientation), valid, valid * _ORIENTATION
         valid = reading.acceleration_ok & (reading.g >= MIN_G)
-        return reading.acceleration, valid, valid * _ACCELEROMETER
+        if self._source == _ACCELEROMETER:
+            return reading.acceleration, valid, valid * _ACCELEROMETER
+        # The accelerometer stands in while the filter starts up, and the source says so.
+        ready, up = fused[0] == FUSED, formulas.up_from_quat(fused[1:])
+        return (
+            tuple(xp.where(ready, a, b) for a, b in zip(up, reading.acceleration)),
+            ready | (valid & (fused[0] == STARTING)),
+            xp.where(ready, self._source, _ACCELEROMETER),
+        )
 
     def _quasi_static(self, xp: Backend, stamp_ns: Value, reading: Reading) -> Value:
-        step_ns = stamp_ns - self._previous_stamp(xp, stamp_ns)
         still = (
             reading.acceleration_ok
             & reading.gyro_ok
             & (abs(reading.g - 1) <= _STILL_G)
             & (reading.turn_rate <= _STILL_TURN_RATE)
         )
-        jumped = (step_ns < -REWIND_NS) | (step_ns > self.settings.max_gap * 1e9)
-        (since_ns,) = self._still_since(xp, (still ^ True) | jumped, (stamp_ns,))
-        return stamp_ns - since_ns >= _STILL_NS
+        return self._still_for(xp, stamp_ns, still, self._settings.max_gap) >= _STILL_NS

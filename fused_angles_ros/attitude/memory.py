@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..rotations.backends import SCALAR, Backend, Components, Value
+from .samples import NEVER_NS, REWIND_NS
 
 
 class Latch:
@@ -36,3 +37,16 @@ class Delay:
             return last
         self._last = value[-1].item()
         return np.append(last, value[:-1])
+
+
+class Stopwatch:
+    """Gives the nanoseconds for which a condition has held, since the last jump in the stamps."""
+
+    def __init__(self) -> None:
+        self._previous = Delay(NEVER_NS)
+        self._since = Latch(0)
+
+    def __call__(self, xp: Backend, stamp_ns: Value, holds: Value, max_gap: float) -> Value:
+        step_ns = stamp_ns - self._previous(xp, stamp_ns)
+        jumped = (step_ns < -REWIND_NS) | (step_ns > max_gap * 1e9)
+        return stamp_ns - self._since(xp, (holds ^ True) | jumped, (stamp_ns,))[0]

@@ -18,6 +18,10 @@ _MARKS = (
 )
 
 
+class NoSectionError(SettingError):
+    """A parameter file that has nothing for the node."""
+
+
 def read_text(path: Path) -> str:
     try:
         data = path.read_bytes()
@@ -98,7 +102,7 @@ def read_parameters(
     node = "/" + node.strip("/") if node else _only_node(path, keys, name)
     mine = [key for key in keys if _matches(key, node)]
     if not mine:
-        raise SettingError(
+        raise NoSectionError(
             f"{path} has no ros__parameters for {node}. It has them for: "
             f"{', '.join(keys) or 'no node'}. Add a section, or name the node with --node."
         )

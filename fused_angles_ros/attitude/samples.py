@@ -1,8 +1,10 @@
 """What goes in and what comes out. Each field is a Python number, or an array for a batch."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..rotations.backends import Components, Value
 
@@ -59,3 +61,19 @@ def rows(batch: Any) -> Iterator[Any]:
         for column in batch
     ]
     return map(batch._make, zip(*columns))
+
+
+def select(batch: Any, index: Any) -> Any:
+    """Some of the samples in a batch."""
+    return batch._make(
+        tuple(part[index] for part in column) if isinstance(column, tuple) else column[index]
+        for column in batch
+    )
+
+
+def stacked(singles: Sequence[Any]) -> Any:
+    """A batch of single samples: the inverse of `rows`."""
+    return singles[0]._make(
+        tuple(map(np.array, zip(*column))) if isinstance(column[0], tuple) else np.array(column)
+        for column in zip(*singles)
+    )

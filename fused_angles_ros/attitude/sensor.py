@@ -40,6 +40,7 @@ class Sensor:
     def __init__(self, settings: Settings, mount: Components) -> None:
         self._w_first = settings.quaternion_order == "wxyz"
         self._enu_from_world = _ENU_FROM.get(settings.world_convention)
+        self._gyro_bias = settings.gyro_bias
         self._gyro_scale = math.radians(1) if settings.gyro_unit == "deg/s" else 1.0
         self._acceleration_scale = (-1 if settings.invert_acceleration else 1) / settings.gravity
         self._mount = None if mount == IDENTITY else formulas.matrix_from_quat(mount)
@@ -51,7 +52,10 @@ class Sensor:
             quat = quat[1], quat[2], quat[3], quat[0]
         if self._enu_from_world:
             quat = formulas.multiply(self._enu_from_world, quat)
-        gyro = scaled(sample.gyro, self._gyro_scale)
+        gyro = sample.gyro
+        if self._gyro_bias:
+            gyro = tuple(part - bias for part, bias in zip(gyro, self._gyro_bias))
+        gyro = scaled(gyro, self._gyro_scale)
         acceleration = scaled(sample.acceleration, self._acceleration_scale)
         if self._mount:
             quat = formulas.multiply(quat, self._unmount)

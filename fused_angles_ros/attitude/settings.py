@@ -11,8 +11,13 @@ _ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in de
 class Settings(Declared):
     tilt_source: str = setting(
         "accelerometer",
-        "What gives pitch, roll and hemisphere.",
-        choices=("accelerometer", "orientation"),
+        "What gives pitch, roll and hemisphere. smoothed is for bags only.",
+        choices=("accelerometer", "orientation", "filtered", "smoothed"),
+    )
+    yaw_source: str = setting(
+        "orientation",
+        "What gives the yaw. filtered is for an IMU without an orientation, and drifts.",
+        choices=("orientation", "filtered"),
     )
     base_frame: str = setting(
         "", "The body frame. Empty: the IMU's own frame (imu if it has none), with no mount."
@@ -38,8 +43,18 @@ class Settings(Declared):
     gyro_unit: str = setting(
         "rad/s", "The unit of the driver's angular velocity.", choices=("rad/s", "deg/s")
     )
+    gyro_bias: tuple[float, float, float] | None = setting(
+        None,
+        "What the gyro reads at rest, in its own unit and axes, if that is over 2 deg/s.",
+        limits=(-100.0, 100.0),
+    )
     quaternion_order: str = setting(
         "xyzw", "wxyz for a driver that puts w into the x field.", choices=("xyzw", "wxyz")
+    )
+    filter_rate: float = setting(
+        0.0,
+        "The IMU's rate for the filter, in Hz. 0 learns it from the stamps.",
+        limits=(0.0, 20000.0),
     )
     max_gap: float = setting(
         0.25,
@@ -58,7 +73,14 @@ class Settings(Declared):
         choices=("child", "parent"),
     )
 
+    @property
+    def fuses(self) -> bool:
+        """Whether gyro and accelerometer are fused, for the tilt or for the yaw."""
+        return self.tilt_source in ("filtered", "smoothed") or self.yaw_source == "filtered"
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.mount_rpy is not None and not self.base_frame:
             raise SettingError("mount_rpy needs base_frame: name the body frame, e.g. base_link")
+        if 0 < self.filter_rate < 1 / self.max_gap:
+            raise SettingError("filter_rate must be 0, or at least 1 / max_gap")

@@ -12,6 +12,7 @@ from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
+from ..attitude.balance import BalanceSettings
 from ..attitude.findings import Finding
 from ..attitude.settings import Settings
 from ..attitude.stream import Stream
@@ -30,7 +31,9 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
     """Takes the keyword arguments of rclpy's Node, and runs in any executor."""
 
     def __init__(self, **node_options: Any) -> None:
-        super().__init__("fused_angles", Settings, **node_options)
+        super().__init__(
+            "fused_angles", Settings, other_names=BalanceSettings.specs(), **node_options
+        )
         self._lock = threading.RLock()
         self._stream = Stream(self.settings)
         self._arrived_at = self._reported_at = time.monotonic()
@@ -58,8 +61,8 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
 
     def apply(self, settings: Settings) -> None:
         with self._lock:
-            super().apply(settings)
             self._stream.configure(settings)
+            super().apply(settings)
 
     def _on_imu(self, data: bytes) -> None:
         try:
@@ -103,9 +106,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             now = time.monotonic()
             age, period = now - self._arrived_at, now - self._reported_at
             self._reported_at = now
-            counts = self._stream.counts.copy()
-            self._stream.counts.clear()
-            findings = self._stream.findings()
+            findings, counts = self._stream.review()
             frame = self._stream.body.frame if self._stream.body else ""
         if age > _NO_DATA_SECONDS:
             findings.insert(0, self._no_data(age))

@@ -7,13 +7,15 @@ from typing import Any
 import yaml
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler
+from launch.conditions import IfCondition
 from launch.event_handlers import OnProcessExit
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from ..attitude.settings import Settings
 
 PACKAGE = "fused_angles_ros"
-_SETTINGS = ("base_frame", "tilt_source")
+_SETTINGS = ("base_frame", "tilt_source", "yaw_source")
 
 
 def arguments() -> list[DeclareLaunchArgument]:
@@ -23,8 +25,10 @@ def arguments() -> list[DeclareLaunchArgument]:
         **{name: Settings.specs()[name].help + " Unset: as in params_file." for name in _SETTINGS},
     }
     return [
-        DeclareLaunchArgument(name, default_value="", description=text)
-        for name, text in described.items()
+        *(DeclareLaunchArgument(n, default_value="", description=t) for n, t in described.items()),
+        DeclareLaunchArgument(
+            "balance_monitor", default_value="false", description="Also start balance_monitor."
+        ),
     ]
 
 
@@ -63,3 +67,15 @@ def settings(context: LaunchContext) -> dict[str, Any]:
     """The settings that were given as launch arguments."""
     given = context.launch_configurations
     return {name: given[name] for name in _SETTINGS if given[name]}
+
+
+def is_true(context: LaunchContext, argument: str) -> bool:
+    return IfCondition(LaunchConfiguration(argument)).evaluate(context)
+
+
+def balance_monitor(context: LaunchContext, overrides: dict[str, Any]) -> list[Any]:
+    """The actions that start the monitor, if it was asked for, on the clock of `overrides`."""
+    if not is_true(context, "balance_monitor"):
+        return []
+    clock = {name: value for name, value in overrides.items() if name == "use_sim_time"}
+    return node(context, "balance_monitor", "balance_monitor", clock)

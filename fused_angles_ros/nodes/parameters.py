@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ..attitude.declaration import Declared, SettingError, check_names
-
-SettingsT = TypeVar("SettingsT", bound=Declared)
+from ..attitude.declaration import SettingError, SettingsT, check_names
+from ..errors import FusedAnglesError
 
 
 class ConfiguredNode(Node, Generic[SettingsT]):
@@ -67,6 +66,6 @@ class ConfiguredNode(Node, Generic[SettingsT]):
                 raise SettingError("a parameter cannot be deleted: set it to '' or [] instead")
             if changes:
                 self.apply(replace(self.settings, **changes))
-        except SettingError as error:
+        except FusedAnglesError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

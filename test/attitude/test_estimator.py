@@ -3,13 +3,12 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.samples import TiltSource, rows
+from fused_angles_ros.attitude.samples import TiltSource, rows, select
 from fused_angles_ros.attitude.settings import Settings
 from reference import (
     G,
     assert_fields,
     batch,
-    cut,
     expected_fields,
     imu_of,
     stamps,
@@ -150,6 +149,6 @@ def test_single_samples_and_any_batches_agree(source):
     live, offline = Estimator(settings, mount), Estimator(settings, mount)
     single = np.array([live.step(sample)[1:] for sample in rows(samples)], float)
     parts = np.split(np.arange(2000), [1, 2, 510, 511, 705, 1500])
-    batched = np.hstack([np.array(offline.run(cut(samples, part))[1:], float) for part in parts])
+    batched = np.hstack([np.array(offline.run(select(samples, part))[1:], float) for part in parts])
     assert np.isfinite(single).all()
     np.testing.assert_allclose(batched.T, single, rtol=0, atol=1e-9)

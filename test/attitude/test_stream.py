@@ -56,7 +56,7 @@ def test_without_a_mount_nothing_comes_out_even_if_the_tree_has_a_cycle():
     add_link(stream, "chest", "imu", BODY)
     add_link(stream, "imu", "chest", BODY)
     assert stream.step("imu", sample(), 0) is None
-    (finding,) = stream.findings()
+    (finding,) = stream.review()[0]
     assert finding.code == "mount_unknown" and "'chest', 'imu'" in finding.message
 
 
@@ -92,7 +92,7 @@ def test_parent_mode_gives_no_frame_a_second_parent():
     stream = Stream(Settings(tf_mode="parent"))
     add_link(stream, "base_footprint", "body", BODY)
     assert links(stream, sample()) == []
-    assert [finding.code for finding in stream.findings()] == ["second_parent"]
+    assert [finding.code for finding in stream.review()[0]] == ["second_parent"]
 
 
 def test_no_transform_is_sent_twice_for_a_stamp_but_a_rewind_starts_again():

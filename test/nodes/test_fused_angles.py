@@ -60,6 +60,25 @@ def test_a_wrong_topic_name_is_explained_once(rig):
     assert rig.log.count("no_data") == 1
 
 
+def test_a_finding_is_logged_once_and_goes_with_its_setting(rig, ros):
+    rig.start()
+    rig.connect()
+    stamps = iter(range(START_NS, START_NS + 10**13, 10**7))
+
+    def send():
+        message = ros.imu_message(Rotation.identity(), next(stamps))
+        message.linear_acceleration.z = 1.0
+        rig.driver.publish(message)
+
+    rig.wait(lambda: sum("in_g" in d.status[0].message for d in rig.diagnostics) >= 3, send)
+    assert "gravity: 1" in rig.status()["acceleration_in_g"]
+    assert rig.log.count("acceleration_in_g") == 1
+    assert rig.set("gravity", 1).successful
+    start = len(rig.diagnostics)
+    rig.wait(lambda: len(rig.diagnostics) >= start + 3, send)
+    assert "acceleration_in_g" not in rig.status()
+
+
 def test_zero_yaw(rig, ros):
     from std_srvs.srv import Trigger
 
@@ -77,6 +96,7 @@ def test_a_change_takes_effect_or_is_refused_with_the_reason(rig, ros):
     rig.connect()
     for name, value, reason in [
         ("tilt_source", "gyro", "one of accelerometer"),
+        ("tilt_source", "smoothed", "Live, use filtered"),
         ("tf_rate", -5, "from 0 to"),
         ("tf_rate", -5.0, "range"),
         ("gravity", None, "cannot be deleted"),

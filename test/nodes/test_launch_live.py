@@ -19,6 +19,10 @@ PARAMETERS = """
 /robot/fused_angles:
   ros__parameters:
     base_frame: overridden_by_the_argument
+/robot/balance_monitor:
+  ros__parameters:
+    falling_tilt: 0.3
+    upright_tilt: 0.2
 """
 
 
@@ -28,6 +32,7 @@ def generate_test_description():
     file = Path(folder.name) / "robot.yaml"
     file.write_text(PARAMETERS)
     arguments = {"imu_topic": "/xsens/imu", "namespace": "robot", "base_frame": "base_link"}
+    arguments["balance_monitor"] = "true"
     return described("fused_angles.launch.py", params_file=file, **arguments), {"folder": folder}
 
 
@@ -56,6 +61,11 @@ class TestLive(unittest.TestCase):
                 lambda: rig.driver.publish(ros.imu_message(BODY * MOUNT, next(stamps))),
             )
             assert rig.angles[0].tilt_source == ros.FusedAngles.TILT_SOURCE_ORIENTATION
+            states = rig.collect(ros.BalanceState, "/robot/balance_state")
+            rig.wait(
+                lambda: any(state.state == state.FALLING for state in states),
+                lambda: rig.driver.publish(ros.imu_message(BODY * MOUNT, next(stamps))),
+            )
             assert_frames(buffer, "base_link", BODY)
             tree = yaml.safe_load(buffer.all_frames_as_yaml())
             assert {child: link["parent"] for child, link in tree.items()} == {

@@ -11,16 +11,15 @@ from reference import assert_fields
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 
 
-@pytest.mark.parametrize("source", ["accelerometer"])
+@pytest.mark.parametrize("source", ["accelerometer", "filtered"])
 def test_the_csv_and_the_bag_hold_what_the_node_published(source, data, replayed, ros, tmp_path):
     import pandas
     from rclpy.serialization import deserialize_message
     from rosbags.rosbag2 import Reader
 
-    bag, settings = (
-        data / "recordings/icub-walk",
-        {"base_frame": "base_link", "tilt_source": source},
-    )
+    bag = data / "recordings/icub-walk"
+    yaw_source = "filtered" if source == "filtered" else "orientation"
+    settings = {"base_frame": "base_link", "tilt_source": source, "yaw_source": yaw_source}
     live = replayed(bag, 8851, **settings)
     analyze(bag, Settings(**settings), outputs={"csv": tmp_path / "a.csv", "bag": tmp_path / "b"})
     table = pandas.read_csv(tmp_path / "a.csv")

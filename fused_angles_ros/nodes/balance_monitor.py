@@ -1,0 +1,68 @@
+"""The node balance_monitor: FusedAngles in, BalanceState out."""
+
+import math
+import time
+from typing import Any
+
+from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos_overriding_options import QoSOverridingOptions
+from std_msgs.msg import Header
+
+from ..attitude.balance import BalanceSettings, Monitor
+from ..attitude.samples import Angles
+from ..attitude.settings import Settings
+from ..msg import BalanceState, FusedAngles
+from . import process
+from .parameters import ConfiguredNode
+
+_WATCH_SECONDS = 0.05
+
+
+class BalanceMonitorNode(ConfiguredNode[BalanceSettings]):
+    """Takes the keyword arguments of rclpy's Node, and runs in any executor."""
+
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__(
+            "balance_monitor", BalanceSettings, other_names=Settings.specs(), **node_options
+        )
+        self._monitor = Monitor(self.settings)
+        self._frame = ""
+        self._sent_at = time.monotonic()
+        overrides = QoSOverridingOptions.with_default_policies()
+        self._publisher = self.create_publisher(
+            BalanceState, "balance_state", 100, qos_overriding_options=overrides
+        )
+        self.create_subscription(
+            FusedAngles,
+            "fused_angles",
+            self._on_angles,
+            qos_profile_sensor_data,
+            qos_overriding_options=overrides,
+        )
+        self.create_timer(_WATCH_SECONDS, self._watch, clock=self.steady_clock)
+
+    def apply(self, settings: BalanceSettings) -> None:
+        self.settings = self._monitor.settings = settings
+
+    def _on_angles(self, message: FusedAngles) -> None:
+        values = [getattr(message, name) for name in Angles._fields[1:]]
+        angles = Angles(message.header.stamp.sec * 10**9 + message.header.stamp.nanosec, *values)
+        if not math.isfinite(sum(values)):
+            angles = angles._replace(tilt_valid=False)
+        self._frame = message.header.frame_id
+        self._send(message.header, *self._monitor.step(angles))
+
+    def _watch(self) -> None:
+        if time.monotonic() - self._sent_at > self.settings.input_timeout:
+            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame)
+            self._send(header, BalanceState.UNKNOWN, BalanceState.NONE)
+
+    def _send(self, header: Header, state: int, direction: int) -> None:
+        self._sent_at = time.monotonic()
+        self._publisher.publish(
+            BalanceState(header=header, state=int(state), direction=int(direction))
+        )
+
+
+def main() -> int:
+    return process.run(BalanceMonitorNode)
