@@ -10,9 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .attitude.balance import BalanceSettings
 from .attitude.declaration import SettingError, SettingsT
-from .attitude.settings import Settings
+from .attitude.settings import BalanceSettings, Settings
 from .errors import FusedAnglesError, printable, stop_like_ctrl_c
 
 _OUTPUTS = {

@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..attitude.balance import BalanceSettings
 from ..attitude.checks import Checks
 from ..attitude.findings import Finding
 from ..attitude.mount import Body, frame_name
-from ..attitude.settings import Settings
+from ..attitude.settings import BalanceSettings, Settings
 from ..bags.recording import Recording
 from ..bags.storage import BagError
 from ..bags.topics import choose_imu_topic

@@ -9,8 +9,7 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..attitude.balance import BalanceSettings
-from ..attitude.settings import Settings
+from ..attitude.settings import BalanceSettings, Settings
 from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
 from .analyze import analyze
 from .staging import OutputError, Staging, check_apart

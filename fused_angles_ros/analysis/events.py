@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..attitude.balance import BalanceSettings, Monitor, State
+from ..attitude.balance import Monitor, State
+from ..attitude.settings import BalanceSettings
 from .parts import Part
 
 

@@ -1,17 +1,15 @@
 """Upright, falling or fallen, and to which side, from the tilt and its rate."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from ..rotations.backends import ARRAY, SCALAR, Backend, Components
-from .declaration import Declared, SettingError, setting
 from .memory import Stopwatch
 from .samples import Angles, TiltSource
+from .settings import BalanceSettings
 
-_TILT = (0.01, 3.14)
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
 _UNJUDGED, _NEAR_UPRIGHT, _BETWEEN, _TIPPING, _LYING = range(5)
 
@@ -29,33 +27,6 @@ class Direction(IntEnum):
     BACK = 2
     LEFT = 3
     RIGHT = 4
-
-
-@dataclass(frozen=True)
-class BalanceSettings(Declared):
-    falling_tilt: float = setting(0.65, "FALLING above this tilt, in rad.", limits=_TILT)
-    lookahead: float = setting(
-        0.1,
-        "From half of falling_tilt on, FALLING if the rates reach it within this time, in s.",
-        limits=(0.0, 1.0),
-    )
-    fallen_tilt: float = setting(1.047, "FALLEN at rest above this tilt, in rad.", limits=_TILT)
-    rest_rate: float = setting(
-        0.5, "At rest, pitch and roll change less than this, in rad/s.", limits=(0.0, 100.0)
-    )
-    rest_time: float = setting(0.2, "How long rest must last, in s.", limits=(0.001, 60.0))
-    upright_tilt: float = setting(0.45, "UPRIGHT again below this tilt, in rad.", limits=_TILT)
-    input_timeout: float = setting(
-        0.25, "UNKNOWN after this long without input, in s.", limits=(0.01, 60.0)
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not self.upright_tilt < self.falling_tilt <= self.fallen_tilt:
-            raise SettingError(
-                "upright_tilt < falling_tilt <= fallen_tilt must hold, but they are "
-                f"{self.upright_tilt:g}, {self.falling_tilt:g} and {self.fallen_tilt:g}"
-            )
 
 
 class Monitor:

@@ -1,6 +1,7 @@
 """What goes in and what comes out. Each field is a Python number, or an array for a batch."""
 
-from collections.abc import Iterator, Sequence
+import struct
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -71,9 +72,27 @@ def select(batch: Any, index: Any) -> Any:
     )
 
 
-def stacked(singles: Sequence[Any]) -> Any:
-    """A batch of single samples: the inverse of `rows`."""
-    return singles[0]._make(
-        tuple(map(np.array, zip(*column))) if isinstance(column[0], tuple) else np.array(column)
-        for column in zip(*singles)
-    )
+class Backlog:
+    """Collects single samples and their angles into a batch.
+
+    As bytes, because thousands of kept tuples make the garbage collector stall the node.
+    """
+
+    _CODES = "q" + "d" * 10 + "???" + "qdddbdddddB????"
+    _ROW = struct.Struct("<" + _CODES)
+    _TYPES = np.dtype([("", "<" + code) for code in _CODES])
+
+    def __init__(self) -> None:
+        self._rows: list[bytes] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, sample: Sample, angles: Angles) -> None:
+        stamp_ns, quat, gyro, acceleration, *present = sample
+        self._rows.append(self._ROW.pack(stamp_ns, *quat, *gyro, *acceleration, *present, *angles))
+
+    def take(self) -> tuple[Sample, Angles]:
+        table, self._rows = np.frombuffer(b"".join(self._rows), self._TYPES), []
+        c = tuple(table[name] for name in self._TYPES.names or ())
+        return Sample(c[0], c[1:5], c[5:8], c[8:11], *c[11:14]), Angles(*c[14:])

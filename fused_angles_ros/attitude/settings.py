@@ -1,10 +1,11 @@
-"""The settings of the fused angles computation, live and on recordings."""
+"""The settings of the fused angles and of the balance monitor, live and on recordings."""
 
 from dataclasses import dataclass
 
 from .declaration import Declared, SettingError, setting
 
 _ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in degrees are refused.
+_TILT = (0.01, 3.14)
 
 
 @dataclass(frozen=True)
@@ -84,3 +85,30 @@ class Settings(Declared):
             raise SettingError("mount_rpy needs base_frame: name the body frame, e.g. base_link")
         if 0 < self.filter_rate < 1 / self.max_gap:
             raise SettingError("filter_rate must be 0, or at least 1 / max_gap")
+
+
+@dataclass(frozen=True)
+class BalanceSettings(Declared):
+    falling_tilt: float = setting(0.65, "FALLING above this tilt, in rad.", limits=_TILT)
+    lookahead: float = setting(
+        0.1,
+        "From half of falling_tilt on, FALLING if the rates reach it within this time, in s.",
+        limits=(0.0, 1.0),
+    )
+    fallen_tilt: float = setting(1.047, "FALLEN at rest above this tilt, in rad.", limits=_TILT)
+    rest_rate: float = setting(
+        0.5, "At rest, pitch and roll change less than this, in rad/s.", limits=(0.0, 100.0)
+    )
+    rest_time: float = setting(0.2, "How long rest must last, in s.", limits=(0.001, 60.0))
+    upright_tilt: float = setting(0.45, "UPRIGHT again below this tilt, in rad.", limits=_TILT)
+    input_timeout: float = setting(
+        0.25, "UNKNOWN after this long without input, in s.", limits=(0.01, 60.0)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.upright_tilt < self.falling_tilt <= self.fallen_tilt:
+            raise SettingError(
+                "upright_tilt < falling_tilt <= fallen_tilt must hold, but they are "
+                f"{self.upright_tilt:g}, {self.falling_tilt:g} and {self.fallen_tilt:g}"
+            )

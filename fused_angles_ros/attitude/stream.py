@@ -10,7 +10,7 @@ from .estimator import Estimator
 from .findings import Finding
 from .frames import Frames, Link
 from .mount import IDENTITY, Body, MountUnknownError, StaticTree
-from .samples import Angles, Sample, stacked
+from .samples import Angles, Backlog, Sample
 from .settings import Settings
 
 _REVIEWS_REMEMBERED = 30
@@ -29,7 +29,7 @@ class Stream:
         self._mount_problem = ""
         self._heading: float | None = None
         self._counts: Counter[str] = Counter()
-        self._unchecked: list[tuple[Sample, Angles]] = []
+        self._unchecked = Backlog()
         self._zeros = 0
         self._reset_checks()
 
@@ -66,7 +66,7 @@ class Stream:
             self._zeros += 1
             sample = sample._replace(stamp_ns=arrival_ns)
         angles = self._estimator.step(sample)
-        self._unchecked.append((sample, angles))
+        self._unchecked.add(sample, angles)
         self._heading = angles.yaw - self._settings.yaw_offset if angles.yaw_valid else None
         return angles
 
@@ -98,11 +98,11 @@ class Stream:
     def _check(self) -> None:
         if not (self._unchecked and self.body):
             return
-        samples, angles = map(stacked, zip(*self._unchecked))
+        samples, angles = self._unchecked.take()
         self._evidence[-1].update(self._checks.evidence(self.body, samples, angles, self._zeros))
         self._counts.update(
-            samples=len(self._unchecked),
+            samples=len(angles.stamp_ns),
             valid_tilt=int(angles.tilt_valid.sum()),
             valid_yaw=int(angles.yaw_valid.sum()),
         )
-        self._unchecked, self._zeros = [], 0
+        self._zeros = 0

@@ -8,9 +8,9 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from std_msgs.msg import Header
 
-from ..attitude.balance import BalanceSettings, Monitor
+from ..attitude.balance import Monitor
 from ..attitude.samples import Angles
-from ..attitude.settings import Settings
+from ..attitude.settings import BalanceSettings, Settings
 from ..msg import BalanceState, FusedAngles
 from . import process
 from .parameters import ConfiguredNode

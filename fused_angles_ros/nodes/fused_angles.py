@@ -12,13 +12,12 @@ from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from ..attitude.balance import BalanceSettings
 from ..attitude.findings import Finding
-from ..attitude.settings import Settings
+from ..attitude.settings import BalanceSettings, Settings
 from ..attitude.stream import Stream
 from ..bags import wire
 from ..msg import FusedAngles
-from . import process
+from . import process, pump
 from .diagnostics import Diagnostics
 from .parameters import ConfiguredNode
 from .transforms import STATIC_QOS, Broadcaster
@@ -53,6 +52,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             "imu/data",
             self._on_imu,
             QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT),
+            callback_group=pump.PumpGroup(),
             qos_overriding_options=overrides,
             raw=True,
         )
@@ -126,13 +126,18 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             for name, types in self.get_topic_names_and_types()
             if wire.IMU_TYPE in types and self.count_publishers(name)
         ]
+        topic = self.imu_subscription.topic_name
+        cure = "Start the driver, or name its topic with imu_topic:= (a remap of imu/data)."
+        if topic in topics:
+            cure = "Its publisher is silent, or does not match a QoS override of this node."
         return Finding(
             "no_data",
-            f"Nothing on {self.imu_subscription.topic_name} for {age:.0f} s. "
-            f"IMU topics with a publisher: {', '.join(topics) or 'none'}. "
-            "Start the driver, or name its topic with imu_topic:= (a remap of imu/data).",
+            f"Nothing on {topic} for {age:.0f} s. "
+            f"IMU topics with a publisher: {', '.join(topics) or 'none'}. {cure}",
         )
 
 
 def main() -> int:
-    return process.run(FusedAnglesNode)
+    return process.run(
+        FusedAnglesNode, lambda node, stop: pump.spin(node, node.imu_subscription, stop)
+    )

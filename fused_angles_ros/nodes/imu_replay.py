@@ -98,9 +98,5 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
         return count
 
 
-def _play(node: ImuReplay, stop: threading.Event) -> None:
-    process.spin_beside(node, stop, node.play)
-
-
 def main() -> int:
-    return process.run(ImuReplay, _play)
+    return process.run(ImuReplay, lambda node, stop: process.spin(node, stop, node.play))

@@ -1,6 +1,7 @@
 """The life of a node's process: a clear error at the start, and a clean end on a signal."""
 
 import _thread
+import gc
 import signal
 import sys
 import tempfile
@@ -33,23 +34,28 @@ def stop_on_signals() -> threading.Event:
     return stop
 
 
-def spin(node: Any, stop: threading.Event) -> None:
+def spin(
+    node: Any, stop: threading.Event, work: Callable[[threading.Event], Any] = threading.Event.wait
+) -> None:
+    """Do `work` while a thread spins the node. When either ends or fails, so does the other."""
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
-    while not stop.is_set():
-        executor.spin_once(POLL_SECONDS)
 
-
-def spin_beside(node: Any, stop: threading.Event, work: Callable[[threading.Event], None]) -> None:
-    """Spin while `work` runs in a thread. When either ends or fails, so does the other."""
-    with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(work, stop)
-        future.add_done_callback(lambda _: stop.set())
+    def serve() -> None:
         try:
-            spin(node, stop)
+            while not stop.is_set():
+                executor.spin_once()
         finally:
             stop.set()
-        future.result()
+
+    with ThreadPoolExecutor(1) as pool:
+        serving = pool.submit(serve)
+        try:
+            work(stop)
+        finally:
+            stop.set()
+            executor.create_task(lambda: None)  # Makes spin_once return.
+        serving.result()
 
 
 def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], None] = spin) -> int:
@@ -63,6 +69,8 @@ def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], Non
             except RuntimeError as error:
                 raise FusedAnglesError(f"ROS refused the arguments: {error}") from None
         node = make_node()
+        # Or each full collection would walk all that was imported, for tens of milliseconds.
+        gc.freeze()
         work(node, stop)
         node.destroy_node()
         return 0

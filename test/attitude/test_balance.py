@@ -5,10 +5,10 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.analysis.analyze import analyze
-from fused_angles_ros.attitude.balance import BalanceSettings, Direction, Monitor, State
+from fused_angles_ros.attitude.balance import Direction, Monitor, State
 from fused_angles_ros.attitude.declaration import SettingError
 from fused_angles_ros.attitude.samples import rows
-from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.attitude.settings import BalanceSettings, Settings
 from fused_angles_ros.bags.simulation import write_sample
 from reference import G, imu_of
 from scoring import estimate
