@@ -7,7 +7,7 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from fused_angles_ros.nodes import launching
-from fused_angles_ros.nodes.imu_replay import ReplaySettings, lossless_parameters
+from fused_angles_ros.nodes.replay_settings import ReplaySettings, lossless_parameters
 
 
 def _nodes(context: LaunchContext) -> list[Any]:

@@ -1,11 +1,14 @@
 import doctest
 import importlib
 import pkgutil
+import re
 from pathlib import Path
 
 import pytest
 
 from fused_angles_ros import attitude, rotations
+from fused_angles_ros.attitude.settings import BalanceSettings, Settings
+from fused_angles_ros.nodes.replay_settings import ReplaySettings
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -26,3 +29,20 @@ def test_examples_in_the_manual(page):
         doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
     )
     assert result.failed == 0 < result.attempted
+
+
+@pytest.mark.parametrize("group", [Settings, BalanceSettings, ReplaySettings])
+def test_the_parameter_tables_are_those_of_the_declaration(group):
+    lines = ["| parameter | default | allowed | meaning |", "|---|---|---|---|"]
+    for name, spec in group.specs().items():
+        default = {None: "unset", "": "empty"}.get(spec.default, f"`{str(spec.default).lower()}`")
+        lines.append(f"| `{name}` | {default} | {spec.allowed} | {spec.help} |")
+    table = "\n".join(lines) + "\n\n"
+    text = (DOCS / "reference.md").read_text(encoding="utf-8") + "\n"
+    assert table in text, f"docs/reference.md should have this table:\n{table}"
+
+
+def test_links_lead_somewhere():
+    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)

@@ -23,8 +23,8 @@ from ..bags.topics import choose_imu_topic
 from ..errors import FusedAnglesError
 from ..msg import FusedAngles
 from . import process
-from .imu_replay import ReplaySettings, lossless_parameters
 from .isolation import isolate
+from .replay_settings import ReplaySettings, lossless_parameters
 
 _LINE_SECONDS = 0.25
 

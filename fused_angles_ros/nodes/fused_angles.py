@@ -24,6 +24,8 @@ from .transforms import STATIC_QOS, Broadcaster
 
 QUEUE_DEPTH = 1000
 _NO_DATA_SECONDS = 3.0
+_DISCOVERY_SECONDS = 3.0
+"""Granted on top before the first sample, since DDS may take this long to find the driver."""
 
 
 class FusedAnglesNode(ConfiguredNode[Settings]):
@@ -35,7 +37,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         )
         self._lock = threading.RLock()
         self._stream = Stream(self.settings)
-        self._arrived_at = self._reported_at = time.monotonic()
+        self._started_at = self._arrived_at = self._reported_at = time.monotonic()
         self._unreadable = 0
 
         overrides = QoSOverridingOptions.with_default_policies()
@@ -108,7 +110,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             self._reported_at = now
             findings, counts = self._stream.review()
             frame = self._stream.body.frame if self._stream.body else ""
-        if age > _NO_DATA_SECONDS:
+        if age > _NO_DATA_SECONDS + _DISCOVERY_SECONDS * (self._arrived_at == self._started_at):
             findings.insert(0, self._no_data(age))
         samples = counts["samples"]
         figures = {

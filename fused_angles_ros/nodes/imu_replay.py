@@ -2,7 +2,6 @@
 
 import threading
 import time
-from dataclasses import dataclass
 from typing import Any
 
 from rclpy.duration import Duration
@@ -10,7 +9,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
-from ..attitude.declaration import Declared, SettingError, setting
+from ..attitude.declaration import SettingError
 from ..attitude.samples import REWIND_NS
 from ..bags.recording import Recording
 from ..bags.storage import BagError
@@ -18,29 +17,13 @@ from ..bags.topics import choose_imu_topic
 from ..errors import printable
 from . import process
 from .parameters import ConfiguredNode
+from .replay_settings import REPLAY_DEPTH, ReplaySettings
 from .transforms import STATIC_QOS
 
 _LONGEST_PAUSE_NS = 5 * 10**9
 """A longer step between stamps is a clock jump or a gap that nobody wants to sit through."""
-_DEPTH = 5000
 _SETTLE_SECONDS = 1.0
 _CLOCK_HZ = 100
-
-
-@dataclass(frozen=True)
-class ReplaySettings(Declared):
-    bag: str = setting("", "The recording: a bag folder or file.")
-    topic: str = setting("", "The recording's IMU topic. Empty: the one that is plainly best.")
-    rate: float = setting(1.0, "The speed, as a multiple of real time.", limits=(0.001, 1000.0))
-    loop: bool = setting(False, "Start again at the end.")
-    wait_for_subscriber: bool = setting(True, "Start only when imu/data has a subscriber.")
-
-
-def lossless_parameters(namespace: str = "") -> dict[str, Any]:
-    """What fused_angles needs, in this namespace, to follow a replay and miss no message."""
-    topic = "/".join(["", *filter(None, namespace.split("/")), "imu/data"])
-    prefix = f"qos_overrides.{topic}.subscription"
-    return {"use_sim_time": True, f"{prefix}.reliability": "reliable", f"{prefix}.depth": _DEPTH}
 
 
 class ImuReplay(ConfiguredNode[ReplaySettings]):
@@ -48,7 +31,7 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
         super().__init__("imu_replay", ReplaySettings, read_only=True, **node_options)
         if not self.settings.bag:
             raise SettingError("bag is not set: give the recording with bag:=PATH")
-        self._imu = self.create_publisher(Imu, "imu/data", _DEPTH)
+        self._imu = self.create_publisher(Imu, "imu/data", REPLAY_DEPTH)
         self._static = self.create_publisher(TFMessage, "/tf_static", STATIC_QOS)
         self._time = self.create_publisher(Clock, "/clock", 10)
 

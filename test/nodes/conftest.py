@@ -12,7 +12,7 @@ def ros(rig):
 @pytest.fixture
 def replayed(rig, ros):
     """Plays a bag through the node, and returns what the node published."""
-    from fused_angles_ros.nodes.imu_replay import lossless_parameters
+    from fused_angles_ros.nodes.replay_settings import lossless_parameters
 
     def replay(bag, count, loop=False, **settings):
         messages = rig.collect(ros.FusedAngles, "/fused_angles")

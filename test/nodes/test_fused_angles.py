@@ -55,7 +55,7 @@ def test_nothing_comes_out_until_the_mount_does(rig, ros):
 def test_a_wrong_topic_name_is_explained_once(rig):
     rig.start("-r", "__ns:=/robot", use_sim_time=True)
     rig.connect(topic="/xsens/imu")
-    rig.wait(lambda: float(rig.status().get("last_sample_age_s", 0)) > 5)
+    rig.wait(lambda: float(rig.status().get("last_sample_age_s", 0)) > 8)
     assert "/robot/imu/data" in rig.status()["no_data"] and "/xsens/imu" in rig.status()["no_data"]
     assert rig.log.count("no_data") == 1
 
