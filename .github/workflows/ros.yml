@@ -1,0 +1,44 @@
+name: ROS 2
+
+on: [push, pull_request]
+
+permissions:
+  contents: read
+
+jobs:
+  colcon:
+    runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        distro: [humble, jazzy]
+    container: ros:${{ matrix.distro }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          path: src/fused_angles_ros
+      - name: Install what package.xml declares
+        run: |
+          apt-get update
+          rosdep update --rosdistro "$ROS_DISTRO"
+          rosdep install --from-paths src --ignore-src -y
+      - name: Build
+        run: |
+          source "/opt/ros/$ROS_DISTRO/setup.bash"
+          colcon build
+      - name: Add the pip-only libraries, and keep the system's NumPy
+        run: |
+          apt-get install -y python3-venv
+          python3 -m venv --system-site-packages /tmp/extras
+          /tmp/extras/bin/pip install "numpy==$(python3 -c 'import numpy; print(numpy.__version__)')" \
+            -r src/fused_angles_ros/requirements.txt -r src/fused_angles_ros/test/requirements.txt
+      - name: Test
+        run: |
+          source install/setup.bash
+          # The tests run under the Python that built the package, which is outside the venv.
+          export PYTHONPATH="$PYTHONPATH:$(echo /tmp/extras/lib/python3*/site-packages)"
+          colcon test --event-handlers console_direct+
+          colcon test-result --verbose
