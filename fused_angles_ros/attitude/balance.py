@@ -12,6 +12,8 @@ from .settings import BalanceSettings
 
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
 _UNJUDGED, _NEAR_UPRIGHT, _BETWEEN, _TIPPING, _LYING = range(5)
+_CLEAR_SIDE = 0.2
+"""A lying body changes its side only when pitch and roll differ by this much, in rad."""
 
 
 class State(IntEnum):
@@ -71,12 +73,14 @@ class Monitor:
             xp.where(pitch >= 0, Direction.FRONT.value, Direction.BACK.value),
             xp.where(roll >= 0, Direction.RIGHT.value, Direction.LEFT.value),
         )
+        # Each side that a body clearly lies on is a zone of its own.
+        zone = zone + side * ((zone == _LYING) & (abs(abs(pitch) - abs(roll)) > _CLEAR_SIDE))
         return xp.where(judged, zone, _UNJUDGED), side
 
     def _enter(self, zone: int, side: int) -> tuple[State, Direction]:
         state = self._judged[0]
         if zone != self._zone:
-            if zone == _LYING:
+            if zone > _LYING or (zone == _LYING and state != State.FALLEN):
                 self._judged = State.FALLEN, Direction(side)
             elif zone == _TIPPING and state in (State.UNKNOWN, State.UPRIGHT):
                 self._judged = State.FALLING, Direction(side)

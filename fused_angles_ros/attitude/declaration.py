@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
@@ -91,6 +92,8 @@ class Declared:
     @classmethod
     def add_flags(cls, parser: argparse.ArgumentParser, title: str) -> None:
         """One flag for each setting. A flag that is not given leaves no attribute."""
+        # Or argparse would take -1e-3 for a flag.
+        parser._negative_number_matcher = re.compile(r"-\.?\d")
         group = parser.add_argument_group(title)
         for name, spec in cls.specs().items():
             shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or None}

@@ -9,7 +9,7 @@ from .fusion import FUSED, STARTING, Filter, Smoother
 from .memory import Latch, Stopwatch
 from .mount import IDENTITY
 from .samples import Angles, Sample, TiltSource
-from .sensor import MIN_G, Reading, Sensor, normalized
+from .sensor import Reading, Sensor, normalized
 from .settings import Settings
 
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
@@ -115,7 +115,7 @@ class Estimator:
         if self._source == _ORIENTATION:
             valid = reading.orientation_ok
             return formulas.up_from_quat(reading.orientation), valid, valid * _ORIENTATION
-        valid = reading.acceleration_ok & (reading.g >= MIN_G)
+        valid = reading.has_up
         if self._source == _ACCELEROMETER:
             return reading.acceleration, valid, valid * _ACCELEROMETER
         # The accelerometer stands in while the filter starts up, and the source says so.

@@ -9,13 +9,13 @@ from ..errors import require
 from ..rotations import formulas
 from ..rotations.backends import SCALAR, Backend, Components, Value
 from .mount import IDENTITY
-from .pacing import Pacer
-from .samples import NEVER_NS, REWIND_NS
-from .sensor import MIN_G, Reading
+from .pacing import TAKE_BACK, Pacer
+from .samples import NEVER_NS, is_jump
+from .sensor import Reading
 from .settings import Settings
 
 STARTING, FUSED, REFUSED = range(3)
-"""What became of a sample. A refused one was invalid, while the filter was running."""
+"""What became of a sample. One is refused, in a running filter, if it is invalid or in doubt."""
 
 _START_NS = 500_000_000
 _START_SAMPLES = 16
@@ -45,14 +45,14 @@ class Filter:
         """What became of each sample, and the body's orientation (x, y, z, w) if it was fused."""
         # A message of zeros is a driver's fault. In a real free fall the gyro still reads.
         valid = reading.gyro_ok & reading.acceleration_ok & (reading.g + reading.turn_rate > 0)
-        columns = (stamp_ns, valid, reading.g >= MIN_G, *reading.gyro, *reading.acceleration)
+        columns = (stamp_ns, valid, reading.has_up, *reading.gyro, *reading.acceleration)
         if xp is SCALAR:
             return self._feed(*columns)
         return tuple(np.array(list(map(self._feed, *(column.tolist() for column in columns)))).T)
 
     def _feed(self, stamp_ns: int, valid: bool, has_weight: bool, *values: float) -> Components:
         self._number += 1
-        if not -REWIND_NS <= stamp_ns - self._stamp_ns <= self._settings.max_gap * 1e9:
+        if is_jump(stamp_ns - self._stamp_ns, self._settings.max_gap):
             self.restart(self._settings)
         if valid and has_weight:
             self._weight_ns = stamp_ns
@@ -65,7 +65,9 @@ class Filter:
             self._wait(stamp_ns, values)
         if self._pacer and self._pacer.lost:
             self.restart(self._settings)
-        return (FUSED, *self._orientation()) if self._pacer else (STARTING, *IDENTITY)
+        if self._pacer is None:
+            return (STARTING, *IDENTITY)
+        return (REFUSED if self._pacer.in_doubt else FUSED, *self._orientation())
 
     def _wait(self, stamp_ns: int, values: Components) -> None:
         """Collect samples until they tell the rate, and then start the filter on all of them."""
@@ -75,7 +77,11 @@ class Filter:
         waiting.append((self._number, stamp_ns, values))
         if len(waiting) < _START_SAMPLES or stamp_ns - waiting[0][1] < _START_NS:
             return
-        pacer = self._pacer = Pacer([item[1] for item in waiting], self._settings.filter_rate)
+        pacer = Pacer([item[1] for item in waiting], self._settings.filter_rate)
+        if not pacer.fits:
+            del waiting[: len(waiting) // 2]
+            return
+        self._pacer = pacer
         self._begin(pacer.step)
         self._values: Components = ()
         for item in waiting:
@@ -86,6 +92,11 @@ class Filter:
         steps = pacer.steps((stamp_ns - self._stamp_ns) / 1e9) if self._values else 1
         # VQF's step is fixed, so a better estimate of it goes into the gyro's scale.
         scale = pacer.step / pacer.first_step
+        if steps == TAKE_BACK:
+            self._restore()
+            self._update(_row(self._values, scale))
+        elif steps > 1:
+            self._save()
         for index in range(1, steps):
             share = index / steps
             self._update(_row([a + share * (b - a) for a, b in zip(self._values, values)], scale))
@@ -100,6 +111,12 @@ class Filter:
     def _update(self, row: Components) -> None:
         self._inputs[:] = row
         self._online.update(self._gyro, self._acceleration)
+
+    def _save(self) -> None:
+        self._saved = self._online.state
+
+    def _restore(self) -> None:
+        self._online.state = self._saved
 
     def _orientation(self) -> Components:
         w, x, y, z = self._online.getQuat6D().tolist()
@@ -153,6 +170,13 @@ class Smoother(Filter):
 
     def _update(self, row: Components) -> None:
         self._rows.extend(row)
+
+    def _save(self) -> None:
+        self._saved = len(self._rows)
+
+    def _restore(self) -> None:
+        del self._rows[self._saved :]
+        self._reached[-1] = self._saved // 6
 
     def _orientation(self) -> Components:
         return IDENTITY

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..rotations.backends import SCALAR, Backend, Components, Value
-from .samples import NEVER_NS, REWIND_NS
+from .samples import NEVER_NS, is_jump
 
 
 class Latch:
@@ -44,9 +44,10 @@ class Stopwatch:
 
     def __init__(self) -> None:
         self._previous = Delay(NEVER_NS)
+        self._held = Delay(False)
         self._since = Latch(0)
 
     def __call__(self, xp: Backend, stamp_ns: Value, holds: Value, max_gap: float) -> Value:
-        step_ns = stamp_ns - self._previous(xp, stamp_ns)
-        jumped = (step_ns < -REWIND_NS) | (step_ns > max_gap * 1e9)
-        return stamp_ns - self._since(xp, (holds ^ True) | jumped, (stamp_ns,))[0]
+        jumped = is_jump(stamp_ns - self._previous(xp, stamp_ns), max_gap)
+        goes_on = holds & self._held(xp, holds)
+        return stamp_ns - self._since(xp, (goes_on ^ True) | jumped, (stamp_ns,))[0]

@@ -1,6 +1,7 @@
 """How the IMU sits in the body: from a setting, or from a chain of static transforms."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..errors import FusedAnglesError
@@ -30,12 +31,13 @@ def frame_name(frame_id: str) -> str:
 class StaticTree:
     """The rotations of /tf_static. As in tf2, a child's latest transform replaces the earlier."""
 
-    def __init__(self) -> None:
+    def __init__(self, transforms: Iterable[Any] = ()) -> None:
         self._links: dict[str, tuple[str, Components]] = {}
+        self.add(transforms)
 
-    def add(self, message: Any) -> None:
-        """Take in a TFMessage, from rclpy or from rosbags."""
-        for link in message.transforms:
+    def add(self, transforms: Iterable[Any]) -> None:
+        """Take in TransformStamped messages, from rclpy or from rosbags."""
+        for link in transforms:
             parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
             turn = link.transform.rotation
             quat = (turn.x, turn.y, turn.z, turn.w)

@@ -9,6 +9,9 @@ from math import sqrt
 
 import numpy as np
 
+TAKE_BACK = -1
+"""From `steps`: the last hole was a stall, and this is the second sample of its backlog."""
+
 _SEARCH_STAMPS = 64
 _MIN_COHERENCE = 0.4
 _MEMORY = 1000
@@ -16,7 +19,9 @@ _MEMORY = 1000
 _SCATTER_GAIN = 0.01
 _SIGMAS = 3.5
 _MAX_SCATTER_SECONDS = 0.05
+_LONG_HOLE_SECONDS = 0.02
 _MAX_SKIPPED_SHARE = 0.3
+_MAX_SKIPPED_SECONDS = 0.02
 _MAX_STEP_CHANGE = 1.25
 
 
@@ -50,7 +55,8 @@ class Pacer:
         """Learn from the first stamps, which `steps` is then given again from the second on."""
         times = (np.array(stamps_ns) - stamps_ns[0]) / 1e9
         ticks = np.arange(len(times), dtype=float)
-        if times[:_SEARCH_STAMPS][-1] > 0:
+        # Not if the first stamps are those of a backlog, far denser than the rest.
+        if np.diff(times[:_SEARCH_STAMPS]).mean() > 0.5 * np.diff(times).mean():
             found = _ticks(times[:_SEARCH_STAMPS])
             if found[-1] >= len(found):
                 times, ticks = times[:_SEARCH_STAMPS], found
@@ -61,18 +67,38 @@ class Pacer:
         """How many steps the latest stamp is after its place on the grid."""
         self._mean_lag = 0.0
         self._variance = float(lags.var())
+        self.fits = sqrt(self._variance) <= max(_MAX_SCATTER_SECONDS / step / 2, 1)
+        """Whether the first stamps lie near enough to a grid to start from it."""
         self._skipped = 0.0
+        self._skipped_in_a_row = 0
+        self._owed = 0
+        """The steps of the last hole, whose samples may yet come as a backlog."""
+        self._in_backlog = False
         self._count = len(times)
 
     @property
     def lost(self) -> bool:
         """Whether the stamps have left the grid, as when the driver's rate was changed."""
         change = self.step / self.first_step
-        return self._skipped > _MAX_SKIPPED_SHARE or max(change, 1 / change) > _MAX_STEP_CHANGE
+        return (
+            self._skipped > _MAX_SKIPPED_SHARE
+            or self._skipped_in_a_row > max(_MAX_SKIPPED_SECONDS / self.step, 2)
+            or max(change, 1 / change) > _MAX_STEP_CHANGE
+        )
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether the latest sample ends a long hole, which only the next can tell from a stall."""
+        return not self._in_backlog and self._owed > max(_LONG_HOLE_SECONDS / self.step, 3)
 
     def steps(self, interval: float) -> int:
         """How many steps lead to the next sample: 1, more across a hole, or 0 if it is early."""
         step = self.step
+        if self._owed and 0 <= interval < step / 2:
+            first, self._in_backlog = not self._in_backlog, True
+            self._owed -= 1
+            self._lag += interval / step
+            return TAKE_BACK if first else 1
         lag = self._lag + interval / step - 1
         tolerance = max(min(_SIGMAS * sqrt(self._variance), _MAX_SCATTER_SECONDS / step), 0.5)
         # Capped, so that one hiccup does not hide the holes that come after it.
@@ -94,4 +120,8 @@ class Pacer:
         if self._learns:
             self.step = step * (1 + 6 * max(lag, -tolerance) / (count * count))
             self._skipped += min(step, 0.02) * ((extra < 0) - self._skipped)
+        self._skipped_in_a_row = self._skipped_in_a_row + 1 if extra < 0 else 0
+        # What a backlog did not bring was lost after all.
+        extra += self._owed * self._in_backlog
+        self._owed, self._in_backlog = max(extra, 0), False
         return 1 + extra

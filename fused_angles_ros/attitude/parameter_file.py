@@ -10,6 +10,8 @@ import yaml
 
 from .declaration import SettingError, check_names
 
+_COMMON_NAMES = {"base_frame", "gravity", "publish_tf", "tf_rate", "yaw_offset"}
+"""Ours, but no sign that a section was meant for us."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -80,14 +82,20 @@ def _value(node: yaml.Node) -> Any:
 
 def _only_node(path: Path, keys: list[str], name: str) -> str:
     """The full name of the one node called `name` that the file is written for."""
-    own = [key for key in keys if key.endswith("/" + name)] or [k for k in keys if k.endswith("*")]
-    spaces = (key.rpartition("/")[0].replace("/**", "").replace("*", "any") for key in own)
-    fitting = [f"{s}/{name}" for s in spaces if all(_matches(key, f"{s}/{name}") for key in own)]
-    if own and not fitting:
+    named = {key for key in keys if key.endswith("/" + name)}
+    spaces = (key.rpartition("/")[0] for key in keys if key in named or key.endswith("*"))
+    names = [space.replace("/**", "").replace("*", "any") + "/" + name for space in spaces]
+    applied = {full: {key for key in keys if _matches(key, full)} for full in names}
+    most = max(names, key=lambda full: (len(applied[full] & named), len(applied[full])), default="")
+    if not most:
+        return "/" + name
+    rivals = [full for full in names if applied[full] >= named or applied[full] & named]
+    if any(applied[full] - applied[most] for full in rivals):
         raise SettingError(
-            f"{path} has sections for several nodes: {', '.join(own)}. Choose one with --node."
+            f"{path} has sections for several nodes: {', '.join(sorted(set(rivals)))}. "
+            "Choose one with --node."
         )
-    return fitting[0] if fitting else "/" + name
+    return most
 
 
 def read_parameters(
@@ -99,6 +107,7 @@ def read_parameters(
     """
     sections = list(_sections(compose(read_text(path), path), "", set()))
     keys = list(dict.fromkeys(key for key, _ in sections))
+    chosen = bool(node)
     node = "/" + node.strip("/") if node else _only_node(path, keys, name)
     mine = [key for key in keys if _matches(key, node)]
     if not mine:
@@ -116,4 +125,11 @@ def read_parameters(
             unknown = check_names(given, known)
             warnings += [] if key.endswith("*") else unknown
             values |= given
+    for key, section in sections:
+        if not chosen and key not in mine and isinstance(section, yaml.MappingNode):
+            ours = {str(item.value) for item, _ in section.value}.intersection(
+                known
+            ) - _COMMON_NAMES
+            if ours:
+                warnings.append(f"ignoring {min(ours)} under {key}: if that is {name}, use --node")
     return values, warnings

@@ -15,6 +15,11 @@ NEVER_NS = -(2**62)
 """Long before any ROS stamp, and near enough for a difference to fit in 64 bits."""
 
 
+def is_jump(step_ns: Value, longest: float) -> Value:
+    """Whether a step between stamps goes too far back, or over `longest` seconds ahead."""
+    return (step_ns < -REWIND_NS) | (step_ns > longest * 1e9)
+
+
 class Sample(NamedTuple):
     """A sensor_msgs/Imu as the driver sent it. `has_*` is false where a covariance is -1."""
 

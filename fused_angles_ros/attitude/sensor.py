@@ -32,6 +32,8 @@ class Reading(NamedTuple):
     """In units of `gravity`, as is its magnitude `g`."""
     g: Value
     acceleration_ok: Value
+    has_up: Value
+    """Whether the acceleration is also large enough to have a direction."""
 
 
 class Sensor:
@@ -65,6 +67,7 @@ class Sensor:
         turn_rate = xp.sqrt(formulas.dot(gyro, gyro))
         g = xp.sqrt(formulas.dot(acceleration, acceleration))
         # NaN fails each of these comparisons.
+        acceleration_ok = sample.has_acceleration & (g <= MAX_G)
         return Reading(
             quat,
             sample.has_orientation & (abs(length - 1) <= _QUATERNION_LENGTH_TOLERANCE),
@@ -73,7 +76,8 @@ class Sensor:
             sample.has_gyro & (turn_rate <= MAX_TURN_RATE),
             acceleration,
             g,
-            sample.has_acceleration & (g <= MAX_G),
+            acceleration_ok,
+            acceleration_ok & (g >= MIN_G),
         )
 
 

@@ -10,7 +10,7 @@ from ..rotations import formulas
 from ..rotations.backends import ARRAY, Components
 from .memory import Delay, Latch
 from .samples import NEVER_NS, Angles, Sample, TiltSource, select
-from .sensor import MIN_G, Reading, Sensor, normalized
+from .sensor import Reading, Sensor, normalized
 from .settings import Settings
 
 PROBE_NS = 50_000_000
@@ -63,14 +63,17 @@ class SensorChecks:
         reading = Sensor(settings, mount).read(ARRAY, samples)
         seconds = self._change("time", samples.stamp_ns / 1e9)
         seconds[~((seconds > 0) & (seconds <= settings.max_gap))] = np.nan
-        has_up = reading.acceleration_ok & (reading.g >= MIN_G)
-        up = np.where(has_up, normalized(ARRAY, reading.acceleration), np.nan)
+        up = np.where(reading.has_up, normalized(ARRAY, reading.acceleration), np.nan)
         up_change = self._change("up", up)
         calm = (_length(up_change) < _STEADY) & (np.abs(self._change("g", np.log(reading.g))) < 0.1)
         raw = reading.g * settings.gravity
         lean = np.where(angles.tilt_valid, (angles.pitch, angles.roll), np.nan)
         resting = _length(self._change("lean", lean)) < _STEADY
         by_accelerometer = angles.rates_valid & (angles.tilt_source == TiltSource.ACCELEROMETER)
+        fused = angles.tilt_valid & (angles.tilt_source >= TiltSource.FILTERED)
+        shown = formulas.up_from_quat(
+            formulas.quat_from_tilt(ARRAY, 0.0, angles.tilt_axis, angles.tilt_angle)
+        )
         return {
             "probes": len(seconds),
             "orientation": reading.orientation_ok,
@@ -81,6 +84,9 @@ class SensorChecks:
             "far_above": reading.g > 5,
             "resting": resting,
             "resting_upside_down": resting & (angles.tilt_angle > _UPSIDE_DOWN),
+            "gyro_alive": np.any(samples.gyro, axis=0) | ~samples.has_gyro,
+            "calm": calm,
+            "fused_apart": calm & fused & (formulas.dot(shown, tuple(up)) < _AGREEMENT),
             "moving": by_accelerometer & ~angles.quasi_static,
             **self._agreement(settings, mount, samples, reading, up, calm),
             **self._turning(samples, reading, seconds, up, up_change),

@@ -38,12 +38,14 @@ def sensor_findings(settings: Settings, seen: Counter[str]) -> Iterator[Finding]
             "mount (base_frame, with /tf_static or mount_rpy), or if the driver reads -9.8 on z "
             f"when upright, set invert_acceleration: {_other(settings, 'invert_acceleration')}.",
         )
-    if settings.fuses and _lacks(seen, "gyro"):
+    dead = not seen["gyro_alive"] and seen["acceleration"] - seen["calm"] >= 20
+    if settings.fuses and (dead or _lacks(seen, "gyro")):
         yield Finding(
             "no_gyro",
-            "The angular velocity is marked absent or is not finite, so the filter cannot run. "
-            "Set tilt_source and yaw_source: orientation, or enable the gyro in the driver.",
+            "The angular velocity is marked absent, or is zero on a moving body, so the filter "
+            "cannot work. Set tilt_source and yaw_source: orientation, or enable the gyro.",
         )
+        return
     if unit or scale:
         return
     drift = math.hypot(*(seen["drift_" + axis] for axis in "xyz"))
@@ -53,6 +55,12 @@ def sensor_findings(settings: Settings, seen: Counter[str]) -> Iterator[Finding]
             "gyro_bias",
             "The gyro shows turning while the body is still, more than the filter can take out. "
             f"Calibrate it, or set gyro_bias to its reading at rest, about [{bias}].",
+        )
+    elif seen["fused_apart"] >= 30 and _mostly(seen, "fused_apart", "calm", 0.05):
+        yield Finding(
+            "gyro_disagrees",
+            "In calm moments the filtered tilt is over 25° from the accelerometer's. Check the "
+            "signs, the order and the range of the gyro's axes, and gyro_unit.",
         )
     # Under a filter, the accelerometer counts only while it stands in during a start.
     share, cure = 0.1, "Set tilt_source: filtered."

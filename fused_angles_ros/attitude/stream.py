@@ -4,7 +4,7 @@ from collections import Counter, deque
 from dataclasses import replace
 
 from ..rotations import formulas
-from ..rotations.backends import SCALAR
+from ..rotations.backends import SCALAR, Components
 from .checks import Checks
 from .estimator import Estimator
 from .findings import Finding
@@ -24,6 +24,7 @@ class Stream:
         self.body: Body | None = None
         self._settings = settings
         self._estimator = Estimator(settings)
+        self._mount: Components = IDENTITY
         self._frames = Frames()
         self._frame_id: str | None = None
         self._mount_problem = ""
@@ -41,13 +42,14 @@ class Stream:
                 body = self.tree.body(settings, self._frame_id)
             except MountUnknownError as error:
                 problem = str(error)
-        self._estimator.configure(settings, body.mount if body else IDENTITY)
-        old_mount, new_mount = (each and each.mount for each in (self.body, body))
-        same = old_mount == new_mount and settings == replace(
+        mount = body.mount if body else self._mount
+        self._estimator.configure(settings, mount)
+        same = mount == self._mount and settings == replace(
             self._settings, yaw_offset=settings.yaw_offset
         )
-        if not same:
+        if not (same and body):
             self._check()
+        self._mount = mount
         self._settings, self.body, self._mount_problem = settings, body, problem
         if not same:
             self._reset_checks()
@@ -59,6 +61,7 @@ class Stream:
             self.configure(self._settings)
         if self.body is None:
             self._counts["samples"] += 1
+            self._heading = None
             return None
         if len(self._unchecked) >= _CHECK_BATCH:
             self._check()

@@ -18,7 +18,9 @@ def _half_open(xp: Backend, angle: Value) -> Value:
 
 def wrap(xp: Backend, angle: Value) -> Value:
     """Wrap to (-pi, pi]. An angle that is there already keeps every bit."""
-    return _half_open(xp, xp.where(abs(angle) > pi, pi - (pi - angle) % tau, angle))
+    outside = abs(angle) > pi
+    wrapped = pi - (pi - xp.where(outside, angle, 0.0)) % tau  # Old NumPy warns of NaN % tau.
+    return _half_open(xp, xp.where(outside, wrapped, angle))
 
 
 def direction(xp: Backend, y: Value, x: Value) -> Value:

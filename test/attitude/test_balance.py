@@ -102,3 +102,11 @@ def test_the_analysis_lists_and_marks_the_simulated_fall(tmp_path):
     assert (fall["type"], fall["direction"]) == ("fall", "front")
     assert 15 < fall["time"] < fall["fallen_time"] < 16.5 < 20 < fall["upright_time"] < 22
     assert '"text":["fall to the front"]' in page.read_text(encoding="utf-8")
+
+
+def test_the_side_follows_a_body_that_rolls_over_slowly():
+    turn = Rotation.from_rotvec(np.outer(np.linspace(0, np.pi, 12 * RATE), [0, 0, 1]))
+    samples = imu_of(Rotation.from_euler("y", 1.5) * turn, RATE)
+    states = verdicts(estimate(samples, tilt_source="orientation"))
+    sides = [side.name for (state, side), _ in groupby(states) if state == State.FALLEN]
+    assert sides == ["FRONT", "RIGHT", "BACK"]

@@ -185,10 +185,15 @@ def test_no_false_alarm_in_any_second_live(data, name):
     codes, second = set(), 0
     with Recording(data / "recordings" / name) as recording:
         if icub:
-            stream.tree.add(recording.static_transforms)
+            stream.tree.add(recording.static_transforms("/imu/data"))
         for imu in recording.imu_batches("/imu/data" if icub else "/imu/data_raw"):
             for sample in rows(imu.samples):
                 stream.step(imu.frame_id, sample, 0)
                 if second != (second := sample.stamp_ns // 10**9):
                     codes |= {finding.code for finding in stream.review()[0]}
     assert codes == (set() if icub else {"no_orientation"})
+
+
+def test_a_dead_or_mirrored_gyro():
+    assert "no_gyro" in findings(CLEAN._replace(gyro=(ZERO,) * 3))
+    assert "gyro_disagrees" in findings(CLEAN._replace(gyro=tuple(np.negative(CLEAN.gyro))))

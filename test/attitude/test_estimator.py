@@ -131,7 +131,7 @@ def test_stillness_must_last_and_starts_again_after_a_clock_jump(jump_ns):
     samples = batch(stamps(150), [0, 0, 0, 1], [0, 0, 0], [0, 0, G])
     samples.stamp_ns[50:] += jump_ns
     samples.gyro[0][100] = 1
-    expected = [*range(20, 50), *range(70, 100), *range(120, 150)]
+    expected = [*range(20, 50), *range(70, 100), *range(121, 150)]
     assert np.flatnonzero(run(samples)["quasi_static"]).tolist() == expected
 
 

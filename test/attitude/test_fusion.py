@@ -96,11 +96,13 @@ def test_a_change_of_rate(slow_first):
     assert angles.yaw_valid[-1000:].all() and errors[-1000:].max() < 1
 
 
-def test_stamps_that_stand_still_do_not_freeze_the_tilt():
+@pytest.mark.parametrize("rate", [0, 100])
+def test_stamps_that_stand_still_do_not_freeze_the_tilt(rate):
     samples = imu_of(BODY)
     samples.stamp_ns[500:] = samples.stamp_ns[500]
-    angles = estimate(samples, **FILTERED)
-    assert (angles.tilt_source[560:] == TiltSource.ACCELEROMETER).all()
+    angles = estimate(samples, filter_rate=rate, **FILTERED)
+    assert (angles.tilt_source[520:] == TiltSource.ACCELEROMETER).all()
+    assert error(angles).max() < 3
 
 
 def test_single_samples_and_any_batches_agree():
@@ -119,3 +121,24 @@ def test_a_new_yaw_offset_does_not_restart_the_filter():
     estimator.run(select(shaken(), slice(100)))
     estimator.configure(Settings(**FILTERED, yaw_offset=1))
     assert estimator.run(select(shaken(), slice(100, 200))).yaw_valid.all()
+
+
+@pytest.mark.parametrize("source", ["filtered", "smoothed"])
+@pytest.mark.parametrize("held", [2, 5, 20])
+def test_the_backlog_of_a_stall_is_used_not_bridged(source, held):
+    samples, clean = shaken(), estimate(shaken(), tilt_source=source)
+    samples.stamp_ns[700 : 700 + held] = (
+        samples.stamp_ns[700 + held] - np.arange(held, 0, -1) * 1000
+    )
+    angles = estimate(samples, tilt_source=source)
+    assert angles.tilt_valid[700] == (held < 4 or source == "smoothed")
+    np.testing.assert_allclose(angles.pitch[701:], clean.pitch[701:], rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_backlog_at_the_start_does_not_set_the_rate(seed):
+    samples = shaken()
+    early_ns = np.cumsum(np.random.default_rng(seed).integers(15_000, 40_000, 100))[::-1]
+    samples.stamp_ns[:100] = samples.stamp_ns[100] - early_ns
+    angles = estimate(samples, **FILTERED)
+    assert angles.yaw_valid[250:].all() and error(angles)[400:].max() < 1

@@ -75,3 +75,18 @@ def test_wildcards_and_repeated_sections(tmp_path, key):
 def test_the_cause_is_named(tmp_path, data, text):
     with pytest.raises(SettingError, match=text):
         load(tmp_path, data)
+
+
+def test_a_namespace_wildcard_applies_with_a_named_section(tmp_path):
+    text = "/a/**:\n ros__parameters: {gravity: 2}\n"
+    text += "/**/fused_angles:\n ros__parameters: {tf_rate: 5}\n"
+    assert load(tmp_path, text) == Settings(gravity=2, tf_rate=5)
+    with pytest.raises(SettingError, match="several nodes"):
+        load(tmp_path, text + "/b/**:\n ros__parameters: {gravity: 3}\n")
+
+
+def test_our_settings_under_another_name_are_pointed_out(tmp_path):
+    path = tmp_path / "robot.yaml"
+    path.write_text(TEXT + "fused_angles_node:\n  ros__parameters:\n    tilt_source: filtered\n")
+    _, (warning,) = read_parameters(path, Settings.specs(), "fused_angles")
+    assert "tilt_source under /fused_angles_node" in warning

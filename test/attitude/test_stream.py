@@ -21,7 +21,7 @@ def add_link(stream, parent, child, rotation):
     turn = Message(**dict(zip("xyzw", rotation.as_quat().tolist())))
     header, transform = Message(frame_id=parent), Message(rotation=turn)
     link = Message(header=header, child_frame_id=child, transform=transform)
-    stream.tree.add(Message(transforms=[link]))
+    stream.tree.add([link])
 
 
 def links(stream, given):
