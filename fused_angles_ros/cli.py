@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +85,7 @@ def _settings(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -
     if file := arguments.params_file:
         from .attitude.parameter_file import NoSectionError, read_parameters
 
-        node, known = arguments.node, [*Settings.specs(), *BalanceSettings.specs()]
+        node, known = arguments.node, kind.specs()
         if node and kind is not Settings:
             node = f"{node.rpartition('/')[0]}/{name}"
         try:
@@ -153,7 +153,8 @@ def _batch(arguments: argparse.Namespace) -> int:
 
     def show(row: dict[str, Any]) -> None:
         detail = row.get("error") or row["findings"] or "no findings"
-        print(printable(f"{row['status']:<7}{row['name']}: {detail}"), flush=True)
+        with suppress(BrokenPipeError):  # The work goes on without a reader.
+            print(printable(f"{row['status']:<7}{row['name']}: {detail}"), flush=True)
 
     rows = batch(
         arguments.recordings,

@@ -30,7 +30,7 @@ SECONDS, MORE_BYTES = 20, 2**30
 def read_bag(path):
     summary = analyze(path, Settings(tilt_source="filtered"))
     with Recording(path) as recording:
-        recording.static_message()
+        recording.static_message(summary["topic"])
         list(recording.imu_messages(summary["topic"]))
 
 

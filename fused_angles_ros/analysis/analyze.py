@@ -12,7 +12,7 @@ import numpy as np
 
 from ..attitude.checks import Checks
 from ..attitude.findings import Finding
-from ..attitude.mount import Body, frame_name
+from ..attitude.mount import Body
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.recording import Recording
 from ..bags.storage import BagError
@@ -20,7 +20,8 @@ from ..bags.topics import choose_imu_topic
 from ..errors import printable
 from . import exports
 from .events import Falls
-from .parts import parts, static_tree
+from .mounts import Mounts
+from .parts import parts
 from .report import Report
 from .staging import Staging, check_apart
 from .statistics import Statistics
@@ -59,35 +60,40 @@ def analyze(
         if "parquet" in paths:
             sinks.append(files.enter_context(exports.parquet_sink(paths["parquet"])))
         if "bag" in paths:
-            sink = exports.bag_sink(paths["bag"], settings, recording.static_message())
+            sink = exports.bag_sink(paths["bag"], settings, recording.static_message(topic))
             sinks.append(files.enter_context(sink))
         if "report" in paths:
             report = Report()
             sinks.append(report.add)
 
         checks, seen = Checks(settings), Counter[str]()
-        bodies: dict[str, Body] = {}
-        body = Body("")
-        for part in parts(recording, topic, settings, progress):
-            body = bodies[frame_name(part.imu.frame_id)] = part.body
+        mounts, body = Mounts(recording, topic, settings), Body("")
+        for part in parts(recording, topic, settings, mounts, progress):
+            body = part.body
             zeros = int(np.count_nonzero(part.imu.header_ns == 0))
             seen.update(checks.evidence(body, part.samples, part.angles, zeros))
             for add in sinks:
                 add(part)
 
-        findings = recording.findings(topic, statistics.samples) + checks.findings(body, seen)
+        if mounts.problem and not mounts.bodies:
+            raise BagError(mounts.problem)
+        findings = [
+            *recording.findings(topic, recording.recovered[topic]),
+            *mounts.findings(left_out=recording.recovered[topic] - statistics.samples),
+            *checks.findings(body, seen),
+        ]
         if not statistics.flagged["tilt_valid"]:
-            raise _no_result(topic, settings, statistics, findings)
+            raise _no_result(topic, settings, seen, findings)
         summary = {
             "format_version": exports.FORMAT_VERSION,
             "bag": str(recording.path),
             "topic": topic,
             "topic_reason": reason,
-            "frames": list(dict.fromkeys(body.frame for body in bodies.values())),
+            "frames": list(dict.fromkeys(body.frame for body in mounts.bodies.values())),
             **statistics.result(),
             "findings": [finding._asdict() for finding in findings],
             "events": falls.events,
-            "hints": [] if settings.base_frame else _mount_hints(recording, list(bodies)),
+            "hints": mounts.hints(),
             "settings": asdict(settings) | asdict(balance),
         }
         if "json" in paths:
@@ -97,30 +103,19 @@ def analyze(
     return summary
 
 
-def _mount_hints(recording: Recording, imu_frames: list[str]) -> list[str]:
-    _, *above = static_tree(recording).ancestors(imu_frames[0])
-    if not above:
-        return []
-    base = "base_link" if "base_link" in above else above[-1]
-    return [
-        f"These are the angles of {imu_frames[0]}. The bag holds its mount in "
-        f"{', '.join(above)}: --base-frame {base} gives the body's."
-    ]
-
-
 def _no_result(
-    topic: str, settings: Settings, statistics: Statistics, findings: list[Finding]
+    topic: str, settings: Settings, seen: Counter[str], findings: list[Finding]
 ) -> BagError:
-    if statistics.samples == 0:
+    if not seen["stamps"]:
         text = f"{topic} has no messages. Use a recording in which the IMU was running."
     else:
         text = (
-            f"None of the {statistics.samples} samples of {topic} has a valid tilt from "
+            f"None of the {seen['stamps']} samples of {topic} has a valid tilt from "
             f"tilt_source {settings.tilt_source}. "
         )
         if settings.tilt_source == "orientation":
             text += "The quaternion is unusable: try --tilt-source accelerometer."
-        elif statistics.flagged["yaw_valid"]:
+        elif seen["orientation"]:
             text += "The quaternion is usable: try --tilt-source orientation."
         else:
             text += "The quaternion is unusable too: check the driver, or try another --topic."

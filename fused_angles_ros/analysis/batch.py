@@ -155,7 +155,7 @@ def batch(
 ) -> list[Row]:
     """Write each bag's results and overview.csv into `out`, and return the overview's rows."""
     arrow, csv = (require(name, "Writing the overview") for name in ("pyarrow", "pyarrow.csv"))
-    paths, out = [Path(bag).expanduser().resolve() for bag in bags], out.resolve()
+    paths, out = [Path(bag).resolve() for bag in bags], out.resolve()
     overview = out / f"{_OVERVIEW}.csv"
     for path in paths:
         check_apart(overview, path)

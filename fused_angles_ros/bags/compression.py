@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import require
-from .storage import BagError
+from .storage import BagError, NoBagError
 
 MAGICS = {b"\x28\xb5\x2f\xfd": "zstd", b"\x04\x22\x4d\x18": "lz4"}
 _STEP = 2**20
@@ -81,5 +81,5 @@ def expand_file(kind: str, source: Path, target: Path) -> bool:
                 plain.write(piece)
     if stream.failed:
         # A checksum fails only at the end, so any part of the content may be wrong.
-        raise BagError(f"{source} is corrupt: its {kind} data does not unpack. Copy it again.")
+        raise NoBagError(f"{source} is corrupt: its {kind} data does not unpack. Copy it again.")
     return stream.whole

@@ -8,15 +8,11 @@ import yaml
 
 from ..errors import require
 from . import compression, ros1_file, sqlite_file
-from .storage import BagError, Storage
+from .storage import BagError, NoBagError, Storage
 
 _NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:mcap|db3|bag|bag\.active)(?:\.(?:zstd?|lz4))?", re.S)
 _MAX_METADATA_BYTES = 2**24
 _FORMATS = "a ROS 2 bag folder, or an .mcap, .db3 or ROS 1 .bag file"
-
-
-class NoBagError(BagError):
-    """A file in none of the formats."""
 
 
 class Listing(NamedTuple):

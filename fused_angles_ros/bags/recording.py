@@ -1,10 +1,10 @@
 """The front door to a recording in any format."""
 
+import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,9 @@ import numpy as np
 from ..attitude.findings import Finding
 from . import compression, imu_arrays, wire
 from .definitions import cdr_from_ros1, typestore
-from .files import NoBagError, list_files, open_storage
+from .files import list_files, open_storage
 from .imu_arrays import ImuArrays
-from .storage import BagError, Payloads, Storage, Topic
+from .storage import BagError, NoBagError, Payloads, Storage, Topic
 
 _BATCH = 16384
 """Samples at a time: enough to hide NumPy's cost for each call, and still in the cache."""
@@ -27,10 +27,13 @@ class Recording:
     """A bag folder or file, as a context manager. Nothing is ever written to it."""
 
     def __init__(self, path: str | Path) -> None:
-        self.path = Path(path).expanduser()
+        self.path = Path(os.path.expanduser(path))
         self.done = 0.0
         """How far the latest pass over a topic has come, from 0 to 1."""
         self._storages: list[Storage] = []
+        self._statics: dict[str, dict[str, Any]] = {}
+        self.recovered: Counter[str] = Counter()
+        """How many messages the latest whole pass over each IMU topic gave."""
         self._unreadable: dict[str, int] = {}
         with ExitStack() as stack, self._file_errors():
             files, self._promised, self._damage = list_files(self.path)
@@ -65,17 +68,17 @@ class Recording:
     def imu_batches(self, topic: str) -> Iterator[ImuArrays]:
         """An IMU topic as arrays, in recorded order."""
         parts: list[ImuArrays] = []
-        waiting = unreadable = 0
+        waiting = total = good = 0
         for payloads in self._payloads(topic):
-            unreadable += len(payloads.start)
+            total += len(payloads.start)
             for part in imu_arrays.decode(payloads, self.topics[topic].encoding == "ros1"):
                 if parts and (waiting >= _BATCH or part.frame_id != parts[0].frame_id):
                     yield ImuArrays.join(parts)
                     parts, waiting = [], 0
                 parts.append(part)
                 waiting += len(part.log_ns)
-                unreadable -= len(part.log_ns)
-        self._unreadable[topic] = unreadable
+                good += len(part.log_ns)
+        self.recovered[topic], self._unreadable[topic] = good, total - good
         if parts:
             yield ImuArrays.join(parts)
 
@@ -96,28 +99,34 @@ class Recording:
                     data = wire.restamped(data, stamp_ns)
                 yield stamp_ns, data
 
-    @cached_property
-    def static_transforms(self) -> Any:
-        """All of /tf_static as one TFMessage of rosbags, or None if there is none."""
+    def static_transforms(self, imu_topic: str, earliest: bool = False) -> list[Any]:
+        """Each frame's last, or earliest, transform in the /tf_static of the IMU's robot."""
+        if imu_topic not in self._statics:
+            links = self._statics[imu_topic] = {}
+            for link in self._static_links(imu_topic):
+                child = link.child_frame_id.lstrip("/")
+                links[child] = links.get(child, [link])[0], link
+        return [ends[0 if earliest else 1] for ends in self._statics[imu_topic].values()]
+
+    def static_message(self, imu_topic: str) -> bytes:
+        """`static_transforms` as the CDR bytes of one TFMessage, or none."""
+        if not (links := self.static_transforms(imu_topic)):
+            return b""
+        store = typestore()
+        return bytes(store.serialize_cdr(store.types[wire.TF_TYPE](links), wire.TF_TYPE))
+
+    def _static_links(self, imu_topic: str) -> Iterator[Any]:
         topics = [name for name in self.topics_of(wire.TF_TYPE) if name.endswith("tf_static")]
-        links: dict[str, Any] = {}
-        for topic in ["/tf_static"] if "/tf_static" in topics else topics:
+        above = [name for name in topics if imu_topic.startswith(name.removesuffix("tf_static"))]
+        for topic in sorted(above, key=len) or (topics if len(topics) == 1 else []):
             store, ros1 = typestore(), self.topics[topic].encoding == "ros1"
             for payloads in self._payloads(topic):
                 for _, data in payloads.each():
                     try:
                         cdr = cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
-                        message = store.deserialize_cdr(cdr, wire.TF_TYPE)
+                        yield from store.deserialize_cdr(cdr, wire.TF_TYPE).transforms
                     except Exception:  # rosbags raises whatever its generated code runs into.
                         self._damage.append(f"a message of {topic} is unreadable")
-                        continue
-                    links |= {link.child_frame_id.lstrip("/"): link for link in message.transforms}
-        return store.types[wire.TF_TYPE](list(links.values())) if links else None
-
-    def static_message(self) -> bytes:
-        """`static_transforms` as CDR bytes, or none."""
-        message = self.static_transforms
-        return bytes(typestore().serialize_cdr(message, wire.TF_TYPE)) if message else b""
 
     def findings(self, topic: str = "", recovered: int = 0) -> list[Finding]:
         """`truncated`, if what has been read so far shows a loss."""

@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .sqlite_pages import LEAF, Pages
-from .storage import BagError, Payloads, Storage, Topic
+from .sqlite_pages import Pages, cell_starts
+from .storage import NoBagError, Payloads, Storage, Topic
 
 MAGIC = b"SQLite format 3\0"
 _ROWS = 4096
@@ -32,7 +32,7 @@ class SqliteFile(Storage):
         self._apply_logs(scratch)
         pages = Pages(self.bytes_at, self.size)
         last = pages.page(pages.count)
-        torn = last.endswith(bytes(512)) and (last[0] == LEAF or not any(last))
+        torn = max(cell_starts(last), default=0) >= len(last.rstrip(b"\0"))
         # SQLite reads the missing part of a page as zeros, which would be wrong values.
         if torn or len(last) < pages.size or pages.count < pages.stated_count:
             self._survey_pages()
@@ -40,7 +40,7 @@ class SqliteFile(Storage):
         try:
             tables = self._all("SELECT name FROM sqlite_master WHERE type = 'table'")
             if not {("topics",), ("messages",)} <= set(tables):
-                raise BagError(f"{path} is a SQLite file, but no ROS 2 bag. Check the path.")
+                raise NoBagError(f"{path} is a SQLite file, but no ROS 2 bag. Check the path.")
             for row in self._all("SELECT id, name, type, serialization_format FROM topics"):
                 self._add_topic(row[0], row[1:])
         except _MALFORMED:

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Callable, Iterator
 from typing import Any
 
-LEAF = 13
+_LEAF = 13
 _INTEGER_SIZES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8}
 _MAX_ROW_BYTES = 2**20
 """Larger rows are images and the like. Only their first columns are read."""
@@ -43,6 +43,14 @@ def _columns(payload: bytes) -> list[Any]:
     return values
 
 
+def cell_starts(page: bytes) -> list[int]:
+    """Where each row starts, if this is a table's leaf."""
+    if len(page) < 8 or page[0] != _LEAF:
+        return []
+    count = min(int.from_bytes(page[3:5], "big"), (len(page) - 8) // 2)
+    return list(dict.fromkeys(struct.unpack_from(f">{count}H", page, 8)))
+
+
 class Pages:
     def __init__(self, read: Callable[[int, int], bytes], file_size: int) -> None:
         self._read = read
@@ -59,10 +67,7 @@ class Pages:
     def rows(self, number: int) -> Iterator[tuple[int, list[Any]]]:
         """The row id and the values of each row that starts on this page."""
         page = self.page(number)
-        if len(page) < 8 or page[0] != LEAF:
-            return
-        count = min(int.from_bytes(page[3:5], "big"), (len(page) - 8) // 2)
-        for start in dict.fromkeys(struct.unpack_from(f">{count}H", page, 8)):
+        for start in cell_starts(page):
             try:
                 size, at = _varint(page, start)
                 row_id, at = _varint(page, at)

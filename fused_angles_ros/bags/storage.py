@@ -12,12 +12,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..errors import FusedAnglesError
 
 MAX_CHUNK_BYTES = 256 * 2**20
-_UNWRITTEN_ZEROS = 512
-"""More zeros in a row than an Imu can end with."""
+_UNWRITTEN_ZEROS = 80
+"""More than an Imu's last covariance and its padding, so these zeros may reach into its values."""
 
 
 class BagError(FusedAnglesError):
     """A recording that cannot be read or used."""
+
+
+class NoBagError(BagError):
+    """A file that gives no messages. The other files of a split recording still may."""
 
 
 class Topic(NamedTuple):

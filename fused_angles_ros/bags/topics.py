@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..attitude.mount import IDENTITY
-from ..attitude.sensor import MIN_G, Sensor
+from ..attitude.sensor import Sensor
 from ..attitude.settings import Settings
 from ..errors import printable
 from ..rotations.backends import ARRAY
@@ -19,12 +19,8 @@ def _offers(recording: Recording, topic: str) -> set[str]:
         return set()
     with np.errstate(all="ignore"):
         reading = Sensor(Settings(), IDENTITY).read(ARRAY, batch.samples)
-    shares = {
-        "messages": 1.0,
-        "an acceleration": np.mean(reading.acceleration_ok & (reading.g >= MIN_G)),
-        "an orientation": np.mean(reading.orientation_ok),
-    }
-    return {name for name, share in shares.items() if share > 0.5}
+    flags = {"an acceleration": reading.has_up, "an orientation": reading.orientation_ok}
+    return {"messages", *(name for name, flag in flags.items() if flag.mean() > 0.5)}
 
 
 def _listed(recording: Recording, topics: list[str]) -> str:

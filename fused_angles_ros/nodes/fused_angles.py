@@ -89,7 +89,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             self._unreadable += 1
             return
         with self._lock:
-            self._stream.tree.add(message)
+            self._stream.tree.add(message.transforms)
             self._stream.configure(self.settings)
 
     def _on_zero_yaw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

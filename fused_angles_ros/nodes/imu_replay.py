@@ -10,7 +10,7 @@ from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
 from ..attitude.declaration import SettingError
-from ..attitude.samples import REWIND_NS
+from ..attitude.samples import is_jump
 from ..bags.recording import Recording
 from ..bags.storage import BagError
 from ..bags.topics import choose_imu_topic
@@ -20,7 +20,7 @@ from .parameters import ConfiguredNode
 from .replay_settings import REPLAY_DEPTH, ReplaySettings
 from .transforms import STATIC_QOS
 
-_LONGEST_PAUSE_NS = 5 * 10**9
+_LONGEST_PAUSE = 5.0
 """A longer step between stamps is a clock jump or a gap that nobody wants to sit through."""
 _SETTLE_SECONDS = 1.0
 _CLOCK_HZ = 100
@@ -40,7 +40,7 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
         with Recording(self.settings.bag) as recording:
             topic, reason = choose_imu_topic(recording, self.settings.topic)
             self.get_logger().info(printable(f"playing {topic}: {reason}"))
-            if static := recording.static_message():
+            if static := recording.static_message(topic):
                 self._static.publish(static)
             if self.settings.wait_for_subscriber:
                 self.get_logger().info(f"waiting for a subscriber to {self._imu.topic_name}")
@@ -64,15 +64,15 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
     def _play_once(self, recording: Recording, topic: str, stop: threading.Event) -> int:
         count, due = 0, time.monotonic()
         previous_ns = clock_ns = None
-        tick_ns = 1e9 / _CLOCK_HZ * self.settings.rate
+        tick = self.settings.rate / _CLOCK_HZ
         for stamp_ns, data in recording.imu_messages(topic):
             step_ns = 0 if previous_ns is None else stamp_ns - previous_ns
             previous_ns = stamp_ns
-            if -REWIND_NS <= step_ns <= _LONGEST_PAUSE_NS:
+            if not is_jump(step_ns, _LONGEST_PAUSE):
                 due += step_ns / 1e9 / self.settings.rate
             if stop.wait(max(due - time.monotonic(), 0)):
                 break
-            if clock_ns is None or not -REWIND_NS <= stamp_ns - clock_ns < tick_ns:
+            if clock_ns is None or is_jump(stamp_ns - clock_ns, tick):
                 clock_ns, clock = stamp_ns, Clock()
                 clock.clock.sec, clock.clock.nanosec = divmod(max(stamp_ns, 0), 10**9)
                 self._time.publish(clock)

@@ -159,3 +159,25 @@ def test_every_real_recording_gives_the_angles_of_scipy(data, tmp_path):
             valid = has_quat if name == "yaw" else has_up
             if valid.any():
                 assert_fields(table[valid], {name: values[valid]})
+
+
+def test_each_robot_of_a_bag_has_its_own_mount(tmp_path):
+    records = []
+    for name, mount in zip(("/one", "/two"), Rotation.random(2, 0)):
+        records.append((name + "/tf_static", *bags.static_record("base", "imu_link", mount)[1:]))
+        records += bags.imu_records(imu_of(BODY * mount), name + "/imu")
+    bag = bags.write_mcap(tmp_path / "a.mcap", records)
+    for topic in ("/one/imu", "/two/imu"):
+        outputs = {"csv": tmp_path / "a.csv"}
+        analyze(bag, Settings(base_frame="base"), topic=topic, outputs=outputs, force=True)
+        assert_fields(read_csv(tmp_path / "a.csv"), EXPECTED)
+
+
+def test_a_stray_frame_and_a_changed_mount_are_findings(tmp_path):
+    first, last = (bags.static_record("base", "imu_link", turn) for turn in Rotation.random(2, 0))
+    stray = bags.imu_records(bags.walk(1), frame="")[:2]
+    bag = bags.write_folder(tmp_path / "bag", [first, *bags.imu_records(bags.walk()), *stray, last])
+    summary = analyze(bag, Settings(base_frame="base"))
+    found = {finding["code"]: finding["message"] for finding in summary["findings"]}
+    assert summary["samples"] == 600 and "2 samples" in found["mount_unknown"]
+    assert "mount_changed" in found and "truncated" not in found

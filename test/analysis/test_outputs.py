@@ -70,7 +70,11 @@ def test_a_write_that_fails_leaves_no_file(kind, bag, tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_terminal_shows_progress_and_a_signal_leaves_no_file(number, bag, tmp_path):
     long = bags.write_mcap(tmp_path / "long.mcap", bags.imu_records(bags.walk()) * 400, "ZSTD")
-    code = "import sys, fused_angles_ros.cli as c; c._PROGRESS_DELAY = 0; sys.exit(c.main())"
+    # A shell's background job inherits SIGINT as ignored, unlike a command in a terminal.
+    code = (
+        "import signal, sys, fused_angles_ros.cli as c; c._PROGRESS_DELAY = 0;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); sys.exit(c.main())"
+    )
     ours, theirs = pty.openpty()
     command = [sys.executable, "-c", code, "analyze", long, *flags(tmp_path / "out")]
     with subprocess.Popen(command, stdout=theirs, stderr=theirs) as process:

@@ -22,7 +22,7 @@ def cuts(path):
         yield whole[:size]
 
 
-@pytest.mark.parametrize("zeros", [0, 5000])
+@pytest.mark.parametrize("zeros", [0, 300, 5000])
 @pytest.mark.parametrize("kind", WRITERS)
 def test_a_cut_file_gives_every_whole_message_and_no_other(kind, zeros, tmp_path):
     records = bags.imu_records(SAMPLES, ros1=kind == "ros1")
@@ -147,3 +147,18 @@ def test_a_huge_length_is_not_allocated(offset, refused, tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 2**23
     finally:
         tracemalloc.stop()
+
+
+def test_a_new_part_without_tables_does_not_lose_the_others(tmp_path):
+    bags.write_db3(tmp_path / "run_0.db3", bags.imu_records(SAMPLES)[:10])
+    with closing(sqlite3.connect(tmp_path / "run_1.db3")) as database:
+        database.execute("PRAGMA user_version = 1")
+    table, findings = bags.read_table(tmp_path)
+    assert (len(table), findings) == (10, ["truncated"])
+
+
+def test_messages_that_end_in_zeros_are_no_damage(tmp_path):
+    zeros = [bags.text_record("/odom", "\0" * 700)] * 30
+    path = bags.write_db3(tmp_path / "bag", bags.imu_records(SAMPLES)[:10] + zeros)
+    assert path.read_bytes().endswith(bytes(700))
+    assert bags.read_table(path)[1] == []

@@ -90,7 +90,7 @@ def test_every_format_gives_the_same_samples_and_mount(kind, tmp_path):
     assert findings == []
     with Recording(path) as recording:
         assert recording.counts() == {"/imu/data": 600, "/tf_static": 1}
-        (link,) = recording.static_transforms.transforms
+        (link,) = recording.static_transforms("/imu/data")
         assert link.transform.rotation.z == MOUNT.as_quat()[2]
         singles = [wire.decode_imu(data)[1] for _, data in recording.imu_messages("/imu/data")]
         assert_array_equal([sample.gyro for sample in singles], np.transpose(SAMPLES.gyro))
