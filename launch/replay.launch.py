@@ -10,6 +10,15 @@ from fused_angles_ros.nodes import launching
 from fused_angles_ros.nodes.replay_settings import ReplaySettings, lossless_parameters
 
 
+def _end(event: Any, context: LaunchContext) -> Any:
+    if context.is_shutdown:
+        return None
+    if event.returncode:
+        # Only an exception gives `ros2 launch` a failing exit status.
+        raise RuntimeError(f"{event.process_name} failed: see its error above")
+    return Shutdown()
+
+
 def _nodes(context: LaunchContext) -> list[Any]:
     replay = ReplaySettings(**ReplaySettings.pick(context.launch_configurations))
     namespace = context.launch_configurations["namespace"]
@@ -18,12 +27,10 @@ def _nodes(context: LaunchContext) -> list[Any]:
         namespace if namespace.startswith("/") else f"{outer}/{namespace}"
     )
     return [
-        *launching.node(
-            context, "fused_angles_node", "fused_angles", overrides, on_exit=Shutdown()
-        ),
+        *launching.node(context, "fused_angles_node", "fused_angles", overrides, on_exit=_end),
         *launching.balance_monitor(context, overrides),
         *launching.node(
-            context, "imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=Shutdown()
+            context, "imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=_end
         ),
     ]
 

@@ -40,6 +40,9 @@ class Spec:
     def parse(self, value: Any) -> Any:
         """The value in the setting's own type, or a ValueError or TypeError."""
         if self.default is None:
+            # `ros2 param set` sends a list that mixes integers and floats as text.
+            if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
+                value = value[1:-1].split(",")
             if value is None or (not isinstance(value, (str, dict)) and len(value) == 0):
                 return None
             if isinstance(value, str) or len(value) != 3:

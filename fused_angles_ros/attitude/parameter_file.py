@@ -113,7 +113,7 @@ def read_parameters(
     if not mine:
         raise NoSectionError(
             f"{path} has no ros__parameters for {node}. It has them for: "
-            f"{', '.join(keys) or 'no node'}. Add a section, or name the node with --node."
+            f"{', '.join(keys) or 'no node'}. Key a section /** (or for a bag, use --node)."
         )
     values: dict[str, Any] = {}
     warnings, known = [], list(known)

@@ -95,12 +95,16 @@ class BalanceSettings(Declared):
         "From half of falling_tilt on, FALLING if the rates reach it within this time, in s.",
         limits=(0.0, 1.0),
     )
-    fallen_tilt: float = setting(1.047, "FALLEN at rest above this tilt, in rad.", limits=_TILT)
+    fallen_tilt: float = setting(
+        1.047, "FALLEN at rest above this tilt, in rad. At least falling_tilt.", limits=_TILT
+    )
     rest_rate: float = setting(
         0.5, "At rest, pitch and roll change less than this, in rad/s.", limits=(0.0, 100.0)
     )
     rest_time: float = setting(0.2, "How long rest must last, in s.", limits=(0.001, 60.0))
-    upright_tilt: float = setting(0.45, "UPRIGHT again below this tilt, in rad.", limits=_TILT)
+    upright_tilt: float = setting(
+        0.45, "UPRIGHT again below this tilt, in rad. Less than falling_tilt.", limits=_TILT
+    )
     input_timeout: float = setting(
         0.25, "UNKNOWN after this long without input, in s.", limits=(0.01, 60.0)
     )

@@ -1,4 +1,4 @@
-"""Mends what rcl's YAML parser would refuse before a node sees it: [0, 1.57, 0], and UTF-16."""
+"""A node's parameter arguments, where rcl would refuse [0, 1.57, 0] or UTF-16, or stay silent."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,8 @@ from pathlib import Path
 import yaml
 
 from ..attitude.declaration import SettingError
-from ..attitude.parameter_file import compose, read_text
+from ..attitude.parameter_file import NoSectionError, compose, read_parameters, read_text
+from ..attitude.settings import Settings
 
 
 def _integers_among_floats(node: yaml.Node | None) -> Iterator[yaml.Node]:
@@ -44,3 +45,15 @@ def normalized(argv: list[str], scratch: Path) -> list[str]:
                 raise SettingError(f"{flag} {value}: write a parameter as name:=value")
             result[index] = name + assign + _with_float_lists(text, name)
     return result
+
+
+def unused_files(argv: list[str], node_name: str) -> Iterator[str]:
+    """A warning for each parameter file that has nothing for the node, of which ROS gives none."""
+    for flag, value in pairwise(argv):
+        if flag == "--params-file":
+            try:
+                read_parameters(Path(value), Settings.specs(), "", node_name)
+            except NoSectionError as error:
+                yield str(error)
+            except SettingError:
+                pass  # ROS has taken the file, and the node has checked what it got.

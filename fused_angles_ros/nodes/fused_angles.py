@@ -1,5 +1,6 @@
 """The node fused_angles: sensor_msgs/Imu in, FusedAngles and the yaw-removed frames out."""
 
+import sys
 import threading
 import time
 from typing import Any
@@ -18,6 +19,7 @@ from ..attitude.stream import Stream
 from ..bags import wire
 from ..msg import FusedAngles
 from . import process, pump
+from .arguments import unused_files
 from .diagnostics import Diagnostics
 from .parameters import ConfiguredNode
 from .transforms import STATIC_QOS, Broadcaster
@@ -139,7 +141,11 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         )
 
 
+def _work(node: FusedAnglesNode, stop: threading.Event) -> None:
+    for warning in unused_files(sys.argv, node.get_fully_qualified_name()):
+        node.get_logger().warning(warning)
+    pump.spin(node, node.imu_subscription, stop)
+
+
 def main() -> int:
-    return process.run(
-        FusedAnglesNode, lambda node, stop: pump.spin(node, node.imu_subscription, stop)
-    )
+    return process.run(FusedAnglesNode, _work)

@@ -1,5 +1,6 @@
 """What the two launch files share."""
 
+import difflib
 import os
 import tempfile
 from typing import Any
@@ -9,6 +10,7 @@ from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler
 from launch.conditions import IfCondition
 from launch.event_handlers import OnProcessExit
+from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
@@ -66,6 +68,10 @@ def node(
 def settings(context: LaunchContext) -> dict[str, Any]:
     """The settings that were given as launch arguments."""
     given = context.launch_configurations
+    for name in given.keys() - _SETTINGS:
+        for meant in difflib.get_close_matches(name, Settings.specs(), n=1, cutoff=0.85):
+            cure = f"write {meant}:=" if meant in _SETTINGS else f"set {meant} in params_file"
+            get_logger(PACKAGE).warning(f"fused_angles ignores the argument {name}: {cure}")
     return {name: given[name] for name in _SETTINGS if given[name]}
 
 

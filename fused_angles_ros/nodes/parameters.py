@@ -55,6 +55,14 @@ class ConfiguredNode(Node, Generic[SettingsT]):
         # Timers on this clock run on while simulated time stands still.
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
 
+    def declare_parameters(
+        self, namespace: str, parameters: Any, ignore_override: bool = False
+    ) -> Any:
+        """As in Node, which would raise on an override of [], since that comes without a value."""
+        if ignore_override:
+            parameters = [item for item in parameters if item[1:2] != (None,)]
+        return super().declare_parameters(namespace, parameters, ignore_override)
+
     def apply(self, settings: SettingsT) -> None:
         """Called with the new settings after a change at run time."""
         self.settings = settings

@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 def test_integers_are_taken_for_floats():
     settings = Settings(tf_rate=50, base_frame="base", mount_rpy=[0, 1.5, 3])
     assert repr((settings.tf_rate, settings.mount_rpy)) == "(50.0, (0.0, 1.5, 3.0))"
+    assert Settings(gyro_bias="[0, 1.5,3]").gyro_bias == (0.0, 1.5, 3.0)
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,16 @@ def test_one_file_serves_two_nodes_in_namespaces(rig, ros, tmp_path):
         assert_fields(ros.fields_of([answer]), EXPECTED)
 
 
+def test_a_dump_of_the_parameters_loads_and_a_file_for_another_node_warns(rig, ros, tmp_path):
+    for name, key in (("dump", "/fused_angles"), ("other", "/robot/fused_angles")):
+        text = f"{key}:\n ros__parameters:\n  mount_rpy: []\n  gyro_bias: []\n  yaw_offset: 1.0\n"
+        (tmp_path / name).write_text(text)
+    rig.start("--params-file", tmp_path / "dump", "--params-file", tmp_path / "other")
+    rig.connect()
+    assert_fields(ros.fields_of([rig.ask(ros.imu_message(BODY))]), {"yaw": EXPECTED["yaw"] + 1})
+    assert "other has no ros__parameters" in rig.log and "dump has no" not in rig.log
+
+
 def test_nothing_comes_out_until_the_mount_does(rig, ros):
     mount = Rotation.from_euler("x", np.pi)
     message = ros.imu_message(BODY * mount)
