@@ -28,7 +28,7 @@ class Filter:
     """Feeds VQF on a steady grid. Bags run through the same code, a sample at a time."""
 
     def __init__(self, settings: Settings) -> None:
-        self._vqf = require("vqf", "The filtered and smoothed sources")
+        self._vqf = require("vqf", "The filter")
         self._inputs = np.empty(6)
         self._gyro, self._acceleration = self._inputs[:3], self._inputs[3:]
         self._latest: Components = IDENTITY
