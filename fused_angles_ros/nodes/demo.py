@@ -89,7 +89,8 @@ def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> 
         node = _start(stack, "fused_angles", asdict(settings) | lossless_parameters())
         spin_while(lambda: node.poll() is None and not viewer.count_publishers("fused_angles"), 60)
         player = _start(stack, "imu_replay", asdict(replay))
-        spin_while(lambda: node.poll() is None and player.poll() is None)
+        spin_while(lambda: display.count < expected and node.poll() is player.poll() is None)
+        spin_while(lambda: player.poll() is None, 0.3)  # For what it has to say of the bag.
         spin_while(lambda: display.count < expected and time.monotonic() - display.shown_at < 3)
     print(f"{expected} messages in, {display.count} out")
     return 0 if stop.is_set() or display.count == expected else 1

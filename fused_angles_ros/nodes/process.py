@@ -34,9 +34,13 @@ def stop_on_signals() -> threading.Event:
     return stop
 
 
-def spin(
-    node: Any, stop: threading.Event, work: Callable[[threading.Event], Any] = threading.Event.wait
-) -> None:
+def _idle(stop: threading.Event) -> None:
+    # Python runs a signal's handler only when the main thread wakes.
+    while not stop.wait(POLL_SECONDS):
+        pass
+
+
+def spin(node: Any, stop: threading.Event, work: Callable[[threading.Event], None] = _idle) -> None:
     """Do `work` while a thread spins the node. When either ends or fails, so does the other."""
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
