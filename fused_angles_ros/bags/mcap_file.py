@@ -64,7 +64,6 @@ class McapFile(Storage):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self._schemas = {0: ""}
-        self._names: dict[int, str] = {}
         self._counts: Counter[int] = Counter()
         try:
             self._blocks = self._indexed_blocks()
@@ -73,13 +72,10 @@ class McapFile(Storage):
             self._blocks = [self._surveyed(block) for block in self._walked_blocks()]
 
     def counts(self) -> Counter[str]:
-        counts: Counter[str] = Counter()
-        for channel, name in self._names.items():
-            counts[name] += self._counts[channel]
-        return counts
+        return self._by_topic(self._counts)
 
     def read(self, topic: str) -> Iterator[Payloads]:
-        wanted = [channel for channel, name in self._names.items() if name == topic]
+        wanted = self._channels_of(topic)
         found = 0
         for block in self._blocks:
             indexes = [block.channels[channel] for channel in wanted if channel in block.channels]
@@ -103,8 +99,7 @@ class McapFile(Storage):
         elif op == Opcode.CHANNEL:
             channel = _parse(records.Channel, buffer, start, end)
             topic = Topic.of(self._schemas.get(channel.schema_id, ""), channel.message_encoding)
-            if self.topics.setdefault(channel.topic, topic) == topic:
-                self._names[channel.id] = channel.topic
+            self._add_channel(channel.id, channel.topic, topic)
 
     def _indexed_blocks(self) -> list[_Block]:
         """The chunks that the summary lists. Raises if it cannot stand in for reading them."""

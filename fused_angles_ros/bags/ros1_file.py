@@ -55,7 +55,6 @@ class Ros1File(Storage):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self.drop_unwritten_tail()
-        self._names: dict[int, str] = {}
         self._chunks: list[tuple[_Record, Counter[int]]] = []
         index_at = connection_count = end = 0
         with path.open("rb") as file:
@@ -75,7 +74,7 @@ class Ros1File(Storage):
                     self._chunks[-1][1][record.number(b"conn")] += record.number(b"count")
                 elif op == _CONNECTION and end <= self.size:
                     self._connect(record, self.bytes_at(record.start, record.length))
-        if not 0 < index_at <= end <= self.size and not 0 < index_at <= self.size < end:
+        if not 0 < index_at <= min(end, self.size):
             self.damage.add("ends before its data does")
         if self.damage or len(self._names) != connection_count:
             for chunk, counts in self._chunks:
@@ -83,14 +82,10 @@ class Ros1File(Storage):
                 counts.update(connection for connection, _, _ in self._messages(chunk))
 
     def counts(self) -> Counter[str]:
-        total: Counter[str] = Counter()
-        for _, counts in self._chunks:
-            for connection in counts.keys() & self._names.keys():
-                total[self._names[connection]] += counts[connection]
-        return total
+        return self._by_topic(sum((counts for _, counts in self._chunks), Counter()))
 
     def read(self, topic: str) -> Iterator[Payloads]:
-        wanted = {connection for connection, name in self._names.items() if name == topic}
+        wanted = self._channels_of(topic)
         for chunk, counts in self._chunks:
             if expected := sum(counts[connection] for connection in wanted):
                 mine = [message for message in self._messages(chunk) if message[0] in wanted]
@@ -103,8 +98,7 @@ class Ros1File(Storage):
     def _connect(self, record: _Record, data: bytes) -> None:
         name = record.fields.get(b"topic", b"").decode(errors="replace")
         topic = Topic.of(_fields(data).get(b"type", b"").decode(errors="replace"), "ros1")
-        if self.topics.setdefault(name, topic) == topic:
-            self._names[record.number(b"conn")] = name
+        self._add_channel(record.number(b"conn"), name, topic)
 
     def _messages(self, chunk: _Record) -> Iterator[tuple[int, int, bytes]]:
         """The connection, log time and bytes of each whole message in a chunk."""

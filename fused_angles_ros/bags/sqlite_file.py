@@ -25,7 +25,6 @@ def _is_message(row: list[Any]) -> bool:
 class SqliteFile(Storage):
     def __init__(self, path: Path, scratch: Path) -> None:
         super().__init__(path)
-        self._names: dict[int, str] = {}
         self._leaves: list[int] | None = None
         """The pages with messages, once SQLite has given up on the file."""
         self._leaf_counts: Counter[int] = Counter()
@@ -53,13 +52,10 @@ class SqliteFile(Storage):
                 by_id = dict(self._all("SELECT topic_id, count(*) FROM messages GROUP BY 1"))
             except _MALFORMED:
                 self._survey_pages()
-        counts: Counter[str] = Counter()
-        for number, name in self._names.items():
-            counts[name] += by_id.get(number, 0)
-        return counts
+        return self._by_topic(by_id)
 
     def read(self, topic: str) -> Iterator[Payloads]:
-        wanted = [number for number, name in self._names.items() if name == topic]
+        wanted = self._channels_of(topic)
         last_id = -1
         if self._leaves is None:
             try:
@@ -93,9 +89,7 @@ class SqliteFile(Storage):
 
     def _add_topic(self, number: Any, texts: Any) -> None:
         if isinstance(number, int) and list(map(type, texts)) == [str] * 3:
-            topic = Topic.of(*texts[1:])
-            if self.topics.setdefault(texts[0], topic) == topic:
-                self._names[number] = texts[0]
+            self._add_channel(number, texts[0], Topic.of(*texts[1:]))
 
     def _apply_logs(self, scratch: Path) -> None:
         """Go on with a copy into which SQLite has merged a leftover log."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,6 +72,8 @@ class Storage(ABC):
         self.size = path.stat().st_size
         self.topics: dict[str, Topic] = {}
         self.damage: set[str] = set()
+        self._names: dict[int, str] = {}
+        """The topic of each channel, which is the number that messages carry in the file."""
 
     @abstractmethod
     def counts(self) -> Counter[str]:
@@ -80,6 +82,20 @@ class Storage(ABC):
     @abstractmethod
     def read(self, topic: str) -> Iterator[Payloads]:
         """The topic's whole messages, in the order in which they were written."""
+
+    def _add_channel(self, channel: int, name: str, topic: Topic) -> None:
+        """A name keeps its first type. A channel that gives it another is left out."""
+        if self.topics.setdefault(name, topic) == topic:
+            self._names[channel] = name
+
+    def _channels_of(self, topic: str) -> list[int]:
+        return [channel for channel, name in self._names.items() if name == topic]
+
+    def _by_topic(self, by_channel: Mapping[int, int]) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        for channel, name in self._names.items():
+            counts[name] += by_channel.get(channel, 0)
+        return counts
 
     def bytes_at(self, start: int, length: int) -> bytes:
         """As much of the range as the file holds."""
