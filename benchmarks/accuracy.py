@@ -5,6 +5,7 @@ Usage: FUSED_ANGLES_DATA=FOLDER scripts/with-ros --test python3 benchmarks/accur
 
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -12,26 +13,47 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from scoring import FAULTS, NAMES, Scored
 
+_TUNED_ON, _LEFT_OUT = range(4), range(4, 6)
+_FILTERS: dict[str, Callable[[Scored], float]] = {
+    "`filtered`": lambda each: each.error("filtered"),
+    "VQF": lambda each: each.plain_vqf(),
+    "`smoothed`": lambda each: each.error("smoothed"),
+    "offline VQF": lambda each: each.plain_vqf(offline=True),
+    "share within 3 `tilt_std`": Scored.covered,
+}
 
-def row(label: str, errors: list[float]) -> None:
-    cells = ["" if np.isnan(error) else f"{error:.2f}" for error in [*errors, np.mean(errors)]]
-    print("|", " | ".join([label, *cells]), "|")
+
+def table(columns: dict[str, list[Scored]], rows: dict[str, Callable[[Scored], float]]) -> None:
+    print("\n| degrees RMS |", " | ".join(columns), "|\n" + "|---" * (len(columns) + 1) + "|")
+    for label, figure in rows.items():
+        means = (np.mean([figure(each) for each in trials]) for trials in columns.values())
+        print("|", " | ".join([label, *("" if np.isnan(m) else f"{m:.2f}" for m in means)]), "|")
 
 
 def main() -> None:
     if "FUSED_ANGLES_DATA" not in os.environ:
         sys.exit("Set FUSED_ANGLES_DATA to the folder of recordings: see docs/accuracy.md")
-    recordings = [Scored(Path(os.environ["FUSED_ANGLES_DATA"]), name) for name in NAMES]
-    print("| degrees RMS |", " | ".join(NAMES), "| mean |\n" + "|---" * (len(NAMES) + 2) + "|")
-    for source in ("accelerometer", "orientation", "filtered", "smoothed"):
-        row(f"`{source}`", [each.error(source) for each in recordings])
-    row("plain VQF", [each.plain_vqf() for each in recordings])
-    row("plain offline VQF", [each.plain_vqf(offline=True) for each in recordings])
-    for fault in FAULTS:
-        row(f"`filtered`, {fault}", [each.error("filtered", fault) for each in recordings])
-    row("plain VQF, 5 % lost", [each.plain_vqf(fault="5 % lost") for each in recordings])
-    row("`accelerometer` where `quasi_static`", [each.quasi_static()[0] for each in recordings])
-    row("share of rest that is `quasi_static`", [each.quasi_static()[1] for each in recordings])
+    data = Path(os.environ["FUSED_ANGLES_DATA"])
+    table(
+        {name: [Scored.recorded(data, name)] for name in NAMES},
+        {
+            "`accelerometer`": lambda each: each.error("accelerometer"),
+            "`accelerometer` where `quasi_static`": lambda each: each.quasi_static()[0],
+            "`orientation`": lambda each: each.error("orientation"),
+            **_FILTERS,
+            **{f"`filtered`, {f}": lambda each, f=f: each.error("filtered", f) for f in FAULTS},
+            "VQF, 5 % lost": lambda each: each.plain_vqf(fault="5 % lost"),
+        },
+    )
+    pieces = [slice(500 * start, 500 * (start + 12)) for start in (12, 30, 48, 66)]
+    walks = {}
+    for seen, runs in (("tuned on", _TUNED_ON), ("left out", _LEFT_OUT)):
+        for grade in ("good", "cheap"):
+            trials = [Scored.simulated(data, run, grade, seed) for run in runs for seed in range(3)]
+            walks[f"{grade} IMU, {seen}"] = trials
+        trials = [Scored.simulated(data, run, rows=piece) for run in runs for piece in pieces]
+        walks[f"12 s from mid-walk, {seen}"] = trials
+    table(walks, _FILTERS)
 
 
 if __name__ == "__main__":

@@ -19,11 +19,13 @@
     gravity: 9.80665  # what the accelerometer reads at rest: 1 for a driver that reports g
     invert_acceleration: false
     gyro_unit: rad/s  # or deg/s
-    # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 2 deg/s
+    # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 6 deg/s
+    gyro_range: 0.0  # where the gyro saturates, in its own unit; 0 learns it
     quaternion_order: xyzw  # or wxyz
 
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
     max_gap: 0.25  # s: a longer step between stamps resets the state
+    max_tilt_std: 0.087  # rad: a filter that is less sure than this flags the tilt
 
     publish_tf: true
     tf_rate: 100.0  # Hz by stamps; 0 sends every sample

@@ -1,5 +1,4 @@
-# For a walking robot. It needs the vqf library: see docs/installation.md.
-# default.yaml describes the other parameters.
+# For a walking robot. default.yaml describes the other parameters.
 /**/fused_angles:
   ros__parameters:
     tilt_source: filtered  # gyro and accelerometer, so that the tilt holds while it walks

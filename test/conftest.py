@@ -30,7 +30,7 @@ def rig(tmp_path):
 
 @pytest.fixture
 def bag_libraries():
-    for name in ("rosbags", "mcap", "pyarrow", "plotly", "vqf", "pandas"):
+    for name in ("rosbags", "mcap", "pyarrow", "plotly", "pandas"):
         pytest.importorskip(name, reason=f"{name} is missing: see test/requirements.txt")
 
 

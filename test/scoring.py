@@ -4,10 +4,20 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.fusion import Smoother
+from fused_angles_ros.attitude.filter.smoother import Smoother
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import Settings
-from reference import ICUB_MOUNT, batch, read_imu, read_truth, rms_degrees, up_from_fields, up_of
+from reference import (
+    ICUB_MOUNT,
+    START_NS,
+    angle_between,
+    batch,
+    read_imu,
+    read_truth,
+    rms_degrees,
+    up_from_fields,
+    up_of,
+)
 
 NAMES = ("icub-walk", "broad-02", "broad-07", "broad-16", "broad-25")
 FAULTS = {
@@ -19,13 +29,41 @@ FAULTS = {
 }
 
 
+GRADES = {"good": (0.003, 0.004, 0.02, 0.002, 0.03), "cheap": (0.02, 0.03, 0.05, 0.004, 0.08)}
+"""Deviations of a simulated IMU: gyro scale and bias, accelerometer bias, and each one's noise."""
+
+
+def estimated(samples, mount=(0.0, 0.0, 0.0, 1.0), cuts=(), **values):
+    """The estimates of a recording that is cut at these indices."""
+    settings = Settings(**values)
+    smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
+    estimator, done = Estimator(settings, mount, smoother), []
+    for part in np.split(np.arange(len(samples.stamp_ns)), cuts):
+        done += estimator.feed(select(samples, part))
+    return [each for each, _ in done + estimator.finish()]
+
+
 def estimate(samples, mount=(0.0, 0.0, 0.0, 1.0), **values):
-    settings, smoother = Settings(**values), None
-    if settings.tilt_source == "smoothed":
-        smoother = Smoother(settings)
-        Estimator(settings, mount, smoother).run(samples)
-        smoother.rewind()
-    return Estimator(settings, mount, smoother).run(samples)
+    return estimated(samples, mount, **values)[0].angles
+
+
+def graded(samples, grade="good", seed=0):
+    """The samples with the errors of an IMU of this grade."""
+    scale, gyro_bias, offset, gyro_noise, noise = GRADES[grade]
+    random, shape = np.random.default_rng(seed), np.shape(samples.gyro)
+    gain = random.normal(np.eye(3), scale * np.where(np.eye(3), 1, 0.5))
+    gyro = random.normal(gain @ samples.gyro + random.normal(0, gyro_bias, (3, 1)), gyro_noise)
+    acceleration = samples.acceleration + random.normal(
+        random.normal(0, offset, (3, 1)), noise, shape
+    )
+    return samples._replace(gyro=tuple(gyro), acceleration=tuple(acceleration))
+
+
+def read_run(path):
+    """The samples in one of the .npz tables, with the body's orientation as their quaternion."""
+    table = np.load(path)
+    stamp_ns = START_NS + np.round(table["seconds"].astype(float) * 1e9).astype(np.int64)
+    return batch(stamp_ns, table["quat"], table["gyro"], table["accel"])
 
 
 def spoiled(samples, lost=0.0, uniform=0.0, normal=0.0, burst=1, seed=0):
@@ -40,11 +78,29 @@ def spoiled(samples, lost=0.0, uniform=0.0, normal=0.0, burst=1, seed=0):
 
 
 class Scored:
-    def __init__(self, data, name):
+    def __init__(self, samples, true_up, scored, mount=None):
+        self.samples, self.true_up, self.scored = samples, true_up, scored
+        self.mount = Rotation.identity() if mount is None else mount
+
+    @classmethod
+    def recorded(cls, data, name):
         icub = name == "icub-walk"
-        self.mount = ICUB_MOUNT if icub else Rotation.identity()
-        self.samples = batch(*read_imu(data / "recordings" / name), present=(icub, True, True))
-        self.true_up, self.scored = read_truth(data, name)
+        samples = batch(*read_imu(data / "recordings" / name), present=(icub, True, True))
+        return cls(samples, *read_truth(data, name), ICUB_MOUNT if icub else None)
+
+    @classmethod
+    def simulated(cls, data, number, grade="good", seed=0, rows=slice(None)):
+        """One of the G1's long walks. Its first 2 s are not scored."""
+        run = select(read_run(data / f"simulated-g1/long-{number:02}.npz"), rows)
+        true_up = up_of(Rotation.from_quat(np.transpose(run.orientation)))
+        scored = run.stamp_ns > run.stamp_ns[0] + 2 * 10**9
+        return cls(graded(run, grade, 10 * seed + number), true_up, scored)
+
+    def covered(self):
+        """The share of the filter's errors that are within three tilt_std."""
+        (found,) = estimated(self.samples, tuple(self.mount.as_quat()), tilt_source="filtered")
+        error = angle_between(up_from_fields(found.angles._asdict()), self.true_up)
+        return np.mean((error < 3 * found.tilt_std)[self.scored])
 
     def _error(self, up, kept):
         return rms_degrees(up[self.scored[kept]], self.true_up[kept & self.scored])

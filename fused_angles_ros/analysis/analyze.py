@@ -71,7 +71,9 @@ def analyze(
         for part in parts(recording, topic, settings, mounts, progress):
             body = part.body
             zeros = int(np.count_nonzero(part.imu.header_ns == 0))
-            seen.update(checks.evidence(body, part.samples, part.angles, zeros))
+            seen.update(
+                checks.evidence(body, part.samples, part.angles, zeros, part.estimate.faults)
+            )
             for add in sinks:
                 add(part)
 

@@ -21,6 +21,7 @@ COLUMNS = {
     "time": "float64",
     "stamp_ns": "int64",
     **{name: kind.replace("bool", "uint8") for name, kind in FIELD_TYPES.items()},
+    "tilt_std": "float64",
 }
 _ROW_GROUP = 2**17
 Sink = Callable[[Part], None]
@@ -40,6 +41,8 @@ class _Tables:
         self._first_ns = stamp_ns[0] if self._first_ns is None else self._first_ns
         columns = ((stamp_ns - self._first_ns) / 1e9, *part.angles)
         arrays = [np.asarray(column, kind) for column, kind in zip(columns, COLUMNS.values())]
+        std = np.broadcast_to(part.estimate.tilt_std, stamp_ns.shape)
+        arrays.append(self.arrow.array(std, mask=np.isnan(std)))
         return self.arrow.table(arrays, schema=self.schema)
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..attitude.estimator import Estimator
-from ..attitude.fusion import Smoother
+from ..attitude.estimator import Estimate, Estimator
+from ..attitude.filter.smoother import Smoother
 from ..attitude.memory import Delay
 from ..attitude.mount import Body
 from ..attitude.samples import NEVER_NS, Angles, Sample, is_jump
@@ -26,18 +26,21 @@ class Part(NamedTuple):
     angles: Angles
     elapsed: np.ndarray
     """Seconds from the first sample, with clock jumps taken out."""
+    estimate: Estimate
 
 
 def _estimated(
-    recording: Recording, topic: str, settings: Settings, mounts: Mounts, smoother: Smoother | None
-) -> Iterator[tuple[ImuArrays, Sample, Body, Angles]]:
+    recording: Recording, topic: str, settings: Settings, mounts: Mounts
+) -> Iterator[tuple[Estimate, tuple[ImuArrays, Sample, Body]]]:
+    smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
     estimator = Estimator(settings, smoother=smoother)
     for imu in recording.imu_batches(topic):
         # As in the node, samples without a mount give nothing.
         if body := mounts.body(imu.frame_id):
             samples = imu.samples
             estimator.configure(settings, body.mount)
-            yield imu, samples, body, estimator.run(samples)
+            yield from estimator.feed(samples, (imu, samples, body))
+    yield from estimator.finish()
 
 
 def parts(
@@ -47,17 +50,11 @@ def parts(
     mounts: Mounts,
     progress: Callable[[float], None],
 ) -> Iterator[Part]:
-    smoother, before = None, 0.0
-    if settings.tilt_source == "smoothed":
-        smoother, before = Smoother(settings), 0.8
-        for _ in _estimated(recording, topic, settings, mounts, smoother):
-            progress(before * recording.done)
-        smoother.rewind()
     previous_stamp, elapsed_ns = Delay(NEVER_NS), 0
-    for imu, samples, body, angles in _estimated(recording, topic, settings, mounts, smoother):
+    for estimate, (imu, samples, body) in _estimated(recording, topic, settings, mounts):
         step_ns = samples.stamp_ns - previous_stamp(ARRAY, samples.stamp_ns)
         step_ns[is_jump(step_ns, _LONGEST_STEP)] = 0
         times_ns = elapsed_ns + np.cumsum(step_ns)
         elapsed_ns = int(times_ns[-1])
-        yield Part(imu, samples, body, angles, times_ns / 1e9)
-        progress(before + (1 - before) * recording.done)
+        yield Part(imu, samples, body, estimate.angles, times_ns / 1e9, estimate)
+        progress(recording.done)

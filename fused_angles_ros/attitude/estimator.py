@@ -1,15 +1,21 @@
 """The computation: one code path for the node's single samples and the bag tools' arrays."""
 
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ..rotations import formulas
 from ..rotations.backends import ARRAY, SCALAR, Backend, Components, Value
 from .declaration import SettingError
-from .fusion import FUSED, STARTING, Filter, Smoother
+from .filter.guards import SATURATED, Guards
+from .filter.online import Filter, Fused
+from .filter.smoother import Smoother
 from .memory import Latch, Stopwatch
 from .mount import IDENTITY
 from .samples import Angles, Sample, TiltSource
-from .sensor import Reading, Sensor, normalized
+from .sensor import MIN_G, Reading, Sensor, normalized
 from .settings import Settings
 
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
@@ -23,11 +29,23 @@ _FILTER_SETTINGS = (
     "max_gap",
 )
 """A change to one of these, or to the mount, starts the filter again."""
+_GUARD_SETTINGS = ("gyro_unit", "gyro_range", "gyro_bias", "quaternion_order", "world_convention")
 _STILL_G = 0.04
 _STILL_TURN_RATE = 0.1
 _STILL_NS = 200_000_000
+_LONGEST_FREE_FALL_NS = 1_000_000_000
 _YAW_SINGULARITY = 1e-12
 """w² + z² of an orientation within 2 µrad of upside down, where rounding decides the yaw."""
+
+
+class Estimate(NamedTuple):
+    angles: Angles
+    tilt_std: Value
+    """NaN unless the tilt is a filter's."""
+    faults: Value
+    """What the guards saw, as bits."""
+    reading: Reading
+    fused: Fused | None
 
 
 class Estimator:
@@ -41,57 +59,113 @@ class Estimator:
     def __init__(
         self, settings: Settings, mount: Components = IDENTITY, smoother: Smoother | None = None
     ) -> None:
-        """`smoothed` needs a smoother that has been through the whole recording once."""
+        """`smoothed` needs a smoother. It cannot `step`, and `run` takes a whole recording."""
         self._tilt = Latch(0.0, 0.0, 1, 0.0, 0.0, int(TiltSource.NONE))
         self._yaw = Latch(0.0)
         self._rates = Latch(0.0, 0.0, 0.0)
-        self._still_for = Stopwatch()
-        self._filter: Filter | None = smoother
+        self._still_for, self._weightless_for = Stopwatch(), Stopwatch()
+        self._smoother = smoother
+        self._filter: Filter | None = None
         self._filter_input: tuple = ()
+        self._guard_input: tuple = ()
         self.configure(settings, mount)
 
     def configure(self, settings: Settings, mount: Components = IDENTITY) -> None:
         """Go on with other settings or another mount. If it raises, nothing has changed."""
-        if settings.tilt_source == "smoothed" and not isinstance(self._filter, Smoother):
+        if settings.tilt_source == "smoothed" and not self._smoother:
             raise SettingError("tilt_source smoothed needs a whole recording. Live, use filtered")
         filter_input = (mount, *(getattr(settings, name) for name in _FILTER_SETTINGS))
-        self._filter = (self._filter or Filter(settings)) if settings.fuses else None
-        if self._filter and filter_input != self._filter_input:
-            self._filter.restart(settings)
-        self._filter_input = filter_input
+        guard_input = (mount, *(getattr(settings, name) for name in _GUARD_SETTINGS))
+        changed = filter_input != self._filter_input
+        if self._smoother and changed:
+            self._smoother.restart(settings)
+        if self._smoother or not settings.fuses:
+            self._filter = None
+        elif changed or not self._filter:
+            self._filter = Filter(settings, self._filter.yaw if self._filter else 0.0)
+        if guard_input != self._guard_input:
+            self._guards = Guards(settings)
+        self._filter_input, self._guard_input = filter_input, guard_input
         self._settings = settings
         self._sensor = Sensor(settings, mount)
         self._source = int(TiltSource[settings.tilt_source.upper()])
 
+    def reset(self) -> None:
+        """Forget all that the filter and the guards have learnt, and the filter's heading."""
+        self._filter = self._filter and Filter(self._settings)
+        self._guards = Guards(self._settings)
+
     def step(self, sample: Sample) -> Angles:
         """The angles of one sample of Python numbers."""
-        return self._estimate(SCALAR, sample)
+        return self.estimate(sample).angles
 
     def run(self, samples: Sample) -> Angles:
         """The angles of a batch: the same as `step` gives, however a recording is cut."""
-        with np.errstate(all="ignore"):
-            return self._estimate(ARRAY, samples)
+        ((estimate, _),) = [*self.feed(samples), *self.finish()]
+        return estimate.angles
 
-    def _estimate(self, xp: Backend, sample: Sample) -> Angles:
-        reading = self._sensor.read(xp, sample)
-        fused = self._filter(xp, sample.stamp_ns, reading) if self._filter else ()
-        up, tilt_valid, source = self._up(xp, reading, fused)
+    def estimate(self, sample: Sample, xp: Backend = SCALAR) -> Estimate:
+        """As `step`, with what the message has no field for."""
+        reading, faults = self._guards(xp, sample, self._sensor.read(xp, sample))
+        fused = self._filter(xp, sample.stamp_ns, reading, faults) if self._filter else None
+        return self._conclude(xp, sample.stamp_ns, reading, faults, fused)
+
+    def catch_up(self) -> None:
+        """Do now what would otherwise delay the next sample."""
+        if self._filter:
+            self._filter.catch_up()
+
+    def feed(self, samples: Sample, tag: Any = None) -> list[tuple[Estimate, Any]]:
+        """The batches that are done, in order and with their tags. A smoother holds some back."""
+        with np.errstate(all="ignore"):
+            if not self._smoother:
+                return [(self.estimate(samples, ARRAY), tag)]
+            reading, faults = self._guards(ARRAY, samples, self._sensor.read(ARRAY, samples))
+            given = samples.stamp_ns, reading, faults
+            self._smoother.add(*given, (given, tag))
+            return list(self._smoothed(self._smoother))
+
+    def finish(self) -> list[tuple[Estimate, Any]]:
+        """The batches that `feed` has held back."""
+        if not self._smoother:
+            return []
+        with np.errstate(all="ignore"):
+            self._smoother.finish()
+            return list(self._smoothed(self._smoother))
+
+    def _smoothed(self, smoother: Smoother) -> Iterator[tuple[Estimate, Any]]:
+        for fused, ((stamp_ns, reading, faults), tag) in smoother.answers():
+            yield self._conclude(ARRAY, stamp_ns, reading, faults, fused), tag
+
+    def _conclude(
+        self, xp: Backend, stamp_ns: Value, reading: Reading, faults: Value, fused: Fused | None
+    ) -> Estimate:
+        settings, quat, yaw_valid = self._settings, reading.orientation, reading.orientation_ok
+        tilt_std = math.nan
+        if self._source == _ORIENTATION:
+            up, tilt_valid = formulas.up_from_quat(quat), yaw_valid
+        elif self._source == _ACCELEROMETER:
+            up, tilt_valid = reading.acceleration, reading.has_up
+        if fused:
+            sure = self._is_sure(xp, stamp_ns, reading, fused)
+            if self._source > _ORIENTATION:
+                up, tilt_valid, tilt_std = formulas.up_from_quat(fused.quat), sure, fused.tilt_std
+            if settings.yaw_source == "filtered":
+                quat, yaw_valid = fused.quat, sure
         up = normalized(xp, up)
+        source = tilt_valid * self._source
         tilt = (*formulas.fused_from_up(xp, up), *formulas.tilt_from_up(xp, up), source)
         pitch, roll, hemisphere, axis, angle, source = self._tilt(xp, tilt_valid, tilt)
 
-        quat, yaw_valid = reading.orientation, reading.orientation_ok
-        if self._settings.yaw_source == "filtered":
-            quat, yaw_valid = fused[1:], fused[0] == FUSED
         yaw_valid = yaw_valid & (quat[2] * quat[2] + quat[3] * quat[3] > _YAW_SINGULARITY)
         yaw = formulas.yaw_from_quat(xp, quat)
-        if self._settings.yaw_offset:
-            yaw = formulas.wrap(xp, yaw + self._settings.yaw_offset)
+        if settings.yaw_offset:
+            yaw = formulas.wrap(xp, yaw + settings.yaw_offset)
 
-        rates_valid = tilt_valid & reading.gyro_ok
+        rates_valid = tilt_valid & reading.gyro_ok & (faults & SATURATED == 0)
         rates = self._rates(xp, rates_valid, formulas.rates_from_gyro(xp, up, reading.gyro))
-        return Angles(
-            sample.stamp_ns,
+        angles = Angles(
+            stamp_ns,
             self._yaw(xp, yaw_valid, (yaw,))[0],
             pitch,
             roll,
@@ -105,30 +179,20 @@ class Estimator:
             tilt_valid,
             yaw_valid,
             rates_valid,
-            self._quasi_static(xp, sample.stamp_ns, reading),
+            self._quasi_static(xp, stamp_ns, reading),
         )
+        return Estimate(angles, tilt_std, faults, reading, fused)
 
-    def _up(
-        self, xp: Backend, reading: Reading, fused: Components
-    ) -> tuple[Components, Value, Value]:
-        """The up vector at any length, whether it is valid, and its source."""
-        if self._source == _ORIENTATION:
-            valid = reading.orientation_ok
-            return formulas.up_from_quat(reading.orientation), valid, valid * _ORIENTATION
-        valid = reading.has_up
-        if self._source == _ACCELEROMETER:
-            return reading.acceleration, valid, valid * _ACCELEROMETER
-        # The accelerometer stands in while the filter starts up, and the source says so.
-        ready, up = fused[0] == FUSED, formulas.up_from_quat(fused[1:])
-        return (
-            tuple(xp.where(ready, a, b) for a, b in zip(up, reading.acceleration)),
-            ready | (valid & (fused[0] == STARTING)),
-            xp.where(ready, self._source, _ACCELEROMETER),
-        )
+    def _is_sure(self, xp: Backend, stamp_ns: Value, reading: Reading, fused: Fused) -> Value:
+        """The gyro alone carries a short free fall, but not a stuck accelerometer."""
+        weightless = reading.g < MIN_G
+        falling_ns = self._weightless_for(xp, stamp_ns, weightless, self._settings.max_gap)
+        weighed = reading.has_up | (weightless & (falling_ns < _LONGEST_FREE_FALL_NS))
+        return fused.taken & weighed & (fused.tilt_std <= self._settings.max_tilt_std)
 
     def _quasi_static(self, xp: Backend, stamp_ns: Value, reading: Reading) -> Value:
         still = (
-            reading.acceleration_ok
+            reading.has_up
             & reading.gyro_ok
             & (abs(reading.g - 1) <= _STILL_G)
             & (reading.turn_rate <= _STILL_TURN_RATE)

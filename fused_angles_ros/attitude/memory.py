@@ -39,6 +39,21 @@ class Delay:
         return np.append(last, value[:-1])
 
 
+class Previous:
+    """Gives each vector's predecessor."""
+
+    def __init__(self, *initial: Value) -> None:
+        self._last: Components = initial
+
+    def __call__(self, xp: Backend, values: Components) -> Components:
+        last = self._last
+        if xp is SCALAR:
+            self._last = values
+            return last
+        self._last = tuple(column[-1].item() for column in values)
+        return tuple(np.append(old, new[:-1]) for old, new in zip(last, values))
+
+
 class Stopwatch:
     """Gives the nanoseconds for which a condition has held, since the last jump in the stamps."""
 

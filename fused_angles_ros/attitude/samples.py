@@ -83,7 +83,7 @@ class Backlog:
     As bytes, because thousands of kept tuples make the garbage collector stall the node.
     """
 
-    _CODES = "q" + "d" * 10 + "???" + "qdddbdddddB????"
+    _CODES = "q" + "d" * 10 + "???" + "qdddbdddddB????" + "B"
     _ROW = struct.Struct("<" + _CODES)
     _TYPES = np.dtype([("", "<" + code) for code in _CODES])
 
@@ -93,11 +93,13 @@ class Backlog:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def add(self, sample: Sample, angles: Angles) -> None:
+    def add(self, sample: Sample, angles: Angles, faults: int) -> None:
         stamp_ns, quat, gyro, acceleration, *present = sample
-        self._rows.append(self._ROW.pack(stamp_ns, *quat, *gyro, *acceleration, *present, *angles))
+        self._rows.append(
+            self._ROW.pack(stamp_ns, *quat, *gyro, *acceleration, *present, *angles, faults)
+        )
 
-    def take(self) -> tuple[Sample, Angles]:
+    def take(self) -> tuple[Sample, Angles, np.ndarray]:
         table, self._rows = np.frombuffer(b"".join(self._rows), self._TYPES), []
         c = tuple(table[name] for name in self._TYPES.names or ())
-        return Sample(c[0], c[1:5], c[5:8], c[8:11], *c[11:14]), Angles(*c[14:])
+        return Sample(c[0], c[1:5], c[5:8], c[8:11], *c[11:14]), Angles(*c[14:-1]), c[-1]

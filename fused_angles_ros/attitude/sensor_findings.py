@@ -62,18 +62,11 @@ def sensor_findings(settings: Settings, seen: Counter[str]) -> Iterator[Finding]
             "In calm moments the filtered tilt is over 25° from the accelerometer's. Check the "
             "signs, the order and the range of the gyro's axes, and gyro_unit.",
         )
-    # Under a filter, the accelerometer counts only while it stands in during a start.
-    share, cure = 0.1, "Set tilt_source: filtered."
-    if settings.tilt_source != "accelerometer":
-        share, cure = (
-            0.5,
-            "It stands in because the filter keeps starting: see max_gap and the stamps.",
-        )
-    if seen["moving"] >= 20 and _mostly(seen, "moving", share=share):
+    if seen["moving"] >= 20 and _mostly(seen, "moving", share=0.1):
         yield Finding(
             "not_quasi_static",
             f"The body moves for {seen['moving'] / seen['probes']:.0%} of the time, and the "
-            f"accelerometer's tilt is then wrong. {cure}",
+            "accelerometer's tilt is then wrong. Set tilt_source: filtered.",
         )
 
 

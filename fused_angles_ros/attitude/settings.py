@@ -46,7 +46,7 @@ class Settings(Declared):
     )
     gyro_bias: tuple[float, float, float] | None = setting(
         None,
-        "What the gyro reads at rest, in its own unit and axes, if that is over 2 deg/s.",
+        "What the gyro reads at rest, in its own unit and axes, if that is over 6 deg/s.",
         limits=(-100.0, 100.0),
     )
     quaternion_order: str = setting(
@@ -72,6 +72,16 @@ class Settings(Declared):
         "child",
         "child hangs the frames below the body. parent is for a body frame that has no parent.",
         choices=("child", "parent"),
+    )
+    max_tilt_std: float = setting(
+        0.087,
+        "A filter's tilt is invalid while its standard deviation is above this, in rad.",
+        limits=(0.001, 3.2),
+    )
+    gyro_range: float = setting(
+        0.0,
+        "Where the gyro saturates, in its own unit. 0 learns it from the data.",
+        limits=(0.0, 1000000.0),
     )
 
     @property

@@ -63,15 +63,24 @@ class Stream:
             self._counts["samples"] += 1
             self._heading = None
             return None
-        if len(self._unchecked) >= _CHECK_BATCH:
-            self._check()
+        self.catch_up()
         if sample.stamp_ns == 0:
             self._zeros += 1
             sample = sample._replace(stamp_ns=arrival_ns)
-        angles = self._estimator.step(sample)
-        self._unchecked.add(sample, angles)
+        angles, _, faults, _, _ = self._estimator.estimate(sample)
+        self._unchecked.add(sample, angles, faults)
         self._heading = angles.yaw - self._settings.yaw_offset if angles.yaw_valid else None
         return angles
+
+    def catch_up(self) -> None:
+        """The work that can wait until a sample's answer has been sent."""
+        self._estimator.catch_up()
+        if len(self._unchecked) >= _CHECK_BATCH:
+            self._check()
+
+    def reset(self) -> None:
+        self._estimator.reset()
+        self._heading = None
 
     def links(self, angles: Angles) -> list[Link]:
         assert self.body
@@ -101,8 +110,9 @@ class Stream:
     def _check(self) -> None:
         if not (self._unchecked and self.body):
             return
-        samples, angles = self._unchecked.take()
-        self._evidence[-1].update(self._checks.evidence(self.body, samples, angles, self._zeros))
+        samples, angles, faults = self._unchecked.take()
+        seen = self._checks.evidence(self.body, samples, angles, self._zeros, faults)
+        self._evidence[-1].update(seen)
         self._counts.update(
             samples=len(angles.stamp_ns),
             valid_tilt=int(angles.tilt_valid.sum()),

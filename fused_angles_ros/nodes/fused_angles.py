@@ -61,6 +61,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             raw=True,
         )
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
+        self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_timer(1.0, self._report, clock=self.steady_clock)
 
     def apply(self, settings: Settings) -> None:
@@ -83,6 +84,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
                 self._publisher.publish(wire.encode_angles(stream.body.frame, angles))
                 if links := stream.links(angles):
                     self._broadcaster.send(angles.stamp_ns, links)
+            stream.catch_up()
 
     def _on_static(self, data: bytes) -> None:
         try:
@@ -103,6 +105,12 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
                 (result,) = self.set_parameters([Parameter("yaw_offset", value=offset)])
                 response.success = result.successful
                 response.message = result.reason or f"yaw_offset is now {offset!r}"
+        return response
+
+    def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        with self._lock:
+            self._stream.reset()
+        response.success, response.message = True, "The filter starts anew with the next sample."
         return response
 
     def _report(self) -> None:

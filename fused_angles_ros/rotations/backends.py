@@ -21,7 +21,10 @@ class Backend:
     cos: Callable[..., Value]
     maximum: Callable[..., Value]
     where: Callable[..., Value]
+    any: Callable[[Value], Value] = np.any
 
 
-SCALAR = Backend(math.atan2, math.sqrt, math.sin, math.cos, max, lambda c, a, b: a if c else b)
+SCALAR = Backend(
+    math.atan2, math.sqrt, math.sin, math.cos, max, lambda c, a, b: a if c else b, bool
+)
 ARRAY = Backend(np.arctan2, np.sqrt, np.sin, np.cos, np.maximum, np.where)

@@ -22,7 +22,7 @@ BODY = swaying(6)
 EXPECTED = expected_fields(BODY, up_of(BODY))
 HEADER = (
     "time,stamp_ns,yaw,pitch,roll,hemisphere,tilt_axis,tilt_angle,yaw_rate,pitch_rate,roll_rate,"
-    "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static"
+    "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static,tilt_std"
 )
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")

@@ -104,10 +104,6 @@ def test_settings_that_do_not_fit_a_clean_imu():
     assert "gyro_unit: rad/s" in findings(CLEAN, gyro_unit="deg/s")["gyro_unit"]
     assert "gravity_too_low" in findings(CLEAN, gravity=1)
     assert "no_gyro" in findings(CLEAN._replace(has_gyro=ABSENT))
-    assert (
-        "keeps starting"
-        in findings(select(CLEAN, slice(None, None, 4)), max_gap=0.01)["not_quasi_static"]
-    )
 
 
 def test_a_large_gyro_bias():

@@ -101,6 +101,18 @@ def test_zero_yaw(rig, ros):
     assert_fields(ros.fields_of([answer]), EXPECTED | {"yaw": 0.25})
 
 
+def test_reset_forgets_the_filters_tilt(rig, ros):
+    from std_srvs.srv import Trigger
+
+    rig.start(tilt_source="filtered")
+    rig.connect()
+    rig.ask(ros.imu_message(Rotation.identity()))
+    assert rig.ask(ros.imu_message(BODY, START_NS + 10**7)).tilt_angle < 0.01
+    assert rig.call(Trigger, "/fused_angles/reset").success
+    answer = rig.ask(ros.imu_message(BODY, START_NS + 2 * 10**7))
+    assert_fields(ros.fields_of([answer]), EXPECTED)
+
+
 def test_a_change_takes_effect_or_is_refused_with_the_reason(rig, ros):
     rig.start()
     rig.connect()

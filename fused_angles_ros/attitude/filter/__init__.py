@@ -1,0 +1,1 @@
+"""Gyro and accelerometer to an orientation and its uncertainty: see docs/accuracy.md."""
