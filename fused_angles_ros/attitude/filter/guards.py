@@ -16,6 +16,7 @@ GYRO_STUCK, ACCELEROMETER_STUCK, ORIENTATION_STUCK, SATURATED, GYRO_SPIKE, WILD,
 )
 """The bits of a sample's faults. WAS_WILD marks the quaternion that came back from a leap."""
 
+_BURST, _SLOW = 2e-4, 0.02
 _GYRO_STEP = 2.0
 _ANGULAR_ACCELERATION = 400.0
 _ORIENTATION_STEP = 0.15
@@ -42,6 +43,7 @@ class Guards:
     def __init__(self, settings: Settings) -> None:
         unit = math.radians(1) if settings.gyro_unit == "deg/s" else 1.0
         self._previous_ns = Delay(NEVER_NS)
+        self._last_step = Latch(0.0)
         self._gyro_stuck = Stuck(zeroed_below=_ZEROED_TURN_RATE / unit)
         self._accelerometer_stuck = Stuck()
         self._orientation_held = Stuck(needs_noise=False)
@@ -54,13 +56,16 @@ class Guards:
         stamp_ns, gyro_ok = sample.stamp_ns, reading.gyro_ok
         seconds = abs(stamp_ns - self._previous_ns(xp, stamp_ns)) / 1e9
         is_new = seconds > 0
+        # The samples of a burst have nearly one stamp, and were measured further apart.
+        (between_bursts,) = self._last_step(xp, seconds > _BURST, (seconds,))
+        seconds = xp.maximum(seconds, xp.where(between_bursts < _SLOW, between_bursts, _SLOW))
         gyro_stuck = self._gyro_stuck(xp, stamp_ns, sample.gyro) & gyro_ok
         accelerometer_stuck = (
             self._accelerometer_stuck(xp, stamp_ns, sample.acceleration) & reading.acceleration_ok
         )
         # A knock, which the accelerometer feels, may truly jerk the gyro.
         knock = xp.where(reading.acceleration_ok, abs(reading.g - 1), 0.0)
-        reach = _GYRO_STEP + _ANGULAR_ACCELERATION * seconds + knock
+        reach = _GYRO_STEP + _ANGULAR_ACCELERATION * seconds + 3 * knock
         spike = self._spikes(xp, reading.gyro, gyro_ok, reach, is_new) == LEAPT
         gyro_ok = gyro_ok & ((gyro_stuck | spike) ^ True)
         saturated = self._saturated(xp, sample.gyro, gyro_ok)

@@ -212,7 +212,11 @@ class Kalman:
         bias = t.bias_walk**2 + t.bias_walk_per_rate**2 * min(spin, 1) + t.bias_widening * bias / 3
         tilt, bias = tilt + t.lean_tilt * lean, bias + t.lean_bias * lean
         gain, doubt = seconds * t.gain_widening * gain / 9, total.doubt**2
-        speed = (total.jolt * self._scale) ** 2 + 25 * doubt + (total.blind > 0)
+        # A tap rings out within the block. Only the speed that a jolt leaves behind is in doubt.
+        jolt = min(
+            total.jolt * self._scale, TUNING.jolt_left * math.hypot(*self.force[:2]) * seconds
+        )
+        speed = jolt * jolt + 25 * doubt + (total.blind > 0)
         lever = seconds * t.lever_walk**2
         return _per_state(seconds * tilt + doubt, speed, gain, gain, seconds * bias, 0, lever)
 

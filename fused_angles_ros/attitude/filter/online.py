@@ -16,8 +16,8 @@ from .clock import Clock
 from .guards import SATURATED
 from .kalman import GRAVITY
 from .tracker import UNKNOWN_VARIANCE, Anchor, Record, Tracker
+from .tuning import TUNING
 
-_IMPACT_G = 5.0
 _FIRST_COLUMN = np.zeros(1, int)
 _DOUBT = Step._fields.index("doubt")
 # What the model leaves out: the accelerometer's scale and alignment, and the sensor's delay.
@@ -215,7 +215,9 @@ class Filter:
         last = self._previous(xp, rates)
         # An impact and a corrupt reading look alike. Neither may pass for tilt.
         a, b, c = rates[4] - last[4], rates[5] - last[5], rates[6] - last[6]
-        jolt = xp.maximum(xp.sqrt(a * a + b * b + c * c) - _IMPACT_G * GRAVITY, 0.0) / 2
+        jolt = (
+            xp.maximum(xp.sqrt(a * a + b * b + c * c) - TUNING.jolt_free, 0.0) * TUNING.jolt_share
+        )
         blind = (reading.has_up ^ True) & ((g == 0) | (g >= MIN_G))
         steps = [value * own for value in rates]
         if extra is not None:

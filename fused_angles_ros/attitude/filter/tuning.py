@@ -36,6 +36,10 @@ class Tuning(NamedTuple):
     speed_noise_per_motion: float = 0.076
     rest_speed: float = 0.00025
 
+    # Of a leap in the acceleration, what is over jolt_free puts the speed in doubt.
+    jolt_free: float = 50.0
+    jolt_share: float = 0.5
+    jolt_left: float = 2.0
     # The motion is a squared speed that rises at once, and fades with two time constants.
     motion_residual: float = 7.5
     motion_accel: float = 0.00094

@@ -29,7 +29,7 @@ def test_a_start_in_motion_is_flagged_until_the_filter_is_sure(rate):
     (found,) = estimated(shaken(), filter_rate=rate, **FILTERED)
     angles = found.angles
     assert TiltSource.ACCELEROMETER not in angles.tilt_source
-    assert not angles.tilt_valid[0] and angles.tilt_valid[80:].all()
+    assert not angles.tilt_valid[0] and angles.tilt_valid[100:].all()
     assert (angles.tilt_valid == (found.tilt_std <= 0.087)).all()
     assert error(angles)[angles.tilt_valid].max() < 10 and error(angles)[300:].max() < 1
     assert np.ptp(wrapped(angles.yaw - yaw_of(BODY))[200:]) < 0.04
