@@ -14,9 +14,10 @@ rosidl_generate_interfaces(${PROJECT_NAME} msg/BalanceState.msg msg/FusedAngles.
 set(python_destination "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 file(GLOB modules RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS "${PROJECT_NAME}/[a-z]*.py")
 install(FILES ${modules} DESTINATION "${python_destination}")
-foreach(folder rotations attitude bags analysis nodes)
-  install(DIRECTORY ${PROJECT_NAME}/${folder} DESTINATION "${python_destination}"
-    PATTERN "*.pyc" EXCLUDE)
+file(GLOB subpackages CONFIGURE_DEPENDS "${PROJECT_NAME}/*/__init__.py")
+foreach(marker ${subpackages})
+  get_filename_component(folder "${marker}" DIRECTORY)
+  install(DIRECTORY "${folder}" DESTINATION "${python_destination}" PATTERN "*.pyc" EXCLUDE)
 endforeach()
 install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 

@@ -16,8 +16,8 @@ from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
 from fused_angles_ros.attitude.samples import rows
-from fused_angles_ros.bags import wire
 from fused_angles_ros.bags.simulation import simulate
+from fused_angles_ros.messages import wire
 from fused_angles_ros.msg import FusedAngles
 from fused_angles_ros.nodes.isolation import isolate
 

@@ -15,9 +15,9 @@ from scipy.spatial.transform import Rotation
 from table import Row, ratio
 
 from fused_angles_ros.attitude.samples import rows
-from fused_angles_ros.bags import wire
-from fused_angles_ros.bags.definitions import typestore
 from fused_angles_ros.bags.simulation import simulate
+from fused_angles_ros.messages import wire
+from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
 _ANALYZE = ["-m", "fused_angles_ros.cli", "analyze"]

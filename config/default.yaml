@@ -21,7 +21,13 @@
     gyro_unit: rad/s  # or deg/s
     # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 6 deg/s
     gyro_range: 0.0  # where the gyro saturates, in its own unit; 0 learns it
+    gyro_axes: xyz  # the driver's fields that hold the gyro's x, y and z
+    gyro_scale: [1.0, 1.0, 1.0]  # -1 mends a mirrored axis
     quaternion_order: xyzw  # or wxyz
+    invert_orientation: false  # true if the quaternion turns world vectors into the IMU's
+    ignore_covariance: false  # true uses fields that the driver marks absent
+    imu_frame: ""  # if several IMUs share the topic, the frame_id of the one to use
+    stamp_source: header  # or arrival, for a device with a clock of its own
 
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
     max_gap: 0.25  # s: a longer step between stamps resets the state

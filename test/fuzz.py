@@ -20,9 +20,9 @@ import bag_files as bags
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.parameter_file import read_parameters
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.bags import wire
 from fused_angles_ros.bags.recording import Recording
 from fused_angles_ros.errors import FusedAnglesError
+from fused_angles_ros.messages import wire
 
 SECONDS, MORE_BYTES = 20, 2**30
 

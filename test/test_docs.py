@@ -35,7 +35,8 @@ def test_examples_in_the_manual(page):
 def test_the_parameter_tables_are_those_of_the_declaration(group):
     lines = ["| parameter | default | allowed | meaning |", "|---|---|---|---|"]
     for name, spec in group.specs().items():
-        default = {None: "unset", "": "empty"}.get(spec.default, f"`{str(spec.default).lower()}`")
+        value = str(list(spec.default) if isinstance(spec.default, tuple) else spec.default)
+        default = {None: "unset", "": "empty"}.get(spec.default, f"`{value.lower()}`")
         lines.append(f"| `{name}` | {default} | {spec.allowed} | {spec.help} |")
     table = "\n".join(lines) + "\n\n"
     text = (DOCS / "reference.md").read_text(encoding="utf-8") + "\n"

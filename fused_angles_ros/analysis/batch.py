@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from ..attitude.settings import BalanceSettings, Settings
 from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
 from .analyze import analyze
+from .outputs import KINDS
 from .staging import OutputError, Staging, check_apart
 
-SUFFIXES = {"json": ".json", "csv": ".csv", "parquet": ".parquet", "report": ".html", "bag": "_bag"}
 _OVERVIEW = "overview"
 _COLUMNS = {
     "name": "string",
@@ -58,11 +58,12 @@ def run_job(job: Job) -> Row:
     except Exception as error:  # Whatever one bag does, the others go on.
         text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
         return job.row("failed", error=" ".join(text.split()))
+    largest = summary["largest_tilt"]
     return job.row(
         "ok",
         **{key: summary[key] for key in ("topic", "samples", "duration")},
         tilt_valid_share=summary["shares"]["tilt_valid"],
-        largest_tilt_deg=degrees(summary["largest_tilt"]["angle"]),
+        largest_tilt_deg=largest and degrees(largest["angle"]),
         falls=sum(event["type"] == "fall" for event in summary["events"]),
         findings=" ".join(finding["code"] for finding in summary["findings"]),
     )
@@ -166,7 +167,7 @@ def batch(
             settings,
             balance,
             topic,
-            {k: out / (name + SUFFIXES[k]) for k in formats},
+            {k: out / (name + KINDS[k].suffix) for k in formats},
             force,
         )
         for name, path in zip(_names(paths), paths)

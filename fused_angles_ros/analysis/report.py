@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import printable, require
 from . import wording
+from .outputs import Sink
 from .parts import Part
 from .statistics import FLAG_OF
 from .thinning import Peaks, Spans, broken_at_wraps
@@ -59,8 +60,9 @@ def _degrees(angle: np.ndarray) -> np.ndarray:
     return np.degrees(angle).astype(np.float32)
 
 
-class Report:
-    def __init__(self) -> None:
+class Report(Sink):
+    def __init__(self, path: Path, *_: Any) -> None:
+        self.path = path
         self._plotly = require("plotly.graph_objects", "Writing a report")
         self._curves = {name: Peaks() for name in FLAG_OF}
         self._path = Peaks(values=2)
@@ -78,7 +80,7 @@ class Report:
             self._spans[flag].add(time, ~angles[flag])
         self._spans["lower"].add(time, angles["tilt_valid"] & (angles["hemisphere"] < 0))
 
-    def write(self, path: Path, summary: dict[str, Any]) -> None:
+    def finish(self, summary: dict[str, Any]) -> None:
         def html(figure: Any, name: str, script: bool) -> str:
             return figure.to_html(
                 full_html=False, include_plotlyjs=script, config=_CONFIG, div_id=name
@@ -89,12 +91,12 @@ class Report:
             name=escape(printable(Path(summary["bag"]).resolve().name)),
             facts=_table(wording.facts(summary)),
             angles=_table(wording.angle_rows(summary)),
-            remarks=_table(wording.remarks(summary)),
+            remarks=_table(wording.findings(summary, "error") + wording.remarks(summary)),
             time=html(self._time_plots(summary), "time", script=True),
             path=html(self._diamond(), "path", script=False),
             settings=_table((k, "unset" if v in (None, "") else v) for k, v in settings),
         )
-        path.write_text(page, encoding="utf-8")
+        self.path.write_text(page, encoding="utf-8")
 
     def _figure(self, height: int) -> Any:
         margin = {"l": 60, "r": 15, "t": 35, "b": 45}

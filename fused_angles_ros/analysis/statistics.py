@@ -57,5 +57,5 @@ class Statistics:
             "rate": (self.samples - 1) / self._duration if self._duration else None,
             "shares": {flag: count / self.samples for flag, count in self.flagged.items()},
             "angles": {name: figures(name) for name in FLAG_OF},
-            "largest_tilt": self._largest,
+            "largest_tilt": self._largest if self.flagged["tilt_valid"] else None,
         }

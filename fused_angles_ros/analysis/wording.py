@@ -1,10 +1,15 @@
 """The summary in words and degrees, for the terminal and the report."""
 
+import re
+import shlex
 from math import degrees, floor
 from typing import Any
 
-from ..errors import printable
+import yaml
 
+from ..checks.finding import as_flags
+
+UNTRUSTED = "Warning: do not trust these angles yet."
 _EVENTS_SHOWN = 8
 
 
@@ -15,6 +20,7 @@ def _percent(share: float) -> str:
 
 def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     shares, largest = summary["shares"], summary["largest_tilt"]
+    tilt = f"{degrees(largest['angle']):.1f}° at {largest['time']:.2f} s" if largest else "-"
     rate = f" at {summary['rate']:.1f} Hz" if summary["rate"] else ""
     valid = (f"{name} {_percent(shares[name + '_valid'])}" for name in ("tilt", "yaw", "rates"))
     return [
@@ -24,7 +30,7 @@ def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("samples", f"{summary['samples']} in {summary['duration']:.2f} s{rate}"),
         ("valid", ", ".join(valid)),
         ("quasi-static", _percent(shares["quasi_static"])),
-        ("largest tilt", f"{degrees(largest['angle']):.1f}° at {largest['time']:.2f} s"),
+        ("largest tilt", tilt),
     ]
 
 
@@ -46,17 +52,40 @@ def _event_text(event: dict[str, Any]) -> str:
     return f"{event_name(event)} {', '.join(times)}"
 
 
+def with_flags(text: str) -> str:
+    """With the settings that a finding names written as flags."""
+
+    def flags(match: re.Match[str]) -> str:
+        try:
+            return shlex.join(as_flags(yaml.safe_load(match[1])))
+        except (yaml.YAMLError, AttributeError, TypeError, ValueError):
+            return match[0]
+
+    return re.sub(r"`(\w+: [^`]{1,200})`", flags, text.replace("` with `", "` `"))
+
+
+def findings(summary: dict[str, Any], level: str) -> list[tuple[str, str]]:
+    def text(finding: dict[str, Any]) -> str:
+        cure = shlex.join(as_flags(finding["cure"]))
+        return with_flags(finding["message"]) + (f" Cure: {cure}" if cure else "")
+
+    return [(each["code"], text(each)) for each in summary["findings"] if each["level"] == level]
+
+
 def remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    findings = [(finding["code"], finding["message"]) for finding in summary["findings"]]
+    """All but the errors, which go first."""
+    warnings = findings(summary, "warning") if summary["findings"] else [("findings", "none")]
     events = [("event", _event_text(event)) for event in summary["events"][:_EVENTS_SHOWN]]
     if more := len(summary["events"]) - len(events):
         events.append(("events", f"{more} more are in the JSON"))
-    hints = [("hint", hint) for hint in summary["hints"]]
-    return (findings or [("findings", "none")]) + events + hints
+    return warnings + events + [("hint", hint) for hint in summary["hints"]]
 
 
-def terminal_text(summary: dict[str, Any]) -> str:
-    lines = [summary["bag"], *(f"  {name:<14}{text}" for name, text in facts(summary)), ""]
+def terminal_lines(summary: dict[str, Any]) -> list[str]:
+    lines = []
+    if errors := findings(summary, "error"):
+        lines = [UNTRUSTED, *(f"  {code}: {text}" for code, text in errors), ""]
+    lines += [summary["bag"], *(f"  {name:<14}{text}" for name, text in facts(summary)), ""]
     lines += ["  {:<8}{:>9}{:>9}{:>9}".format(*row) for row in angle_rows(summary)]
-    lines += ["", *(f"  {name}: {text}" for name, text in remarks(summary))]
-    return "\n".join(map(printable, lines))
+    others = [f"  {name}: {text}" for name, text in remarks(summary)]
+    return lines + [""] * bool(others) + others

@@ -15,6 +15,10 @@ _BOOLEANS = {
 }
 
 
+def is_boolean(word: str) -> bool:
+    return word.lower() in _BOOLEANS
+
+
 class SettingError(FusedAnglesError, ValueError):
     """A setting with a wrong name or value."""
 
@@ -29,22 +33,26 @@ class Spec:
     limits: tuple[float, float] | None = None
 
     @property
+    def is_vector(self) -> bool:
+        return self.default is None or isinstance(self.default, tuple)
+
+    @property
     def allowed(self) -> str:
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if self.limits:
-            kind = "three numbers" if self.default is None else "a number"
+            kind = "three numbers" if self.is_vector else "a number"
             return f"{kind} from {self.limits[0]:g} to {self.limits[1]:g}"
         return "true or false" if isinstance(self.default, bool) else "text"
 
     def parse(self, value: Any) -> Any:
         """The value in the setting's own type, or a ValueError or TypeError."""
-        if self.default is None:
+        if self.is_vector:
             # `ros2 param set` sends a list that mixes integers and floats as text.
             if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
                 value = value[1:-1].split(",")
             if value is None or (not isinstance(value, (str, dict)) and len(value) == 0):
-                return None
+                return self.default
             if isinstance(value, str) or len(value) != 3:
                 raise ValueError
             return tuple(self._number(item) for item in value)
@@ -100,7 +108,7 @@ class Declared:
         group = parser.add_argument_group(title)
         for name, spec in cls.specs().items():
             shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or None}
-            if spec.default is None:
+            if spec.is_vector:
                 shape = {"nargs": 3, "metavar": ("X", "Y", "Z")}
             elif isinstance(spec.default, bool):
                 shape = {"nargs": "?", "const": True, "metavar": "true|false"}

@@ -20,16 +20,16 @@ from .settings import Settings
 
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
 _ORIENTATION = int(TiltSource.ORIENTATION)
-_FILTER_SETTINGS = (
-    "gravity",
-    "invert_acceleration",
-    "gyro_unit",
-    "gyro_bias",
-    "filter_rate",
-    "max_gap",
-)
+_GYRO = ("gyro_unit", "gyro_bias", "gyro_scale", "gyro_axes", "imu_frame")
+_FILTER_SETTINGS = (*_GYRO, "gravity", "invert_acceleration", "filter_rate", "max_gap")
 """A change to one of these, or to the mount, starts the filter again."""
-_GUARD_SETTINGS = ("gyro_unit", "gyro_range", "gyro_bias", "quaternion_order", "world_convention")
+_GUARD_SETTINGS = (
+    *_GYRO,
+    "gyro_range",
+    "quaternion_order",
+    "world_convention",
+    "invert_orientation",
+)
 _STILL_G = 0.04
 _STILL_TURN_RATE = 0.1
 _STILL_NS = 200_000_000

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from ..rotations import formulas
 from ..rotations.backends import SCALAR, Components
-from .findings import Finding
 from .mount import Body
 from .samples import NEVER_NS, REWIND_NS, Angles
 from .settings import Settings
@@ -18,17 +17,9 @@ class Link(NamedTuple):
     rotation: Components
 
 
-def _parent_conflict(settings: Settings, body: Body) -> bool:
+def has_second_parent(settings: Settings, body: Body) -> bool:
     """Whether the frames would give the body a second parent. They are then not sent."""
     return settings.publish_tf and settings.tf_mode == "parent" and bool(body.parent)
-
-
-def frame_findings(settings: Settings, body: Body) -> list[Finding]:
-    text = (
-        f"{body.frame!r} already has the parent {body.parent!r}, so no frames are sent. "
-        "Set tf_mode: child."
-    )
-    return [Finding("second_parent", text)] if _parent_conflict(settings, body) else []
 
 
 class Frames:
@@ -39,7 +30,7 @@ class Frames:
 
     def links(self, settings: Settings, body: Body, angles: Angles) -> list[Link]:
         """The transforms to send for this sample: often none."""
-        if not (settings.publish_tf and angles.tilt_valid) or _parent_conflict(settings, body):
+        if not (settings.publish_tf and angles.tilt_valid) or has_second_parent(settings, body):
             return []
         # Periods on a fixed grid keep the mean rate. A wait after each transform would halve
         # it when the IMU runs at about tf_rate.

@@ -10,6 +10,7 @@ from ..rotations.backends import SCALAR, Components
 from .settings import Settings
 
 IDENTITY = (0.0, 0.0, 0.0, 1.0)
+_WORLD_FRAMES = ("odom", "map", "world", "earth")
 
 
 class MountUnknownError(FusedAnglesError):
@@ -55,6 +56,13 @@ class StaticTree:
                 frame, link = self._links[frame]
                 quat = formulas.multiply(link, quat)
         return found
+
+    def likely_base(self, frame_id: str) -> str:
+        """The frame above the IMU's that is most likely the body's, or none."""
+        _, *above = self.ancestors(frame_name(frame_id))
+        above = [name for name in above if name.rpartition("/")[2] not in _WORLD_FRAMES]
+        named = (name for name in above if name.rpartition("/")[2] == "base_link")
+        return next(named, above[-1] if above else "")
 
     def body(self, settings: Settings, frame_id: str) -> Body:
         """The body that the settings name, for samples with this frame id."""

@@ -1,11 +1,8 @@
 """What goes in and what comes out. Each field is a Python number, or an array for a batch."""
 
-import struct
 from collections.abc import Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ..rotations.backends import Components, Value
 
@@ -75,31 +72,3 @@ def select(batch: Any, index: Any) -> Any:
         tuple(part[index] for part in column) if isinstance(column, tuple) else column[index]
         for column in batch
     )
-
-
-class Backlog:
-    """Collects single samples and their angles into a batch.
-
-    As bytes, because thousands of kept tuples make the garbage collector stall the node.
-    """
-
-    _CODES = "q" + "d" * 10 + "???" + "qdddbdddddB????" + "B"
-    _ROW = struct.Struct("<" + _CODES)
-    _TYPES = np.dtype([("", "<" + code) for code in _CODES])
-
-    def __init__(self) -> None:
-        self._rows: list[bytes] = []
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def add(self, sample: Sample, angles: Angles, faults: int) -> None:
-        stamp_ns, quat, gyro, acceleration, *present = sample
-        self._rows.append(
-            self._ROW.pack(stamp_ns, *quat, *gyro, *acceleration, *present, *angles, faults)
-        )
-
-    def take(self) -> tuple[Sample, Angles, np.ndarray]:
-        table, self._rows = np.frombuffer(b"".join(self._rows), self._TYPES), []
-        c = tuple(table[name] for name in self._TYPES.names or ())
-        return Sample(c[0], c[1:5], c[5:8], c[8:11], *c[11:14]), Angles(*c[14:-1]), c[-1]

@@ -1,6 +1,7 @@
 """From the driver's conventions and the IMU's axes to REP 145 in the body frame."""
 
 import math
+from operator import itemgetter
 from typing import NamedTuple
 
 from ..rotations import formulas
@@ -14,6 +15,7 @@ MIN_G = 0.05
 # Beyond the range of any IMU made for attitude, so a larger reading is corrupt.
 MAX_G = 100.0
 MAX_TURN_RATE = 100.0
+RADIANS_PER_UNIT = {"rad/s": 1.0, "deg/s": math.radians(1)}
 _QUATERNION_LENGTH_TOLERANCE = 0.1
 
 _HALF = math.sqrt(0.5)
@@ -43,21 +45,45 @@ class Sensor:
         self._w_first = settings.quaternion_order == "wxyz"
         self._enu_from_world = _ENU_FROM.get(settings.world_convention)
         self._gyro_bias = settings.gyro_bias
-        self._gyro_scale = math.radians(1) if settings.gyro_unit == "deg/s" else 1.0
+        self._gyro_axes = settings.gyro_axes != "xyz" and itemgetter(
+            *map("xyz".index, settings.gyro_axes)
+        )
+        unit = RADIANS_PER_UNIT[settings.gyro_unit]
+        gains = tuple(factor * unit for factor in settings.gyro_scale)
+        self._gyro_gains = None if gains == (1, 1, 1) else gains
+        self._inverse, self._ignores_marks = settings.invert_orientation, settings.ignore_covariance
         self._acceleration_scale = (-1 if settings.invert_acceleration else 1) / settings.gravity
         self._mount = None if mount == IDENTITY else formulas.matrix_from_quat(mount)
         self._unmount = formulas.conjugate(mount)
 
+    def unmarked(self, sample: Sample) -> Sample:
+        """Under ignore_covariance, a field is absent only if it also holds a placeholder."""
+        if not self._ignores_marks:
+            return sample
+        _, (x, y, z, w), gyro, acceleration, has_quat, has_gyro, has_acceleration = sample
+        return sample._replace(
+            has_orientation=has_quat | (y != 0) | (z != 0) | (x * w != 0),
+            has_gyro=has_gyro | (formulas.dot(gyro, gyro) != 0),
+            has_acceleration=has_acceleration | (formulas.dot(acceleration, acceleration) != 0),
+        )
+
     def read(self, xp: Backend, sample: Sample) -> Reading:
+        if self._ignores_marks:
+            sample = self.unmarked(sample)
         quat = sample.orientation
         if self._w_first:
             quat = quat[1], quat[2], quat[3], quat[0]
+        if self._inverse:
+            quat = formulas.conjugate(quat)
         if self._enu_from_world:
             quat = formulas.multiply(self._enu_from_world, quat)
         gyro = sample.gyro
         if self._gyro_bias:
             gyro = tuple(part - bias for part, bias in zip(gyro, self._gyro_bias))
-        gyro = scaled(gyro, self._gyro_scale)
+        if self._gyro_axes:
+            gyro = self._gyro_axes(gyro)
+        if gains := self._gyro_gains:
+            gyro = gyro[0] * gains[0], gyro[1] * gains[1], gyro[2] * gains[2]
         acceleration = scaled(sample.acceleration, self._acceleration_scale)
         if self._mount:
             quat = formulas.multiply(quat, self._unmount)

@@ -83,6 +83,31 @@ class Settings(Declared):
         "Where the gyro saturates, in its own unit. 0 learns it from the data.",
         limits=(0.0, 1000000.0),
     )
+    gyro_scale: tuple[float, float, float] = setting(
+        (1.0, 1.0, 1.0),
+        "Multiplies each axis of the gyro. -1 mends a mirrored one.",
+        limits=(-1000000.0, 1000000.0),
+    )
+    gyro_axes: str = setting(
+        "xyz",
+        "The driver's fields that hold the gyro's x, y and z. gyro_scale applies after it.",
+        choices=("xyz", "xzy", "yxz", "yzx", "zxy", "zyx"),
+    )
+    ignore_covariance: bool = setting(
+        False,
+        "Use fields that the driver marks absent, unless they hold only zeros or the identity.",
+    )
+    invert_orientation: bool = setting(
+        False, "For a quaternion that turns world vectors into the IMU's."
+    )
+    imu_frame: str = setting(
+        "", "Use only the messages with this frame_id. The others get no answer. Empty: all."
+    )
+    stamp_source: str = setting(
+        "header",
+        "arrival stamps each sample with the node's clock, or in a bag with its log time.",
+        choices=("header", "arrival"),
+    )
 
     @property
     def fuses(self) -> bool:
@@ -93,6 +118,8 @@ class Settings(Declared):
         super().__post_init__()
         if self.mount_rpy is not None and not self.base_frame:
             raise SettingError("mount_rpy needs base_frame: name the body frame, e.g. base_link")
+        if min(map(abs, self.gyro_scale)) < 1e-9:
+            raise SettingError("gyro_scale must not be 0 on any axis. 1 leaves an axis as it is")
         if 0 < self.filter_rate < 1 / self.max_gap:
             raise SettingError("filter_rate must be 0, or at least 1 / max_gap")
 

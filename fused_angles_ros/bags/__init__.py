@@ -1,1 +1,1 @@
-"""Recordings in and out. The live node uses `wire`, so this file imports nothing."""
+"""Recordings in and out."""

@@ -19,8 +19,9 @@ from mcap.data_stream import ReadDataStream
 from mcap.exceptions import McapError
 from mcap.opcode import Opcode
 
+from ..messages.payloads import Payloads, gather
 from .compression import expand
-from .storage import Payloads, Storage, Topic, gather
+from .storage import Storage, Topic
 
 MAGIC = b"\x89MCAP0\r\n"
 _RECORD = struct.Struct("<BQ")

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..attitude.findings import Finding
-from . import compression, imu_arrays, wire
-from .definitions import cdr_from_ros1, typestore
+from ..checks.finding import Finding
+from ..messages import wire
+from ..messages.arrays import Decoder, ImuArrays
+from ..messages.definitions import cdr_from_ros1, typestore
+from ..messages.payloads import Payloads
+from . import compression
 from .files import list_files, open_storage
-from .imu_arrays import ImuArrays
-from .storage import BagError, NoBagError, Payloads, Storage, Topic
+from .storage import BagError, NoBagError, Storage, Topic
 
 _BATCH = 16384
 """Samples at a time: enough to hide NumPy's cost for each call, and still in the cache."""
@@ -66,18 +68,24 @@ class Recording:
         return sorted(name for name, topic in self.topics.items() if topic in readable)
 
     def imu_batches(self, topic: str) -> Iterator[ImuArrays]:
+        """As `imu_arrays`, with one frame id in each batch."""
+        for batch in self.imu_arrays(topic):
+            yield from batch.runs(batch.frame)
+
+    def imu_arrays(self, topic: str) -> Iterator[ImuArrays]:
         """An IMU topic as arrays, in recorded order."""
+        decode = Decoder(self.topics[topic].encoding == "ros1")
         parts: list[ImuArrays] = []
         waiting = total = good = 0
         for payloads in self._payloads(topic):
             total += len(payloads.start)
-            for part in imu_arrays.decode(payloads, self.topics[topic].encoding == "ros1"):
-                if parts and (waiting >= _BATCH or part.frame_id != parts[0].frame_id):
-                    yield ImuArrays.join(parts)
-                    parts, waiting = [], 0
+            if part := decode(payloads):
                 parts.append(part)
                 waiting += len(part.log_ns)
                 good += len(part.log_ns)
+            if waiting >= _BATCH:
+                yield ImuArrays.join(parts)
+                parts, waiting = [], 0
         self.recovered[topic], self._unreadable[topic] = good, total - good
         if parts:
             yield ImuArrays.join(parts)

@@ -10,8 +10,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from ..messages.payloads import Payloads
 from .compression import expand
-from .storage import MAX_CHUNK_BYTES, BagError, Payloads, Storage, Topic
+from .storage import MAX_CHUNK_BYTES, BagError, Storage, Topic
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CONNECTION = (bytes([op]) for op in (2, 3, 4, 5, 7))

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..attitude.samples import Sample, rows
+from ..messages import wire
 from ..rotations import formulas
 from ..rotations.backends import ARRAY, Components
-from . import wire
 from .writer import BagWriter
 
 RATE_HZ = 200

@@ -10,8 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ..messages.payloads import Payloads
 from .sqlite_pages import Pages, cell_starts
-from .storage import NoBagError, Payloads, Storage, Topic
+from .storage import NoBagError, Storage, Topic
 
 MAGIC = b"SQLite format 3\0"
 _ROWS = 4096

@@ -2,14 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
 from ..errors import FusedAnglesError
+from ..messages.payloads import Payloads
 
 MAX_CHUNK_BYTES = 256 * 2**20
 _UNWRITTEN_ZEROS = 80
@@ -34,34 +32,6 @@ class Topic(NamedTuple):
     def of(cls, type_name: str, encoding: str) -> "Topic":
         ros1_style = type_name.count("/") == 1
         return cls(type_name.replace("/", "/msg/") if ros1_style else type_name, encoding or "cdr")
-
-
-class Payloads(NamedTuple):
-    """Serialised messages of one topic: where each is in `buffer`, and when it was logged."""
-
-    buffer: bytes
-    start: np.ndarray
-    size: np.ndarray
-    log_ns: np.ndarray
-    done: float = 0.0
-    """The share of the file that has been read."""
-
-    @classmethod
-    def join(cls, log_ns: Sequence[int], messages: Sequence[bytes], done: float) -> "Payloads":
-        size = np.fromiter(map(len, messages), np.int64, len(messages))
-        times = np.array(log_ns, np.int64)
-        return cls(b"".join(messages), np.cumsum(size) - size, size, times, done)
-
-    def each(self) -> Iterator[tuple[int, bytes]]:
-        for start, size, log_ns in zip(*(a.tolist() for a in (self.start, self.size, self.log_ns))):
-            yield log_ns, self.buffer[start : start + size]
-
-
-def gather(buffer: bytes, start: np.ndarray, size: int) -> np.ndarray:
-    """`size` bytes from each start, as the rows of an array."""
-    if len(start) == 0:
-        return np.empty((0, size), np.uint8)
-    return sliding_window_view(np.frombuffer(buffer, np.uint8), size)[start]
 
 
 class Storage(ABC):

@@ -6,15 +6,15 @@ from ..attitude.mount import IDENTITY
 from ..attitude.sensor import Sensor
 from ..attitude.settings import Settings
 from ..errors import printable
+from ..messages.wire import IMU_TYPE
 from ..rotations.backends import ARRAY
 from .recording import Recording
 from .storage import BagError
-from .wire import IMU_TYPE
 
 
 def _offers(recording: Recording, topic: str) -> set[str]:
     """What most of the topic's first messages have."""
-    batch = next(recording.imu_batches(topic), None)
+    batch = next(recording.imu_arrays(topic), None)
     if batch is None:
         return set()
     with np.errstate(all="ignore"):

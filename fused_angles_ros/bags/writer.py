@@ -5,8 +5,8 @@ from typing import Any
 
 from ..attitude.frames import Link
 from ..errors import require
-from .definitions import typestore
-from .wire import TF_TYPE
+from ..messages.definitions import typestore
+from ..messages.wire import TF_TYPE
 
 _MARK = "written_by"
 

@@ -5,12 +5,11 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from ..attitude.findings import Finding
+from ..checks.finding import Finding
 from ..errors import printable
 
 _QUIET_SECONDS = 60.0
 """A finding is logged again only after it has been away for this long."""
-_NO_OUTPUT = {"no_data", "mount_unknown"}
 
 
 class Diagnostics:
@@ -23,17 +22,22 @@ class Diagnostics:
         now = time.monotonic()
         for finding in findings:
             if now - self._last_seen.get(finding.code, -_QUIET_SECONDS) >= _QUIET_SECONDS:
-                self._node.get_logger().warning(printable(str(finding)))
+                # rclpy allows one severity for each line that logs.
+                if finding.spoils:
+                    self._node.get_logger().error(printable(str(finding)))
+                else:
+                    self._node.get_logger().warning(printable(str(finding)))
             self._last_seen[finding.code] = now
 
         codes = [finding.code for finding in findings]
+        values = [*figures.items(), *((each.code, each.text) for each in findings)]
         level = DiagnosticStatus.WARN if codes else DiagnosticStatus.OK
         status = DiagnosticStatus(
-            level=DiagnosticStatus.ERROR if _NO_OUTPUT.intersection(codes) else level,
+            level=DiagnosticStatus.ERROR if any(each.spoils for each in findings) else level,
             name=self._node.get_fully_qualified_name(),
             message=", ".join(codes) or "ok",
             hardware_id=frame,
-            values=[KeyValue(key=key, value=text) for key, text in (*figures.items(), *findings)],
+            values=[KeyValue(key=key, value=text) for key, text in values],
         )
         message = DiagnosticArray(status=[status])
         message.header.stamp = self._node.get_clock().now().to_msg()

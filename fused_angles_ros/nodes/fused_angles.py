@@ -13,15 +13,17 @@ from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from ..attitude.findings import Finding
+from ..attitude.mount import frame_name
 from ..attitude.settings import BalanceSettings, Settings
-from ..attitude.stream import Stream
-from ..bags import wire
+from ..checks.check import Lag
+from ..checks.finding import Finding
+from ..messages import wire
 from ..msg import FusedAngles
 from . import process, pump
 from .arguments import unused_files
 from .diagnostics import Diagnostics
 from .parameters import ConfiguredNode
+from .stream import Stream
 from .transforms import STATIC_QOS, Broadcaster
 
 QUEUE_DEPTH = 1000
@@ -75,11 +77,15 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         except ValueError:
             self._unreadable += 1
             return
-        arrival_ns = 0 if sample.stamp_ns else self.get_clock().now().nanoseconds
+        by_header = sample.stamp_ns and self.settings.stamp_source == "header"
+        arrival_ns = 0 if by_header else self.get_clock().now().nanoseconds
         with self._lock:
-            self._arrived_at = time.monotonic()
             stream = self._stream
             angles = stream.step(frame_id, sample, arrival_ns)
+            if angles or not (
+                self.settings.imu_frame and frame_name(frame_id) == stream.refused_frame
+            ):
+                self._arrived_at = time.monotonic()
             if angles and stream.body:
                 self._publisher.publish(wire.encode_angles(stream.body.frame, angles))
                 if links := stream.links(angles):
@@ -118,19 +124,25 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             now = time.monotonic()
             age, period = now - self._arrived_at, now - self._reported_at
             self._reported_at = now
-            findings, counts = self._stream.review()
+            findings, counts = self._stream.review(self._lag(age))
             frame = self._stream.body.frame if self._stream.body else ""
         if age > _NO_DATA_SECONDS + _DISCOVERY_SECONDS * (self._arrived_at == self._started_at):
             findings.insert(0, self._no_data(age))
-        samples = counts["samples"]
+        samples = counts.samples
         figures = {
             "input_rate_hz": f"{samples / period:.1f}",
             "last_sample_age_s": f"{age:.3f}",
-            "invalid_share": f"{(samples - counts['valid_tilt']) / max(samples, 1):.3f}",
-            "invalid_yaw_share": f"{(samples - counts['valid_yaw']) / max(samples, 1):.3f}",
+            "invalid_share": f"{(samples - counts.valid_tilt) / max(samples, 1):.3f}",
+            "invalid_yaw_share": f"{(samples - counts.valid_yaw) / max(samples, 1):.3f}",
             "unreadable_messages": str(self._unreadable),
         }
         self._diagnostics.report(findings, figures, frame)
+
+    def _lag(self, age: float) -> Lag | None:
+        if not self._stream.latest or age > 1:
+            return None
+        lag_ns = self.get_clock().now().nanoseconds - self._stream.latest.angles.stamp_ns
+        return Lag(lag_ns / 1e9 - age, bool(self.count_publishers("/clock")))
 
     def _no_data(self, age: float) -> Finding:
         topics = [
@@ -142,10 +154,13 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         cure = "Start the driver, or name its topic with imu_topic:= (a remap of imu/data)."
         if topic in topics:
             cure = "Its publisher is silent, or does not match a QoS override of this node."
+        if self.settings.imu_frame and (other := self._stream.refused_frame):
+            cure = f"It has the frame id {other!r}, which imu_frame keeps out."
         return Finding(
             "no_data",
             f"Nothing on {topic} for {age:.0f} s. "
             f"IMU topics with a publisher: {', '.join(topics) or 'none'}. {cure}",
+            spoils=True,
         )
 
 

@@ -48,7 +48,7 @@ class ConfiguredNode(Node, Generic[SettingsT]):
                     FloatingPointRange(from_value=low, to_value=high)
                 ]
             value = getattr(self.settings, key)
-            if spec.default is None:
+            if spec.is_vector:
                 value = list(value or ())
             self.declare_parameter(key, value, descriptor, ignore_override=True)
         self.add_on_set_parameters_callback(self._on_set)

@@ -72,7 +72,7 @@ def test_a_terminal_shows_progress_and_a_signal_leaves_no_file(number, bag, tmp_
     long = bags.write_mcap(tmp_path / "long.mcap", bags.imu_records(bags.walk()) * 400, "ZSTD")
     # A shell's background job inherits SIGINT as ignored, unlike a command in a terminal.
     code = (
-        "import signal, sys, fused_angles_ros.cli as c; c._PROGRESS_DELAY = 0;"
+        "import signal, sys, fused_angles_ros.cli as c; c.progress._DELAY = 0;"
         "signal.signal(signal.SIGINT, signal.default_int_handler); sys.exit(c.main())"
     )
     ours, theirs = pty.openpty()

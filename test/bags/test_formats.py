@@ -8,10 +8,10 @@ from numpy.testing import assert_array_equal
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
-from fused_angles_ros.bags import wire
 from fused_angles_ros.bags.recording import Recording
 from fused_angles_ros.bags.storage import BagError
 from fused_angles_ros.bags.topics import choose_imu_topic
+from fused_angles_ros.messages import wire
 from reference import read_imu
 
 SAMPLES = bags.walk()

@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.samples import Angles
-from fused_angles_ros.bags import wire
+from fused_angles_ros.messages import wire
 from reference import START_NS, G, assert_fields, expected_fields, up_of
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])

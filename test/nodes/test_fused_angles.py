@@ -1,4 +1,6 @@
+import re
 import signal
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -82,11 +84,31 @@ def test_a_finding_is_logged_once_and_goes_with_its_setting(rig, ros):
 
     rig.wait(lambda: sum("in_g" in d.status[0].message for d in rig.diagnostics) >= 3, send)
     assert "gravity: 1" in rig.status()["acceleration_in_g"]
-    assert rig.log.count("acceleration_in_g") == 1
+    assert rig.log.count("acceleration_in_g") == 1 and "{gravity: 1.0}" in rig.log
     assert rig.set("gravity", 1).successful
     start = len(rig.diagnostics)
     rig.wait(lambda: len(rig.diagnostics) >= start + 3, send)
     assert "acceleration_in_g" not in rig.status()
+
+
+def test_a_wrong_output_is_an_error_and_stale_stamps_have_a_cure(rig, ros):
+    rig.start()
+    rig.connect()
+    stamps, frames = iter(range(START_NS, START_NS + 10**13, 10**7)), cycle(["head", "hip", "hip"])
+
+    def send():
+        rig.driver.publish(ros.imu_message(BODY, next(stamps), next(frames)))
+
+    rig.wait(lambda: {"several_imus", "stale_stamps"} <= rig.status().keys(), send)
+    assert rig.diagnostics[-1].status[0].level == rig.diagnostics[-1].status[0].ERROR
+    assert re.search(r"ERROR.*several_imus.*ros__parameters: {imu_frame: hip}", rig.log)
+    assert "{stamp_source: arrival}" in rig.status()["stale_stamps"]
+    assert rig.set("imu_frame", "hip").successful and rig.set("stamp_source", "arrival").successful
+    start = len(rig.diagnostics)
+    rig.wait(lambda: len(rig.diagnostics) >= start + 5, send)
+    assert rig.diagnostics[-1].status[0].message == "ok"
+    assert {message.header.frame_id for message in rig.angles[-20:]} == {"hip"}
+    assert abs(ros.stamp_of(rig.angles[-1]) - rig.node.get_clock().now().nanoseconds) < 10**10
 
 
 def test_zero_yaw(rig, ros):

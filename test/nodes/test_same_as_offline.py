@@ -5,7 +5,7 @@ import pytest
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.samples import Angles
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.bags.definitions import ANGLES_TYPE, typestore
+from fused_angles_ros.messages.definitions import ANGLES_TYPE, typestore
 from reference import assert_fields
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")

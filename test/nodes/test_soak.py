@@ -5,6 +5,4 @@ import pytest
 def test_faults_give_no_crash_no_nan_and_a_quiet_log(rig, source):
     from soak import soak
 
-    if source == "filtered":
-        pytest.importorskip("vqf")
     assert soak(rig, 10_000, source)["log lines"] <= 10

@@ -1,11 +1,9 @@
 """Takes the trust from readings that look sound one by one, and not beside those before."""
 
-import math
-
 from ...rotations.backends import Backend, Components, Value
 from ..memory import Delay, Latch
 from ..samples import NEVER_NS, Sample
-from ..sensor import Reading
+from ..sensor import RADIANS_PER_UNIT, Reading
 from ..settings import Settings
 from .leaps import CAME_BACK, LEAPT, Leaps
 from .saturation import Saturation
@@ -41,7 +39,7 @@ def _between_quats(p: Components, q: Components) -> Value:
 
 class Guards:
     def __init__(self, settings: Settings) -> None:
-        unit = math.radians(1) if settings.gyro_unit == "deg/s" else 1.0
+        unit = RADIANS_PER_UNIT[settings.gyro_unit] * max(map(abs, settings.gyro_scale))
         self._previous_ns = Delay(NEVER_NS)
         self._last_step = Latch(0.0)
         self._gyro_stuck = Stuck(zeroed_below=_ZEROED_TURN_RATE / unit)

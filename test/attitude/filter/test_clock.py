@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from motion import FILTERED, degrees_off, striding
 
 from fused_angles_ros.attitude.filter.clock import Clock
 from fused_angles_ros.attitude.samples import select
+from motion import FILTERED, degrees_off, striding
 from scoring import estimate, spoiled
 
 WALK = striding(14, 500)

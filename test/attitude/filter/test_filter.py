@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from motion import FILTERED, degrees_off, striding
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.filter.smoother import Smoother
 from fused_angles_ros.attitude.samples import TiltSource, select
 from fused_angles_ros.attitude.settings import Settings
+from motion import FILTERED, degrees_off, striding
 from reference import G, angle_between, imu_of, swaying, up_from_fields, up_of, wrapped, yaw_of
 from scoring import estimate, estimated, graded
 

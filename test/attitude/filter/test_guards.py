@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from motion import FILTERED, body_of, degrees_off, frozen, striding
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.balance import Monitor, State
@@ -10,6 +9,7 @@ from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.filter import guards
 from fused_angles_ros.attitude.samples import rows, select
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
+from motion import FILTERED, body_of, degrees_off, frozen, striding
 from reference import G, batch, stamps, up_of
 from scoring import estimate, estimated, spoiled
 

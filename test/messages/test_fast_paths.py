@@ -8,9 +8,9 @@ from numpy.testing import assert_array_equal
 
 import bag_files as bags
 from fused_angles_ros.attitude.samples import Angles, rows
-from fused_angles_ros.bags import wire
-from fused_angles_ros.bags.definitions import ANGLES_TYPE, typestore
 from fused_angles_ros.bags.recording import Recording
+from fused_angles_ros.messages import wire
+from fused_angles_ros.messages.definitions import ANGLES_TYPE, typestore
 from reference import START_NS
 
 SAMPLES = bags.walk(1)

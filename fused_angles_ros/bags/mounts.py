@@ -1,25 +1,25 @@
 """The mounts of a recording's IMU frames, and what there is to say about them."""
 
-from ..attitude.findings import Finding
 from ..attitude.mount import Body, MountUnknownError, StaticTree, frame_name
 from ..attitude.settings import Settings
-from ..bags.recording import Recording
+from ..checks.finding import Finding
 from ..rotations import quat_distance
+from .source import Source
 
 _SAME_MOUNT = 1e-3
 
 
 class Mounts:
-    def __init__(self, recording: Recording, topic: str, settings: Settings) -> None:
+    def __init__(self, source: Source, settings: Settings) -> None:
         self.bodies: dict[str, Body] = {}
         self.problem = ""
+        self.tree = StaticTree(source.static_transforms())
         self._settings = settings
-        self._tree = StaticTree(recording.static_transforms(topic))
-        self._earliest = StaticTree(recording.static_transforms(topic, earliest=True))
+        self._earliest = StaticTree(source.static_transforms(earliest=True))
 
     def body(self, frame_id: str) -> Body | None:
         try:
-            body = self.bodies[frame_name(frame_id)] = self._tree.body(self._settings, frame_id)
+            body = self.bodies[frame_name(frame_id)] = self.tree.body(self._settings, frame_id)
         except MountUnknownError as error:
             self.problem = str(error)
             return None
@@ -28,9 +28,8 @@ class Mounts:
     def findings(self, left_out: int) -> list[Finding]:
         findings = []
         if left_out:
-            findings.append(
-                Finding("mount_unknown", f"{left_out} samples are left out. {self.problem}")
-            )
+            text = f"{left_out} samples are left out. {self.problem}"
+            findings.append(Finding("mount_unknown", text))
         if any(map(self._changed, self.bodies)):
             text = (
                 "The mount changes on /tf_static during the recording, and the last one is used "
@@ -39,11 +38,14 @@ class Mounts:
             findings.append(Finding("mount_changed", text))
         return findings
 
+    def unused_base(self) -> str:
+        """The body frame that the recording has a mount for, if the settings name none."""
+        return "" if self._settings.base_frame else self.tree.likely_base(next(iter(self.bodies)))
+
     def hints(self) -> list[str]:
-        imu_frame, *above = self._tree.ancestors(next(iter(self.bodies)))
-        if self._settings.base_frame or not above:
+        imu_frame, *above = self.tree.ancestors(next(iter(self.bodies)))
+        if not (base := self.unused_base()):
             return []
-        base = "base_link" if "base_link" in above else above[-1]
         return [
             f"These are the angles of {imu_frame}. The bag holds its mount in "
             f"{', '.join(above)}: --base-frame {base} gives the body's."

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.samples import Sample, rows
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.attitude.stream import Stream
+from fused_angles_ros.nodes.stream import Stream
 from reference import G, assert_fields, expected_fields, imu_of, stamps, swaying, up_of, yaw_of
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])

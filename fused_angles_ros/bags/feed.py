@@ -1,0 +1,94 @@
+"""A source's messages as the node would take them: chosen by frame, stamped, and mounted."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..attitude.mount import Body, frame_name
+from ..attitude.samples import Sample
+from ..attitude.settings import Settings
+from ..checks.check import Batch, Scene
+from ..checks.finding import Finding
+from ..messages.arrays import ImuArrays
+from .mounts import Mounts
+from .source import Source
+from .storage import BagError
+
+
+class Fed(NamedTuple):
+    """Consecutive samples with one mount."""
+
+    imu: ImuArrays
+    samples: Sample
+    zeros: int
+    bodies: dict[int, Body]
+    """For each value of `imu.frame`."""
+
+    @property
+    def body(self) -> Body:
+        return self.bodies[self.imu.frame[0]]
+
+    def batch(self, faults: np.ndarray) -> Batch:
+        return Batch(self.samples, faults, self.imu.frame, self.imu.frame_ids, self.zeros)
+
+
+class Feed:
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.source, self._settings = source, settings
+        self.mounts = Mounts(source, settings)
+        self.scene = Scene(Body(""), "", self.mounts.tree)
+        self._left_out = 0
+
+    def __iter__(self) -> Iterator[Fed]:
+        """Raises at the end if no message could be used."""
+        wanted, others = self._settings.imu_frame, set()
+        for imu in self.source.batches():
+            codes = [imu.frame[0]] if (imu.frame == imu.frame[0]).all() else np.unique(imu.frame)
+            names = {int(code): frame_name(imu.frame_ids[code]) for code in codes}
+            if wanted:
+                others |= set(names.values())
+                names = {code: name for code, name in names.items() if name == frame_name(wanted)}
+            # As in the node, samples without a mount give nothing.
+            bodies = {code: b for code, name in names.items() if (b := self.mounts.body(name))}
+            if len(bodies) < len(codes):
+                self._left_out += int(np.isin(imu.frame, list(names.keys() - bodies)).sum())
+                imu = imu.select(np.isin(imu.frame, list(bodies)))
+            if bodies:
+                yield from self._by_mount(imu, bodies)
+        if self.mounts.bodies:
+            return
+        if self.mounts.problem:
+            raise BagError(self.mounts.problem)
+        if others:
+            raise BagError(
+                f"No message has the frame id {wanted!r}. "
+                f"Set imu_frame to one of: {', '.join(map(repr, sorted(others)[:8]))}."
+            )
+        raise BagError(
+            f"{self.source.topic or self.source.name} has no messages. "
+            + "".join(f"{finding} " for finding in self.source.findings())
+            + "Use a recording in which the IMU was running."
+        )
+
+    def findings(self) -> list[Finding]:
+        return [*self.source.findings(), *self.mounts.findings(self._left_out)]
+
+    def _by_mount(self, imu: ImuArrays, bodies: dict[int, Body]) -> Iterator[Fed]:
+        mounts = list(dict.fromkeys(body.mount for body in bodies.values()))
+        runs = [imu]
+        if len(mounts) > 1:
+            key = np.zeros(len(imu.frame_ids), int)
+            key[list(bodies)] = [mounts.index(body.mount) for body in bodies.values()]
+            runs = list(imu.runs(key[imu.frame]))
+        for run in runs:
+            fed = Fed(run, *self._stamped(run), bodies)
+            self.scene = Scene(fed.body, run.frame_id, self.mounts.tree)
+            yield fed
+
+    def _stamped(self, imu: ImuArrays) -> tuple[Sample, int]:
+        """The samples, and how many of their stamps were zero."""
+        if self._settings.stamp_source == "arrival":
+            return imu.stamped(imu.log_ns), 0
+        zero = imu.header_ns == 0
+        return imu.stamped(np.where(zero, imu.log_ns, imu.header_ns)), int(zero.sum())

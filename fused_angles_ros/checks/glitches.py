@@ -1,0 +1,68 @@
+"""What the guards have caught. They have flagged those samples, and no setting mends them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..attitude.filter import guards
+from .check import Batch, Case, Check
+from .finding import Finding
+
+
+class Caught(NamedTuple):
+    """Counts of samples."""
+
+    gyro_stuck: int
+    accelerometer_stuck: int
+    orientation_stuck: int
+    saturated: int
+    came_back: int
+
+
+_BITS = Caught(
+    guards.GYRO_STUCK,
+    guards.ACCELEROMETER_STUCK,
+    guards.ORIENTATION_STUCK,
+    guards.SATURATED,
+    guards.WAS_WILD,
+)
+
+
+class Glitches(Check):
+    order, needs_spans = 60, False
+
+    def observe(self, batch: Batch) -> Caught:
+        faults = batch.faults[batch.faults != 0]
+        return Caught(*(int(np.count_nonzero(faults & bit)) for bit in _BITS))
+
+    def judge(self, case: Case, evidence: Caught) -> Iterator[Finding]:
+        if "several_imus" in case.codes:
+            return
+        # With a wrong gyro, the guards expect the wrong things of the quaternion.
+        judges_quaternion = case.uses_quaternion and not case.codes & {"gyro_unit", "gyro_scale"}
+        stuck = {
+            "gyro": evidence.gyro_stuck,
+            "accelerometer": evidence.accelerometer_stuck,
+            "quaternion": evidence.orientation_stuck
+            * (judges_quaternion and "orientation_frozen" not in case.codes),
+        }
+        if listed := [f"the {name} in {count} samples" for name, count in stuck.items() if count]:
+            yield Finding(
+                "sensor_stuck",
+                f"A sensor repeats one reading: {', '.join(listed)}. What depends on it is flagged "
+                "invalid. Check the driver, the bus and the cable.",
+            )
+        if evidence.saturated:
+            yield Finding(
+                "gyro_saturated",
+                f"The gyro sits at its limit in {evidence.saturated} samples, so it misses part of "
+                "the turn. The filter is unsure until it has recovered. Choose a wider range in "
+                "the driver.",
+            )
+        if evidence.came_back and judges_quaternion:
+            yield Finding(
+                "orientation_jumps",
+                f"The quaternion leaps away and back {evidence.came_back} times. Those samples are "
+                "flagged invalid. Check the driver and its link.",
+            )

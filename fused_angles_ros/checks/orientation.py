@@ -1,0 +1,107 @@
+"""A quaternion that is frozen, or is at odds with the accelerometer or the gyro."""
+
+import math
+from collections.abc import Iterator
+
+from . import gyro
+from .check import Case, Check
+from .diagnosis import Explanation, Suspect
+from .finding import Cure, Finding, named
+from .posture import share_upright
+
+_ROUTINE = "fused-angles calibrate, with its routine, tells which."
+
+
+def _flips(case: Case) -> list[tuple[str, Cure]]:
+    """Either flips one of the two ups, and the sensors alone cannot tell which is right."""
+    settings = case.settings
+    world = "enu" if settings.world_convention == "ned" else "ned"
+    return [
+        (f"the quaternion's world is {world.upper()}", {"world_convention": world}),
+        ("the acceleration is negated", {"invert_acceleration": not settings.invert_acceleration}),
+    ]
+
+
+def _options(case: Case, explanation: Explanation, with_gyro: bool) -> list[tuple[str, Cure]]:
+    """In words and as settings."""
+    words, cure = [], dict(explanation.quaternion)
+    if "quaternion_order" in cure:
+        words.append(f"the quaternion's order is {cure['quaternion_order']}")
+    if "invert_orientation" in cure:
+        words.append("the quaternion is the inverse of what is expected")
+    if explanation.clockwise:
+        words.append("the quaternion's heading counts clockwise")
+        cure |= case.without_quaternion(["yaw_source"])
+    if explanation.other_axes:
+        return [("the quaternion has other axes than the two sensors", case.without_quaternion())]
+    if with_gyro and explanation.gyro:
+        words.append(gyro.describe(explanation.gyro))
+        cure |= explanation.gyro
+    flips = _flips(case) if explanation.flipped else [("", {})]
+    if explanation.flipped and case.settings.base_frame:
+        # A body that has a mount can be expected to stand, rather than to hang upside down.
+        mount = case.scene.body.mount
+        standing = [f for f in flips if share_upright(case.under({**cure, **f[1]}), mount) > 0.8]
+        flips = standing if len(standing) == 1 else flips
+    return [(", and ".join(filter(None, [*words, w])), {**cure, **flip}) for w, flip in flips]
+
+
+class Orientation(Check):
+    order = 40
+
+    def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
+        if case.uses_quaternion and case.frozen.any():
+            yield Finding(
+                "orientation_frozen",
+                "The quaternion stays the same while the gyro shows turning. Check the driver.",
+                case.without_quaternion(),
+                spoils=True,
+            )
+        explanations, suspect, apart = case.diagnosis
+        if apart:
+            code = "orientation_disagrees"
+            seen = f"The quaternion's up is {math.degrees(apart):.0f}° from the accelerometer's"
+        else:
+            code, seen = "orientation_against_gyro", "The quaternion does not turn as the gyro does"
+        if suspect:
+            yield from self._unexplained(case, suspect, code, seen)
+            return
+        gyro_is_open = any(each.gyro != explanations[0].gyro for each in explanations)
+        options = [o for each in explanations for o in _options(case, each, gyro_is_open) if o[0]]
+        flipped = any(each.flipped for each in explanations)
+        if not (options and (case.uses_quaternion or gyro_is_open or flipped)):
+            return
+        if len(options) == len(explanations) == 1:
+            ((words, cure),) = options
+            if cure and (case.uses_quaternion or "invert_acceleration" in cure):
+                yield Finding(code, f"{seen}: {words}.", cure, spoils=True)
+            return
+        listed = "; or ".join(f"{words} ({named(c)})" if c else words for words, c in options)
+        how = "Upright, the accelerometer must read +9.8 upwards" if flipped else ""
+        how = how or "In a turn to the left, the gyro must be positive about up, and the yaw grow"
+        yield Finding(code, f"{seen}. Either {listed}. {how}; {_ROUTINE}", spoils=True)
+
+    def _unexplained(self, case: Case, suspect: Suspect, code: str, seen: str) -> Iterator[Finding]:
+        if suspect == Suspect.QUATERNION and case.uses_quaternion:
+            yield Finding(
+                code,
+                f"{seen}, and no setting resolves it. It may be relative to the pose at the start, "
+                "have other axes, or be made from the accelerometer.",
+                case.without_quaternion(),
+                spoils=True,
+            )
+        elif suspect == Suspect.ACCELEROMETER and case.uses_accelerometer:
+            yield Finding(
+                code,
+                f"{seen}, and the gyro bears out the quaternion. The accelerometer has other axes, "
+                "or feels a sustained acceleration.",
+                case.only_quaternion(),
+                spoils=True,
+            )
+        elif suspect == Suspect.QUATERNION_OR_ACCELEROMETER:
+            yield Finding(
+                code,
+                f"{seen}. Either the quaternion is relative to the pose at the start, or the "
+                "accelerometer has other axes. Turn the robot half way round to tell which.",
+                spoils=True,
+            )

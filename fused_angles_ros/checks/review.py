@@ -1,0 +1,59 @@
+"""Runs every check of this folder, on a whole recording or on the latest part of a stream."""
+
+import importlib
+import pkgutil
+from collections import deque
+from functools import cache, reduce
+from operator import add
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..attitude.settings import Settings
+from .check import Batch, Case, Check, Scene
+from .finding import Finding
+from .spans import SPAN_SECONDS, Condenser, Digest
+
+
+@cache
+def _kinds() -> list[type[Check]]:
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{module.name}")
+    return sorted(Check.__subclasses__(), key=lambda kind: kind.order)
+
+
+def _sum(a: Any, b: Any) -> Any:
+    return b if a is None else a if b is None else a._make(map(add, a, b))
+
+
+class Review:
+    def __init__(self, settings: Settings, seconds: int = 0) -> None:
+        """With `seconds`, it remembers only that many: call `next_second` after each."""
+        self._settings = settings
+        self._checks = [kind(settings) for kind in _kinds()]
+        self._condenser = Condenser(settings.max_gap)
+        self.digest = Digest(round(seconds / SPAN_SECONDS))
+        self._evidence: deque[list[Any]] = deque(maxlen=seconds or None)
+        self.next_second()
+
+    def add(self, batch: Batch) -> None:
+        self.digest.add(self._condenser.add(batch.samples, batch.faults))
+        seen = (check.observe(batch) for check in self._checks)
+        self._evidence[-1] = list(map(_sum, self._evidence[-1], seen))
+
+    def next_second(self) -> None:
+        self._evidence.append([None] * len(self._checks))
+
+    def findings(self, scene: Scene) -> list[Finding]:
+        """In the order in which their cures build on each other."""
+        found = []
+        with np.errstate(all="ignore"):
+            case = Case(self.digest.spans, self._settings, scene)
+            for check, parts in zip(self._checks, zip(*self._evidence)):
+                evidence = reduce(_sum, parts)
+                if case.is_judged if check.needs_spans else evidence is not None:
+                    for finding in check.judge(case, evidence):
+                        found.append(finding)
+                        case.accept(finding)
+        return found

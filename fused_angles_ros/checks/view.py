@@ -1,0 +1,107 @@
+"""The spans as some settings read them: in SI units and the IMU's axes, NaN where unusable."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..attitude.filter import guards
+from ..attitude.mount import IDENTITY
+from ..attitude.sensor import Sensor
+from ..attitude.settings import Settings
+from ..rotations.backends import ARRAY
+from .spans import Spans
+
+STRIDE = 2
+"""A window begins at every second span."""
+_STEADY_SCATTER, _STEADY_CHANGE, _STEADY_SPANS = 0.03, 0.015, 5
+
+
+def length(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt((vectors * vectors).sum(axis=0))
+
+
+def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.arccos(np.clip((a * b).sum(axis=0) / (length(a) * length(b)), -1, 1))
+
+
+def known(values: np.ndarray) -> np.ndarray:
+    return values[np.isfinite(values)]
+
+
+def middle(values: np.ndarray) -> float:
+    """The median of what is known, or NaN."""
+    values = np.sort(known(values))
+    return float(values[len(values) // 2]) if len(values) else np.nan
+
+
+def before(values: np.ndarray) -> np.ndarray:
+    """For each span, the value of the one before it."""
+    return np.concatenate([np.nan * values[..., :1], values[..., :-1]], axis=-1)
+
+
+@lru_cache
+def _bell(size: int) -> np.ndarray:
+    return np.hanning(size + 2)[1:-1] / np.hanning(size + 2).sum()
+
+
+def windows(values: np.ndarray, size: int) -> np.ndarray:
+    """Bell-shaped means over this many spans. One span that is NaN makes its windows NaN."""
+    if values.shape[-1] < size:
+        return values[..., :0]
+    return sliding_window_view(values, size, axis=-1)[..., ::STRIDE, :] @ _bell(size)
+
+
+def lasting(holds: np.ndarray, size: int) -> np.ndarray:
+    """The spans that lie in a run of at least `size` for which it holds."""
+    run = np.cumsum(~holds)
+    return holds & (np.bincount(run, holds)[run] >= size)
+
+
+class View:
+    def __init__(self, spans: Spans, settings: Settings) -> None:
+        self.spans, self.settings = spans, settings
+        sensor = Sensor(settings, IDENTITY)
+        samples = sensor.unmarked(spans.samples)
+        reading, faults = sensor.read(ARRAY, samples), spans.faults
+
+        def usable(values: np.ndarray, holds: np.ndarray, spoilt: int) -> np.ndarray:
+            return np.where(holds & (faults & spoilt == 0), values, np.nan)
+
+        quat = np.array(reading.orientation)
+        self.quat = usable(quat / length(quat), reading.orientation_ok, guards.WILD)
+        # Not gyro_ok, which refuses the large numbers that a wrong unit gives.
+        self.gyro = usable(
+            np.array(reading.gyro), samples.has_gyro, guards.GYRO_STUCK | guards.SATURATED
+        )
+        self.force = usable(
+            np.array(reading.acceleration),
+            samples.has_acceleration & (reading.g > 0),
+            guards.ACCELEROMETER_STUCK,
+        )
+        """In units of `gravity`."""
+        self.has_orientation = reading.orientation_ok
+        self.has_gyro = samples.has_gyro & np.isfinite(reading.turn_rate)
+        self.has_acceleration = samples.has_acceleration & (reading.g > 0)
+
+    @cached_property
+    def steady(self) -> np.ndarray:
+        """Where the acceleration stays the same, in whatever unit it is."""
+        size = length(self.force)
+        scatter = self.spans.acceleration_scatter / self.settings.gravity
+        change = length(self.force - before(self.force))
+        return lasting(
+            (scatter < _STEADY_SCATTER * size) & (change < _STEADY_CHANGE * size), _STEADY_SPANS
+        )
+
+    @cached_property
+    def weight(self) -> float:
+        """The usual size of the force once the shaking is averaged out."""
+        smooth = middle(length(windows(self.force, 15)))
+        return smooth if np.isfinite(smooth) else middle(length(self.force))
+
+    @cached_property
+    def feels_gravity(self) -> bool:
+        """Not if the driver has taken it out: what is left is small, and keeps no direction."""
+        size = middle(length(self.force))
+        return size >= 0.3 or (self.weight >= 0.05 and self.weight >= 0.5 * size)

@@ -1,0 +1,50 @@
+"""fused-angles: how a robot leans, from its recordings or live."""
+
+# The heavy libraries load inside the commands, so that --help stays quick.
+import argparse
+import os
+import sys
+
+from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
+from . import analyze, batch, options, sample
+
+_COMMANDS = (analyze, batch, sample)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="fused-angles", description=__doc__)
+    commands = parser.add_subparsers(required=True, dest="command")
+    for module in _COMMANDS:
+        name, text = module.__name__.rpartition(".")[2], module.__doc__
+        # No abbreviations: a flag that is added later could make one ambiguous.
+        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.set_defaults(run=module.run, parser=sub)
+        module.declare(sub)
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # For a terminal without the ° sign.
+    words = sys.argv[1:] if argv is None else argv
+    arguments = _parser().parse_args(words, argparse.Namespace(words=words))
+    stop_like_ctrl_c()
+    try:
+        status = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except FusedAnglesError as error:
+        from ..analysis.wording import with_flags
+
+        lines = f"fused-angles: error: {with_flags(str(error))}".split("\n")
+        lines += options.next_lines(arguments, getattr(error, "advice", {}))
+        print("\n".join(map(printable, lines)), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("fused-angles: interrupted. Unfinished outputs were removed.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Python would fail again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

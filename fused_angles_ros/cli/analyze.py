@@ -1,0 +1,30 @@
+"""summarise one recording, and write any outputs"""
+
+import argparse
+from pathlib import Path
+
+from ..analysis.outputs import KINDS
+from ..errors import printable
+from . import options
+from .progress import progress_bar
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", metavar="BAG", help="a bag folder, or an .mcap, .db3 or .bag")
+    for name, kind in KINDS.items():
+        metavar = "FOLDER" if kind.is_folder else "FILE" + kind.suffix
+        parser.add_argument("--" + name, type=Path, metavar=metavar, help="write " + kind.help)
+    options.declare(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    common = options.common(arguments)
+    from ..analysis.analyze import analyze
+    from ..analysis.wording import terminal_lines
+
+    outputs = {name: path for name in KINDS if (path := getattr(arguments, name))}
+    with progress_bar() as progress:
+        summary = analyze(arguments.recording, outputs=outputs, progress=progress, **common)
+    lines = terminal_lines(summary) + [f"wrote {path}" for path in outputs.values()]
+    print("\n".join(map(printable, lines + options.next_lines(arguments, summary["advice"]))))
+    return 0

@@ -1,0 +1,92 @@
+"""What the commands that read recordings share: their settings, and the line to run next."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..analysis.outputs import KINDS
+from ..attitude.declaration import SettingError, SettingsT, is_boolean
+from ..attitude.settings import BalanceSettings, Settings
+from ..errors import printable
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
+    parser.add_argument("--force", action="store_true", help="replace outputs that exist")
+    parser.add_argument("--params-file", type=Path, metavar="FILE", help="the robot's YAML")
+    parser.add_argument("--node", default="", metavar="NAME", help="whose section of it to use")
+    Settings.add_flags(parser, "settings, which override the parameter file")
+    BalanceSettings.add_flags(parser, "thresholds for falls, as for balance_monitor")
+
+
+def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
+    from ..attitude.parameter_file import NoSectionError, read_parameters
+
+    file, node = arguments.params_file, arguments.node
+    if node and kind is not Settings:
+        node = f"{node.rpartition('/')[0]}/{name}"
+    try:
+        values, warnings = read_parameters(file, kind.specs(), name, node)
+    except NoSectionError:
+        if kind is Settings:
+            raise
+        return {}
+    for warning in warnings:
+        print(printable(f"fused-angles: {file}: {warning}"), file=sys.stderr)
+    return kind.parsed(values)
+
+
+def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
+    """The values for the node `name`: from the parameter file, and on top of that from flags."""
+    values = _from_file(arguments, kind, name) if arguments.params_file else {}
+    flags = kind.pick(vars(arguments))
+    try:
+        kind(**values | flags)
+    except SettingError as error:
+        if flags:
+            arguments.parser.error(str(error))
+        raise
+    return values | kind.parsed(flags)
+
+
+def common(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The arguments that `analyze` and `batch` both take."""
+    return {
+        "settings": Settings(**given(arguments, Settings, "fused_angles")),
+        "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),
+        "topic": arguments.topic,
+        "force": arguments.force,
+    }
+
+
+def _without(words: list[str], name: str) -> list[str]:
+    """The command line less a setting's flag and its values."""
+    flag, spec, kept = "--" + name.replace("_", "-"), Settings.specs()[name], []
+    skip = 0
+    for word, following in zip(words, [*words[1:], ""]):
+        if word == flag:
+            takes_value = not isinstance(spec.default, bool) or is_boolean(following)
+            skip = 1 + (3 if spec.is_vector else takes_value)
+        if skip:
+            skip -= 1
+        elif not word.startswith(flag + "="):
+            kept.append(word)
+    return kept
+
+
+def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list[str]:
+    """The same command with the advice taken, if there is any."""
+    if not advice:
+        return []
+    from ..checks.finding import as_flags
+
+    words = list(arguments.words)
+    for name in advice:
+        words = _without(words, name)
+    end = words.index("--") if "--" in words else len(words)
+    writes = any(getattr(arguments, kind, None) for kind in KINDS)
+    words[end:end] = as_flags(advice) + ["--force"] * (writes and not arguments.force)
+    return ["", "Run next:", shlex.join(["fused-angles", *words])]

@@ -1,0 +1,1 @@
+"""Bytes to samples and back. No files, and no ROS."""

@@ -1,0 +1,132 @@
+"""One IMU topic, a sample at a time: all that the live node does, without ROS."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+
+from ..attitude.estimator import Estimate, Estimator
+from ..attitude.frames import Frames, Link
+from ..attitude.mount import IDENTITY, Body, MountUnknownError, StaticTree, frame_name
+from ..attitude.samples import Angles, Sample
+from ..attitude.settings import Settings
+from ..checks.check import Lag, Scene
+from ..checks.finding import Finding
+from ..checks.review import Review
+from ..rotations import formulas
+from ..rotations.backends import SCALAR, Components
+from .backlog import Backlog
+
+_SECONDS_REMEMBERED = 30
+_CHECK_BATCH = 2000
+"""The most samples that wait for the checks."""
+
+
+@dataclass(slots=True)
+class Counts:
+    samples: int = 0
+    valid_tilt: int = 0
+    valid_yaw: int = 0
+
+
+class Stream:
+    def __init__(self, settings: Settings) -> None:
+        self.tree = StaticTree()
+        self.body: Body | None = None
+        self.latest: Estimate | None = None
+        self.refused_frame = ""
+        """The latest frame id that imu_frame has kept out."""
+        self._settings = settings
+        self._estimator = Estimator(settings)
+        self._mount: Components = IDENTITY
+        self._frames = Frames()
+        self._frame_id: str | None = None
+        self._mount_problem = self._unreported_problem = ""
+        self._counts = Counts()
+        self._unchecked = Backlog()
+        self._reset_checks()
+
+    def configure(self, settings: Settings) -> None:
+        """Take new settings, or a change to `tree`, into account. If it raises, none are taken."""
+        body, problem = None, ""
+        if self._frame_id is not None:
+            try:
+                body = self.tree.body(settings, self._frame_id)
+            except MountUnknownError as error:
+                problem = str(error)
+        mount, old = body.mount if body else self._mount, self._settings
+        self._estimator.configure(settings, mount)
+        if mount != self._mount:
+            self.latest = None
+        self._mount = mount
+        self._settings, self.body, self._mount_problem = settings, body, problem
+        if settings is not old and settings != replace(old, yaw_offset=settings.yaw_offset):
+            self._reset_checks()
+
+    def step(self, frame_id: str, sample: Sample, arrival_ns: int) -> Angles | None:
+        """The sample's angles, or None if it is another IMU's, or while the mount is unknown."""
+        settings = self._settings
+        if settings.imu_frame and frame_name(frame_id) != frame_name(settings.imu_frame):
+            self.refused_frame = frame_name(frame_id)
+            return None
+        if frame_id != self._frame_id:
+            self._frame_id = frame_id
+            self.configure(settings)
+        counts = self._counts
+        counts.samples += 1
+        if self.body is None:
+            self.latest, self._unreported_problem = None, self._mount_problem
+            return None
+        self.catch_up()
+        if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
+            self._unchecked.zeros += settings.stamp_source == "header"
+            sample = sample._replace(stamp_ns=arrival_ns)
+        estimate = self.latest = self._estimator.estimate(sample)
+        self._yaw_offset, angles = settings.yaw_offset, estimate.angles
+        self._unchecked.add(frame_id, sample, estimate.faults)
+        counts.valid_tilt += angles.tilt_valid
+        counts.valid_yaw += angles.yaw_valid
+        return angles
+
+    def catch_up(self) -> None:
+        """The work that can wait until a sample's answer has been sent."""
+        self._estimator.catch_up()
+        if len(self._unchecked.rows) >= _CHECK_BATCH:
+            self._check()
+
+    def reset(self) -> None:
+        self._estimator.reset()
+        self.latest = None
+
+    def links(self, angles: Angles) -> list[Link]:
+        assert self.body
+        return self._frames.links(self._settings, self.body, angles)
+
+    def zeroing_offset(self) -> float | None:
+        """The yaw_offset that makes the latest yaw zero, if that is valid."""
+        if not (self.latest and self.latest.angles.yaw_valid):
+            return None
+        return formulas.wrap(SCALAR, self._yaw_offset - self.latest.angles.yaw)
+
+    def review(self, lag: Lag | None = None) -> tuple[list[Finding], Counts]:
+        """The findings of the last 30 s, and the counts since the last call, a second ago."""
+        self._check()
+        counts, self._counts = self._counts, Counts()
+        self._lags.append(lag or Lag(0.0, False))
+        findings = []
+        if text := self._mount_problem or self._unreported_problem:
+            findings.append(Finding("mount_unknown", text, spoils=True))
+        if self.body:
+            scene = Scene(self.body, self._frame_id or "", self.tree, self._lags)
+            findings += self._review.findings(scene)
+        self._review.next_second()
+        self._unreported_problem = ""
+        return findings, counts
+
+    def _reset_checks(self) -> None:
+        self._review = Review(self._settings, _SECONDS_REMEMBERED)
+        self._lags: deque[Lag] = deque(maxlen=_SECONDS_REMEMBERED)
+        self._unchecked, self.latest, self._yaw_offset = Backlog(), None, 0.0
+
+    def _check(self) -> None:
+        if self._unchecked.rows:
+            backlog, self._unchecked = self._unchecked, Backlog()
+            self._review.add(backlog.batch())

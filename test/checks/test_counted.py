@@ -1,0 +1,40 @@
+"""The checks that count samples, and the bounded evidence of those that do not."""
+
+import numpy as np
+
+from drivers import findings
+from fused_angles_ros.checks.spans import Condenser, Digest
+from motion import frozen, striding
+from reference import G, batch, stamps
+
+
+def test_stamp_faults_are_counted():
+    samples = batch(stamps(1000), [0, 0, 0, 1], [0, 0, 0], [0, 0, G])
+    samples.stamp_ns[[100, 200]] -= 10**7
+    samples.stamp_ns[300:] -= 10**9
+    samples.stamp_ns[400:] += 10**9
+    samples.stamp_ns[500:] += 10**8
+    counts = {code: f.message.split()[0] for code, f in findings(samples, parts=10).items()}
+    assert counts == {"repeated_stamps": "2", "backward_stamps": "1", "gaps": "2"}
+
+
+def test_what_the_guards_catch_is_named_and_leads_to_no_cure():
+    fall = striding(14, fall_at=8)
+    quat = np.array(fall.orientation)
+    quat[:, 100::90] = np.c_[[1.0, 0, 0, 0]]
+    for code, samples in {
+        "sensor_stuck": frozen(fall, slice(1500, 1900), "gyro", "acceleration", "orientation"),
+        "gyro_saturated": fall._replace(gyro=tuple(np.clip(fall.gyro, -2, 2))),
+        "orientation_jumps": fall._replace(orientation=tuple(quat)),
+    }.items():
+        found = findings(samples)
+        assert list(found) == [code] and not found[code].cure
+
+
+def test_a_long_recording_is_kept_as_pieces_from_all_of_it():
+    condenser, digest = Condenser(0.25), Digest()
+    for part in np.split(stamps(100_000, 10), 20):
+        digest.add(condenser.add(batch(part, [0, 0, 0, 1], [0, 0, 0], [0, 0, G]), 0 * part))
+    spans = digest.spans
+    assert 3000 <= len(spans.time) <= 6000 and np.ptp(spans.time) > 9600
+    assert (np.isnan(spans.seconds[1:]) == (np.diff(spans.time) > 1)).all()

@@ -1,0 +1,100 @@
+"""No false alarm on healthy recordings, and cures that end on faulty ones."""
+
+import json
+import shlex
+
+import numpy as np
+import pytest
+
+from drivers import findings, sent
+from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.attitude.samples import rows, select
+from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.checks.finding import combined
+from fused_angles_ros.nodes.stream import Stream
+from motion import striding
+from reference import read_truth, rms_degrees, up_from_fields
+from scoring import NAMES, Scored, graded, read_run
+
+pytestmark = pytest.mark.usefixtures("bag_libraries")
+
+
+def assert_calm(samples, **options):
+    piece = (samples.stamp_ns - samples.stamp_ns[0]) // (5 * 10**9)
+    for part in [samples, *(select(samples, piece == n) for n in range(piece.max() + 1))]:
+        assert findings(part, **options).keys() <= {"no_orientation"}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_healthy_real_recordings_whole_and_in_pieces(data, name):
+    recording = Scored.recorded(data, name)
+    for samples in (recording.samples, graded(recording.samples, "cheap")):
+        assert_calm(samples, mount=tuple(recording.mount.as_quat()))
+
+
+@pytest.mark.parametrize("grade", ["good", "cheap"])
+def test_healthy_simulated_runs_whole_and_in_pieces(data, grade):
+    for seed, path in enumerate(sorted(data.glob("simulated-g1/*.npz"))[::2]):
+        samples = graded(read_run(path), grade, seed)
+        assert_calm(samples)
+        assert_calm(sent(samples, "no quaternion"))
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "left"),
+    [
+        ("humanoid-get-up", "no_orientation gyro_unit gyro_bias not_quasi_static", ""),
+        ("ardrone.bag", "gaps not_quasi_static", "gaps"),
+        ("phidgets-upside-down.bag", "no_orientation upside_down not_quasi_static", "upside_down"),
+        ("husky-sideways.bag", "not_quasi_static", ""),
+        ("xsens-two-topics.bag", "not_quasi_static", ""),
+        ("gazebo-jazzy", "not_quasi_static", ""),
+    ],
+)
+def test_one_round_of_cures_ends_on_real_recordings(data, name, first, left):
+    found = analyze(data / "recordings" / name)["findings"]
+    assert {finding["code"] for finding in found} == set(first.split())
+    settings = Settings(**combined(finding["cure"] for finding in found))
+    again = analyze(data / "recordings" / name, settings)["findings"]
+    assert [(f["code"], f["cure"]) for f in again] == [(code, {}) for code in left.split()]
+
+
+@pytest.mark.parametrize(
+    ("name", "topic", "codes"),
+    [
+        ("novatel-no-gravity.bag", "", "gravity_removed"),
+        ("xsens-two-topics.bag", "/my_odometry2imu/imu_data", "no_acceleration backward_stamps"),
+    ],
+)
+def test_without_a_tilt_the_findings_come_with_a_command_that_works(cli, data, name, topic, codes):
+    _, text = cli("analyze", data / "recordings" / name, "--topic", topic)
+    assert all(f"{code}: " in text for code in codes.split())
+    assert "--tilt-source orientation" in text.splitlines()[-1]
+    assert cli(*shlex.split(text.splitlines()[-1])[1:])[0] == 0
+
+
+def test_the_advice_on_icub_leads_to_its_truth(cli, data, tmp_path):
+    import pandas
+
+    outputs = ["--csv", tmp_path / "a.csv", "--json", tmp_path / "a.json"]
+    _, text = cli("analyze", data / "recordings/icub-walk", *outputs)
+    assert text.startswith("Warning") and "`" not in text
+    status, text = cli(*shlex.split(text.splitlines()[-1])[1:])
+    assert status == 0 and "findings: none" in text and "Run next" not in text
+    assert json.loads((tmp_path / "a.json").read_text())["events"] == []
+    true_up, scored = read_truth(data, "icub-walk")
+    up = up_from_fields(pandas.read_csv(tmp_path / "a.csv"))
+    assert rms_degrees(up[scored], true_up[scored]) < 1.2
+
+
+@pytest.mark.parametrize("quirks", [(), ("inverse", "g"), ("y mirrored", "marked"), ("ned",)])
+def test_the_findings_are_the_same_live(quirks):
+    samples = sent(striding(24, 100), *quirks)
+    stream, live = Stream(Settings(tilt_source="filtered")), []
+    for index, sample in enumerate(rows(samples), start=1):
+        stream.step("imu", sample, 0)
+        if index % 100 == 0:
+            live.append(stream.review()[0])
+    assert live[-1] == list(findings(samples).values()) and np.any(list(map(len, live))) == bool(
+        quirks
+    )
