@@ -19,6 +19,6 @@ setup(
     packages=find_packages(include=["fused_angles_ros*"]),
     package_data={"fused_angles_ros": ["py.typed"]},
     install_requires=(here / "requirements.txt").read_text(encoding="utf-8").splitlines(),
-    extras_require={"dask": ["distributed"]},
+    extras_require={"dask": ["distributed"], "plot": ["matplotlib>=3.5"]},
     entry_points={"console_scripts": ["fused-angles = fused_angles_ros.cli:main"]},
 )

@@ -27,6 +27,8 @@
     invert_orientation: false  # true if the quaternion turns world vectors into the IMU's
     ignore_covariance: false  # true uses fields that the driver marks absent
     imu_frame: ""  # if several IMUs share the topic, the frame_id of the one to use
+    accel_topic: ""  # the accelerometer's own topic, as on a RealSense
+    moving_mount: false  # true follows the mount on /tf, for an IMU behind a joint
     stamp_source: header  # or arrival, for a device with a clock of its own
 
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps

@@ -1,24 +1,73 @@
 """The errors that a user can mend, and the loading of libraries that a robot may lack."""
 
 import importlib
+import re
+import shlex
 import signal
 import sys
+from functools import cache
 from typing import Any
+
+OLDEST = {
+    "matplotlib": "3.5",
+    "mcap": "1.2",
+    "plotly": "5.0",
+    "pyarrow": "12.0",
+    "rich": "11.2",
+    "rosbags": "0.11",
+}
+"""The oldest versions that the tests run with, as in requirements.txt."""
 
 
 class FusedAnglesError(Exception):
     """Bad input or a missing library. The text names the cause and the cure."""
 
 
+def _is_older(version: str, oldest: str) -> bool:
+    have, need = (
+        [int(part) for part in re.findall(r"\d+", text)[:2]] for text in (version, oldest)
+    )
+    return bool(have) and have < need
+
+
 def require(module: str, purpose: str, package: str = "") -> Any:
     """Import a library that only some features need, or say how to install it."""
+    package = package or module.partition(".")[0]
+    oldest = OLDEST.get(package, "")
     try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        package = package or module.partition(".")[0]
+        library = importlib.import_module(module)
+        if oldest and _is_older(version := _version(package), oldest):
+            raise ImportError(f"version {version} is too old")
+    except Exception as error:  # One that was built for another NumPy raises all sorts.
+        wanted = shlex.quote(f"{package}>={oldest}") if oldest else package
         raise FusedAnglesError(
             f"{purpose} needs the Python package {package} ({error}). Install it with: "
-            f"{sys.executable} -m pip install {package} (on a robot, see docs/installation.md)"
+            f"{sys.executable} -m pip install --upgrade {wanted} "
+            "(on a robot, see docs/installation.md)"
+        ) from error
+    return library
+
+
+@cache
+def _version(package: str) -> str:
+    if version := vars(sys.modules[package]).get("__version__"):
+        return str(version)
+    from importlib import metadata
+
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return ""
+
+
+def require_ros(command: str) -> None:
+    try:
+        for module in ("rclpy", f"{__package__}.msg"):
+            importlib.import_module(module)
+    except ImportError as error:
+        raise FusedAnglesError(
+            f"{command} needs ROS 2 ({error}). Source the workspace in which this package was "
+            f"built, and use: ros2 run fused_angles_ros fused-angles {command}"
         ) from error
 
 

@@ -4,9 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import Shutdown
 
-from fused_angles_ros.nodes import launching
+from fused_angles_ros.nodes.including import scoped
+from fused_angles_ros.nodes.launching import ARGUMENTS, Launching
 from fused_angles_ros.nodes.replay_settings import ReplaySettings, lossless_parameters
 
 
@@ -19,27 +20,19 @@ def _end(event: Any, context: LaunchContext) -> Any:
     return Shutdown()
 
 
-def _nodes(context: LaunchContext) -> list[Any]:
-    replay = ReplaySettings(**ReplaySettings.pick(context.launch_configurations))
-    namespace = context.launch_configurations["namespace"]
-    outer = context.launch_configurations.get("ros_namespace", "")
-    overrides = launching.settings(context) | lossless_parameters(
-        namespace if namespace.startswith("/") else f"{outer}/{namespace}"
-    )
+def _nodes(context: LaunchContext, given: dict[str, str]) -> list[Any]:
+    launching, replay = Launching(context, given), ReplaySettings(**ReplaySettings.pick(given))
+    overrides = launching.settings() | lossless_parameters(launching.namespace)
     return [
-        *launching.node(context, "fused_angles_node", "fused_angles", overrides, on_exit=_end),
-        *launching.balance_monitor(context, overrides),
-        *launching.node(
-            context, "imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=_end
-        ),
+        *launching.node("fused_angles_node", "fused_angles", overrides, on_exit=_end),
+        *launching.balance_monitor(overrides),
+        *launching.node("imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=_end),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    replay = [
-        DeclareLaunchArgument(
-            name, default_value=None if name == "bag" else str(spec.default), description=spec.help
-        )
+    replay = {
+        name: (None if name == "bag" else str(spec.default), spec.help)
         for name, spec in ReplaySettings.specs().items()
-    ]
-    return LaunchDescription([*replay, *launching.arguments(), OpaqueFunction(function=_nodes)])
+    }
+    return scoped(replay | ARGUMENTS, _nodes)

@@ -52,15 +52,25 @@ def imu_records(samples, topic="/imu/data", **options):
     ]
 
 
+def tf_record(stamp_ns, links, ros1=False):
+    """Each link is a parent, a child and a rotation."""
+
+    def stamped(parent, child, rotation):
+        pose = _make(
+            ros1,
+            "geometry_msgs/Transform",
+            _make(ros1, "geometry_msgs/Vector3", 0.0, 0.1, 0.2),
+            _make(ros1, "geometry_msgs/Quaternion", *rotation.as_quat()),
+        )
+        header = _header(ros1, stamp_ns, parent)
+        return _make(ros1, "geometry_msgs/TransformStamped", header, child, pose)
+
+    message = _make(ros1, "tf2_msgs/TFMessage", [stamped(*link) for link in links])
+    return "/tf", TF, stamp_ns, _serialize(ros1, message)
+
+
 def static_record(parent, child, rotation, ros1=False):
-    pose = _make(
-        ros1,
-        "geometry_msgs/Transform",
-        _make(ros1, "geometry_msgs/Vector3", 0.0, 0.1, 0.2),
-        _make(ros1, "geometry_msgs/Quaternion", *rotation.as_quat()),
-    )
-    link = _make(ros1, "geometry_msgs/TransformStamped", _header(ros1, 0, parent), child, pose)
-    return "/tf_static", TF, START_NS, _serialize(ros1, _make(ros1, "tf2_msgs/TFMessage", [link]))
+    return "/tf_static", TF, START_NS, tf_record(0, [(parent, child, rotation)], ros1)[3]
 
 
 def text_record(topic, text):

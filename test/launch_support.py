@@ -20,7 +20,8 @@ def described(file, **arguments):
     from launch_testing.actions import ReadyToTest
     from launch_testing.util import KeepAliveProc
 
-    command = ["ros2", "launch", "--noninteractive", "fused_angles_ros", file]
+    command = ["ros2", "launch", "--noninteractive"]
+    command += ["fused_angles_ros", file] if isinstance(file, str) else [str(file)]
     command += [f"{name}:={value}" for name, value in arguments.items()]
     launched = [ExecuteProcess(cmd=command, name="launched", output="screen")] if file else []
     return LaunchDescription([*launched, KeepAliveProc(), ReadyToTest()])

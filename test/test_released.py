@@ -17,9 +17,9 @@ SIGNATURES = {
     "attitude.settings:Settings": "tilt_source yaw_source base_frame mount_rpy world_convention "
     "yaw_offset gravity invert_acceleration gyro_unit gyro_bias quaternion_order filter_rate "
     "max_gap publish_tf tf_rate tf_mode max_tilt_std gyro_range gyro_scale gyro_axes "
-    "ignore_covariance invert_orientation imu_frame stamp_source",
+    "ignore_covariance invert_orientation imu_frame stamp_source accel_topic moving_mount",
     "attitude.settings:BalanceSettings": "falling_tilt lookahead fallen_tilt rest_rate rest_time "
-    "upright_tilt input_timeout",
+    "upright_tilt input_timeout falling_pitch falling_roll",
     "attitude.estimator:Estimator": "settings mount smoother",
     "attitude.estimator:Estimator.configure": "self settings mount",
     "attitude.estimator:Estimator.step": "self sample",
@@ -27,7 +27,7 @@ SIGNATURES = {
     "attitude.balance:Monitor": "settings",
     "attitude.balance:Monitor.step": "self angles",
     "attitude.balance:Monitor.run": "self angles",
-    "analysis.analyze:analyze": "bag settings balance topic outputs force progress",
+    "analysis.analyze:analyze": "bag settings balance topic outputs force progress auto fixed",
     "bags.recording:Recording": "path",
     "bags.recording:Recording.imu_batches": "self topic",
     "bags.recording:Recording.imu_messages": "self topic",

@@ -1,6 +1,6 @@
 """One recording, in one pass, to its summary and any outputs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 from pathlib import Path
@@ -10,6 +10,7 @@ from ..attitude.settings import BalanceSettings, Settings
 from ..bags.feed import Feed
 from ..bags.source import Source, open_source
 from ..bags.storage import BagError
+from ..calibration.auto import Choice, choose
 from ..checks.finding import Finding, combined, named, plain
 from ..checks.review import Review
 from ..errors import printable
@@ -40,24 +41,32 @@ def analyze(
     outputs: Mapping[str, str | Path] | None = None,
     force: bool = False,
     progress: Callable[[float], None] = lambda done: None,
+    auto: bool = False,
+    fixed: Collection[str] = (),
 ) -> dict[str, Any]:
     """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
 
+    `auto` chooses the settings that are at their default and are not named in `fixed`.
     Raises FusedAnglesError if there is no result. No output has then been written.
     """
     settings, balance = settings or Settings(), balance or BalanceSettings()
-    with open_source(bag, topic) as source, Staging(force) as staging, ExitStack() as files:
+    with (
+        open_source(bag, topic, settings) as source,
+        Staging(force) as staging,
+        ExitStack() as files,
+    ):
         paths = {}
         for kind, target in (outputs or {}).items():
             if kind not in KINDS:
                 raise ValueError(f"the output {kind!r} is not one of {', '.join(KINDS)}")
             check_apart(Path(target), Path(source.name))
             paths[kind] = staging.path(Path(target), is_bag=KINDS[kind].is_folder)
+        settings, choices = choose(source, settings, fixed) if auto else (settings, [])
         sinks = [
             files.enter_context(closing(KINDS[kind].open(path, settings, source)))
             for kind, path in paths.items()
         ]
-        return summarize(source, settings, balance, sinks, progress)
+        return summarize(source, settings, balance, sinks, progress, choices)
 
 
 def summarize(
@@ -66,6 +75,7 @@ def summarize(
     balance: BalanceSettings,
     sinks: Sequence[Sink] = (),
     progress: Callable[[float], None] = lambda done: None,
+    choices: Sequence[Choice] = (),
 ) -> dict[str, Any]:
     feed, review = Feed(source, settings), Review(settings)
     statistics, falls = Statistics(), Falls(balance)
@@ -91,6 +101,7 @@ def summarize(
         "hints": feed.mounts.hints(),
         "settings": asdict(settings) | asdict(balance),
         "advice": plain(advice),
+        "choices": [{"settings": plain(cure), "reason": reason} for cure, reason in choices],
     }
     for sink in sinks:
         sink.finish(summary)

@@ -1,8 +1,9 @@
 """Many recordings, in parallel on this computer or on a Dask cluster, and one overview table."""
 
 import multiprocessing
+import shlex
 import signal
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from math import degrees
 from multiprocessing.connection import wait
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..attitude.settings import BalanceSettings, Settings
+from ..checks.finding import as_flags, combined
 from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
 from .analyze import analyze
 from .outputs import KINDS
@@ -28,6 +30,7 @@ _COLUMNS = {
     "falls": "int64",
     "findings": "string",
     "error": "string",
+    "auto": "string",
 }
 Row = dict[str, Any]
 
@@ -36,10 +39,8 @@ class Job(NamedTuple):
     name: str
     bag: Path
     settings: Settings
-    balance: BalanceSettings | None
-    topic: str
-    outputs: dict[str, Path]
-    force: bool
+    options: dict[str, Any]
+    """The other arguments of `analyze`."""
 
     def row(self, status: str, **cells: Any) -> Row:
         return {"name": self.name, "bag": str(self.bag), "status": status, **cells}
@@ -47,14 +48,7 @@ class Job(NamedTuple):
 
 def run_job(job: Job) -> Row:
     try:
-        summary = analyze(
-            job.bag,
-            job.settings,
-            balance=job.balance,
-            topic=job.topic,
-            outputs=job.outputs,
-            force=job.force,
-        )
+        summary = analyze(job.bag, job.settings, **job.options)
     except Exception as error:  # Whatever one bag does, the others go on.
         text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
         return job.row("failed", error=" ".join(text.split()))
@@ -66,6 +60,7 @@ def run_job(job: Job) -> Row:
         largest_tilt_deg=largest and degrees(largest["angle"]),
         falls=sum(event["type"] == "fall" for event in summary["events"]),
         findings=" ".join(finding["code"] for finding in summary["findings"]),
+        auto=shlex.join(as_flags(combined(choice["settings"] for choice in summary["choices"]))),
     )
 
 
@@ -134,6 +129,10 @@ def _names(bags: list[Path]) -> Iterator[str]:
         yield name
 
 
+def _outputs(out: Path, name: str, formats: Sequence[str]) -> dict[str, Path]:
+    return {kind: out / (name + KINDS[kind].suffix) for kind in formats}
+
+
 def _cell(value: Any) -> Any:
     """Text that a spreadsheet would take for a formula gets a quote in front."""
     if not isinstance(value, str):
@@ -153,6 +152,8 @@ def batch(
     jobs: int = 1,
     scheduler: str = "",
     on_result: Callable[[Row], None] = lambda row: None,
+    auto: bool = False,
+    fixed: Collection[str] = (),
 ) -> list[Row]:
     """Write each bag's results and overview.csv into `out`, and return the overview's rows."""
     arrow, csv = (require(name, "Writing the overview") for name in ("pyarrow", "pyarrow.csv"))
@@ -160,16 +161,9 @@ def batch(
     overview = out / f"{_OVERVIEW}.csv"
     for path in paths:
         check_apart(overview, path)
+    options = {"balance": balance, "topic": topic, "force": force, "auto": auto, "fixed": fixed}
     work = [
-        Job(
-            name,
-            path,
-            settings,
-            balance,
-            topic,
-            {k: out / (name + KINDS[k].suffix) for k in formats},
-            force,
-        )
+        Job(name, path, settings, options | {"outputs": _outputs(out, name, formats)})
         for name, path in zip(_names(paths), paths)
     ]
     try:

@@ -2,39 +2,80 @@
 
 from typing import Any
 
-from ..attitude.balance import Monitor, State
+import numpy as np
+
+from ..attitude.balance import Direction, Monitor, State, is_judged, side_of
 from ..attitude.settings import BalanceSettings
+from ..rotations.backends import SCALAR
 from .parts import Part
+
+_TIPPED_BY = 0.15
+_FIRST_STRIDE = 1.0
 
 
 class Falls:
-    """A fall starts from upright, so a body that lies from the start has none."""
+    """A body that is down from the start has fallen only if it was still on its way."""
 
     def __init__(self, settings: BalanceSettings) -> None:
-        self.events: list[dict[str, Any]] = []
-        self._monitor = Monitor(settings)
-        self._upright = False
+        self._settings, self._monitor = settings, Monitor(settings)
+        self._events: list[dict[str, Any]] = []
+        self._state = State.UNKNOWN
         self._open: dict[str, Any] = {}
+        self._first_tilt: float | None = None
+        """Of a recording that starts with the body already down or on its way."""
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        def counts(event: dict[str, Any]) -> bool:
+            if event is self._events[0] and self._first_tilt is not None:
+                return event["peak_tilt"] > self._first_tilt + _TIPPED_BY
+            # In the first stride, the monitor cannot know yet how far the gait sways.
+            is_early = event["time"] < _FIRST_STRIDE and event["type"] == "near_fall"
+            return not (is_early and event["peak_tilt"] < self._settings.falling_tilt)
+
+        return list(filter(counts, self._events))
 
     def add(self, part: Part) -> None:
+        start = 0
         for index, state, direction in self._monitor.run(part.angles):
-            time, fall = float(part.elapsed[index]), self._open
-            if state == State.UNKNOWN:
-                continue
-            if self._upright and state != State.UPRIGHT:
-                fall = self._open = {
-                    "type": "fall",
-                    "direction": direction.name.lower(),
-                    "time": time,
-                    "stamp_ns": int(part.angles.stamp_ns[index]),
-                    "fallen_time": None,
-                    "upright_time": None,
-                }
-                self.events.append(fall)
-            if fall and state == State.FALLEN and fall["fallen_time"] is None:
-                fall.update(fallen_time=time, direction=direction.name.lower())
-            elif fall and state == State.UPRIGHT:
-                kind = "near_fall" if fall["fallen_time"] is None else "fall"
-                fall.update(type=kind, upright_time=time)
-                self._open = {}
-            self._upright = state == State.UPRIGHT
+            if state not in (State.UNKNOWN, self._state):
+                self._extend(part, start, index)
+                self._change(part, index, state, direction.name.lower())
+                start, self._state = index, state
+        self._extend(part, start, len(part.elapsed))
+
+    def _change(self, part: Part, index: int, state: State, side: str) -> None:
+        time, angles = float(part.elapsed[index]), part.angles
+        if state == State.FALLING or (state == State.FALLEN and not self._open):
+            self._open = {
+                "type": "fall",
+                "direction": side,
+                "time": time,
+                "stamp_ns": int(angles.stamp_ns[index]),
+                "fallen_time": None,
+                "upright_time": None,
+                "falling_direction": side,
+                "peak_tilt": 0.0,
+            }
+            self._events.append(self._open)
+            if self._state == State.UNKNOWN:
+                self._first_tilt = float(angles.tilt_angle[index])
+        if state == State.FALLEN:
+            self._open.update(fallen_time=time, direction=side)
+        elif state == State.UPRIGHT and self._open:
+            kind = "near_fall" if self._open["fallen_time"] is None else "fall"
+            self._open.update(type=kind, upright_time=time)
+            self._open = {}
+
+    def _extend(self, part: Part, start: int, end: int) -> None:
+        """Follow the open event's peak, and its side until the body has passed fallen_tilt."""
+        if not (fall := self._open) or start == end:
+            return
+        angles, limit = part.angles, self._settings.fallen_tilt
+        tilt = np.where(is_judged(angles), angles.tilt_angle, 0.0)[start:end]
+        if fall["peak_tilt"] < tilt.max():
+            if fall["peak_tilt"] <= limit:
+                at = start + int((tilt > limit if tilt.max() > limit else tilt).argmax())
+                side = side_of(SCALAR, angles.pitch[at], angles.roll[at])
+                fall["falling_direction"] = Direction(side).name.lower()
+            fall["peak_tilt"] = float(tilt.max())

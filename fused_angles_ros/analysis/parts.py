@@ -1,14 +1,14 @@
 """A recording's angles, a batch at a time, so that memory does not grow with its length."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..attitude.estimator import Estimate, Estimator
 from ..attitude.filter.smoother import Smoother
 from ..attitude.memory import Delay
-from ..attitude.samples import NEVER_NS, Angles, is_jump
+from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
 from ..bags.feed import Fed, Feed
 from ..rotations.backends import ARRAY
@@ -26,13 +26,19 @@ class Part(NamedTuple):
     def angles(self) -> Angles:
         return self.estimate.angles
 
+    def select(self, index: Any) -> "Part":
+        fed = self.fed._replace(
+            imu=self.fed.imu.select(index), samples=select(self.fed.samples, index)
+        )
+        return Part(fed, select(self.estimate, index), self.elapsed[index])
+
 
 def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, Fed]]:
     smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
     estimator = Estimator(settings, smoother=smoother)
     for fed in feed:
         estimator.configure(settings, fed.body.mount)
-        yield from estimator.feed(fed.samples, fed)
+        yield from estimator.feed(fed.samples, fed, fed.swing)
     yield from estimator.finish()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from ..checks.finding import as_flags
+from ..checks.finding import as_flags, combined
 
 UNTRUSTED = "Warning: do not trust these angles yet."
 _EVENTS_SHOWN = 8
@@ -49,7 +49,10 @@ def event_name(event: dict[str, Any]) -> str:
 def _event_text(event: dict[str, Any]) -> str:
     stages = {"at": "time", "fallen at": "fallen_time", "upright at": "upright_time"}
     times = (f"{word} {event[key]:.2f} s" for word, key in stages.items() if event[key] is not None)
-    return f"{event_name(event)} {', '.join(times)}"
+    first = event["falling_direction"]
+    turned = f", first to the {first}" * (first != event["direction"])
+    peak = f"peak tilt {degrees(event['peak_tilt']):.0f}°"
+    return f"{event_name(event)} {', '.join(times)}, {peak}{turned}"
 
 
 def with_flags(text: str) -> str:
@@ -72,13 +75,21 @@ def findings(summary: dict[str, Any], level: str) -> list[tuple[str, str]]:
     return [(each["code"], text(each)) for each in summary["findings"] if each["level"] == level]
 
 
+def choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """What --auto chose, and the flags that repeat it."""
+    made = [(choice["settings"], choice["reason"]) for choice in summary["choices"]]
+    rows = [("auto", f"{shlex.join(as_flags(cure))} ({with_flags(why)})") for cure, why in made]
+    flags = shlex.join(as_flags(combined(cure for cure, _ in made)))
+    return rows + [("the same without --auto", flags)] * bool(rows)
+
+
 def remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """All but the errors, which go first."""
     warnings = findings(summary, "warning") if summary["findings"] else [("findings", "none")]
     events = [("event", _event_text(event)) for event in summary["events"][:_EVENTS_SHOWN]]
     if more := len(summary["events"]) - len(events):
         events.append(("events", f"{more} more are in the JSON"))
-    return warnings + events + [("hint", hint) for hint in summary["hints"]]
+    return choices(summary) + warnings + events + [("hint", hint) for hint in summary["hints"]]
 
 
 def terminal_lines(summary: dict[str, Any]) -> list[str]:

@@ -5,15 +5,18 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..rotations.backends import ARRAY, SCALAR, Backend, Components
-from .memory import Stopwatch
+from ..rotations.backends import ARRAY, SCALAR, Backend, Components, Value
+from .memory import Envelope, Stopwatch
 from .samples import Angles, TiltSource
 from .settings import BalanceSettings
 
 _ACCELEROMETER = int(TiltSource.ACCELEROMETER)
-_UNJUDGED, _NEAR_UPRIGHT, _BETWEEN, _TIPPING, _LYING = range(5)
+_UNJUDGED, _NEAR_UPRIGHT, _RISEN, _BETWEEN, _TIPPING, _LYING = range(6)
 _CLEAR_SIDE = 0.2
-"""A lying body changes its side only when pitch and roll differ by this much, in rad."""
+"""A body that is down changes its side only when pitch and roll differ by this much, in rad."""
+_RISEN_BY = 0.05
+_SWAY_FADING, _BEYOND_SWAY = 0.1, 0.17
+"""The rates count only this far beyond the tilts that the body has lately come back from."""
 
 
 class State(IntEnum):
@@ -31,11 +34,23 @@ class Direction(IntEnum):
     RIGHT = 4
 
 
+def is_judged(angles: Angles) -> Value:
+    return angles.tilt_valid & ((angles.tilt_source != _ACCELEROMETER) | angles.quasi_static)
+
+
+def side_of(xp: Backend, pitch: Value, roll: Value) -> Value:
+    return xp.where(
+        abs(pitch) >= abs(roll),
+        xp.where(pitch >= 0, Direction.FRONT.value, Direction.BACK.value),
+        xp.where(roll >= 0, Direction.RIGHT.value, Direction.LEFT.value),
+    )
+
+
 class Monitor:
     def __init__(self, settings: BalanceSettings) -> None:
         self.settings = settings
-        self._lying_for = Stopwatch()
-        self._zone = _UNJUDGED
+        self._lying_for, self._sway = Stopwatch(), Envelope(_SWAY_FADING)
+        self._key, self._has_risen = _UNJUDGED, False
         self._judged = State.UNKNOWN, Direction.NONE
         """The last verdict, which outlasts samples that cannot be judged."""
 
@@ -44,47 +59,58 @@ class Monitor:
 
     def run(self, angles: Angles) -> Iterator[tuple[int, State, Direction]]:
         """What `step` gives, at each index of a batch where it may change."""
-        zone, side = self._observe(ARRAY, angles)
-        for index in np.flatnonzero(np.diff(zone, prepend=self._zone)).tolist():
-            yield index, *self._enter(int(zone[index]), int(side[index]))
+        key, side = self._observe(ARRAY, angles)
+        for index in np.flatnonzero(np.diff(key, prepend=self._key)).tolist():
+            yield index, *self._enter(int(key[index]), int(side[index]))
 
     def _observe(self, xp: Backend, angles: Angles) -> Components:
-        """The zone that each sample is in, and the side to which it leans."""
-        limits, tilt = self.settings, angles.tilt_angle
-        judged = angles.tilt_valid & ((angles.tilt_source != _ACCELEROMETER) | angles.quasi_static)
+        """The zone that each sample is in, with its side if that is clear, and the side."""
+        limits, tilt, judged = self.settings, angles.tilt_angle, is_judged(angles)
         pitch_rate = angles.pitch_rate * angles.rates_valid
         roll_rate = angles.roll_rate * angles.rates_valid
         pitch = angles.pitch + limits.lookahead * pitch_rate
         roll = angles.roll + limits.lookahead * roll_rate
         now = xp.sqrt(angles.pitch * angles.pitch + angles.roll * angles.roll)
-        soon = tilt + xp.maximum(xp.sqrt(pitch * pitch + roll * roll) - now, 0.0)
-
+        ahead = xp.maximum(xp.sqrt(pitch * pitch + roll * roll) - now, 0.0)
         resting = xp.sqrt(pitch_rate * pitch_rate + roll_rate * roll_rate) <= limits.rest_rate
         down = judged & resting & (tilt > limits.fallen_tilt)
         lying_ns = self._lying_for(xp, angles.stamp_ns, down, limits.input_timeout)
-        # A jolt to an upright body is fast too, hence the least tilt.
-        tipping = (soon > limits.falling_tilt) & (tilt > limits.falling_tilt / 2)
-        zone = xp.where(soon < limits.upright_tilt, _NEAR_UPRIGHT, _BETWEEN)
-        zone = xp.where(
-            lying_ns >= limits.rest_time * 1e9, _LYING, xp.where(tipping, _TIPPING, zone)
-        )
-        side = xp.where(
-            abs(pitch) >= abs(roll),
-            xp.where(pitch >= 0, Direction.FRONT.value, Direction.BACK.value),
-            xp.where(roll >= 0, Direction.RIGHT.value, Direction.LEFT.value),
-        )
-        # Each side that a body clearly lies on is a zone of its own.
-        zone = zone + side * ((zone == _LYING) & (abs(abs(pitch) - abs(roll)) > _CLEAR_SIDE))
-        return xp.where(judged, zone, _UNJUDGED), side
+        falling_tilt = self._falling_tilt(xp, angles)
+        upright_tilt = limits.upright_tilt * (falling_tilt / limits.falling_tilt)
+        returning = judged & (angles.pitch * pitch_rate + angles.roll * roll_rate < 0)
+        sway = self._sway(xp, angles.stamp_ns, (tilt * returning) * (tilt < falling_tilt))
+        # A jolt to an upright body is fast too, hence the least tilt. So is a hard stride.
+        soon = tilt + ahead * (tilt > xp.maximum(falling_tilt / 2, sway + _BEYOND_SWAY))
+        zone = xp.where(tilt + ahead < falling_tilt - _RISEN_BY, _RISEN, _BETWEEN)
+        zone = xp.where(tilt + ahead < upright_tilt, _NEAR_UPRIGHT, zone)
+        zone = xp.where(soon > falling_tilt, _TIPPING, zone)
+        zone = xp.where(lying_ns >= limits.rest_time * 1e9, _LYING, zone)
+        side = side_of(xp, pitch, roll)
+        leans_to = side_of(xp, angles.pitch, angles.roll)
+        is_clear = (zone >= _TIPPING) & (abs(abs(angles.pitch) - abs(angles.roll)) > _CLEAR_SIDE)
+        return judged * (zone + 8 * leans_to * is_clear), side
 
-    def _enter(self, zone: int, side: int) -> tuple[State, Direction]:
-        state = self._judged[0]
-        if zone != self._zone:
-            if zone > _LYING or (zone == _LYING and state != State.FALLEN):
-                self._judged = State.FALLEN, Direction(side)
-            elif zone == _TIPPING and state in (State.UNKNOWN, State.UPRIGHT):
+    def _falling_tilt(self, xp: Backend, angles: Angles) -> Value:
+        """Towards the lean. Between the limits for pitch and for roll it is an ellipse."""
+        limits = self.settings
+        if not (limits.falling_pitch or limits.falling_roll):
+            return limits.falling_tilt
+        forward = xp.sin(angles.tilt_axis) / (limits.falling_pitch or limits.falling_tilt)
+        sideways = xp.cos(angles.tilt_axis) / (limits.falling_roll or limits.falling_tilt)
+        return 1 / xp.sqrt(forward * forward + sideways * sideways)
+
+    def _enter(self, key: int, side: int) -> tuple[State, Direction]:
+        if key != self._key:
+            self._key, (clear_side, zone), (state, was) = key, divmod(key, 8), self._judged
+            is_down = state in (State.FALLING, State.FALLEN)
+            if zone == _LYING:
+                stays = was if state == State.FALLEN else side
+                self._judged = State.FALLEN, Direction(clear_side or stays)
+            elif zone == _TIPPING and (not is_down or (state == State.FALLEN and self._has_risen)):
                 self._judged = State.FALLING, Direction(side)
-            elif zone == _NEAR_UPRIGHT or (zone == _BETWEEN and state == State.UNKNOWN):
+            elif zone == _TIPPING and clear_side and state == State.FALLING:
+                self._judged = state, Direction(clear_side)
+            elif zone == _NEAR_UPRIGHT or (zone in (_RISEN, _BETWEEN) and state == State.UNKNOWN):
                 self._judged = State.UPRIGHT, Direction.NONE
-        self._zone = zone
-        return (State.UNKNOWN, Direction.NONE) if zone == _UNJUDGED else self._judged
+            self._has_risen = zone == _RISEN or (self._has_risen and zone < _TIPPING)
+        return (State.UNKNOWN, Direction.NONE) if key == _UNJUDGED else self._judged

@@ -12,6 +12,7 @@ from .declaration import SettingError
 from .filter.guards import SATURATED, Guards
 from .filter.online import Filter, Fused
 from .filter.smoother import Smoother
+from .joints import Swing
 from .memory import Latch, Stopwatch
 from .mount import IDENTITY
 from .samples import Angles, Sample, TiltSource
@@ -46,6 +47,31 @@ class Estimate(NamedTuple):
     """What the guards saw, as bits."""
     reading: Reading
     fused: Fused | None
+
+
+def _in_body(swing: Swing, reading: Reading, fused: Fused | None) -> tuple[Reading, Fused | None]:
+    """From axes that are fixed in the IMU to those of a body that moves against it."""
+    back, rows, ok = formulas.conjugate(swing.turn), formulas.matrix_from_quat(swing.turn), swing.ok
+
+    def turning(gyro: Components) -> Components:
+        (x, y, z), (a, b, c) = formulas.transform(rows, gyro), swing.rate
+        return x - a, y - b, z - c
+
+    reading = Reading(
+        formulas.multiply(reading.orientation, back),
+        reading.orientation_ok & ok,
+        turning(reading.gyro),
+        reading.turn_rate,
+        reading.gyro_ok & ok,
+        formulas.transform(rows, reading.acceleration),
+        reading.g,
+        reading.acceleration_ok & ok,
+        reading.has_up & ok,
+    )
+    if fused:
+        quat = formulas.multiply(fused.quat, back)
+        fused = Fused(quat, fused.tilt_std, turning(fused.gyro), fused.taken & ok)
+    return reading, fused
 
 
 class Estimator:
@@ -104,25 +130,29 @@ class Estimator:
         ((estimate, _),) = [*self.feed(samples), *self.finish()]
         return estimate.angles
 
-    def estimate(self, sample: Sample, xp: Backend = SCALAR) -> Estimate:
+    def estimate(
+        self, sample: Sample, xp: Backend = SCALAR, swing: Swing | None = None
+    ) -> Estimate:
         """As `step`, with what the message has no field for."""
         reading, faults = self._guards(xp, sample, self._sensor.read(xp, sample))
         fused = self._filter(xp, sample.stamp_ns, reading, faults) if self._filter else None
-        return self._conclude(xp, sample.stamp_ns, reading, faults, fused)
+        return self._conclude(xp, sample.stamp_ns, reading, faults, fused, swing)
 
     def catch_up(self) -> None:
         """Do now what would otherwise delay the next sample."""
         if self._filter:
             self._filter.catch_up()
 
-    def feed(self, samples: Sample, tag: Any = None) -> list[tuple[Estimate, Any]]:
+    def feed(
+        self, samples: Sample, tag: Any = None, swing: Swing | None = None
+    ) -> list[tuple[Estimate, Any]]:
         """The batches that are done, in order and with their tags. A smoother holds some back."""
         with np.errstate(all="ignore"):
             if not self._smoother:
-                return [(self.estimate(samples, ARRAY), tag)]
+                return [(self.estimate(samples, ARRAY, swing), tag)]
             reading, faults = self._guards(ARRAY, samples, self._sensor.read(ARRAY, samples))
             given = samples.stamp_ns, reading, faults
-            self._smoother.add(*given, (given, tag))
+            self._smoother.add(*given, (given, swing, tag))
             return list(self._smoothed(self._smoother))
 
     def finish(self) -> list[tuple[Estimate, Any]]:
@@ -134,12 +164,20 @@ class Estimator:
             return list(self._smoothed(self._smoother))
 
     def _smoothed(self, smoother: Smoother) -> Iterator[tuple[Estimate, Any]]:
-        for fused, ((stamp_ns, reading, faults), tag) in smoother.answers():
-            yield self._conclude(ARRAY, stamp_ns, reading, faults, fused), tag
+        for fused, (given, swing, tag) in smoother.answers():
+            yield self._conclude(ARRAY, given[0], given[1], given[2], fused, swing), tag
 
     def _conclude(
-        self, xp: Backend, stamp_ns: Value, reading: Reading, faults: Value, fused: Fused | None
+        self,
+        xp: Backend,
+        stamp_ns: Value,
+        reading: Reading,
+        faults: Value,
+        fused: Fused | None,
+        swing: Swing | None,
     ) -> Estimate:
+        if swing:
+            reading, fused = _in_body(swing, reading, fused)
         settings, quat, yaw_valid = self._settings, reading.orientation, reading.orientation_ok
         tilt_std = math.nan
         if self._source == _ORIENTATION:

@@ -5,6 +5,8 @@ import numpy as np
 from ..rotations.backends import SCALAR, Backend, Components, Value
 from .samples import NEVER_NS, is_jump
 
+_LONGEST_STEP_NS = 10**10
+
 
 class Latch:
     """Passes values on where `take` is true, and repeats the last ones taken elsewhere."""
@@ -66,3 +68,24 @@ class Stopwatch:
         jumped = is_jump(stamp_ns - self._previous(xp, stamp_ns), max_gap)
         goes_on = holds & self._held(xp, holds)
         return stamp_ns - self._since(xp, (goes_on ^ True) | jumped, (stamp_ns,))[0]
+
+
+class Envelope:
+    """Gives the highest value so far, each faded by its age at a steady rate."""
+
+    def __init__(self, fading: float) -> None:
+        self._per_ns, self._previous = fading / 1e9, Delay(NEVER_NS)
+        self._elapsed_ns, self._highest = 0, 0.0
+
+    def __call__(self, xp: Backend, stamp_ns: Value, value: Value) -> Value:
+        step_ns = stamp_ns - self._previous(xp, stamp_ns)
+        if xp is SCALAR:
+            self._elapsed_ns += min(abs(step_ns), _LONGEST_STEP_NS)
+            faded = self._elapsed_ns * self._per_ns
+            self._highest = max(self._highest, value + faded)
+            return self._highest - faded
+        elapsed_ns = self._elapsed_ns + np.cumsum(np.minimum(abs(step_ns), _LONGEST_STEP_NS))
+        faded = elapsed_ns * self._per_ns
+        highest = np.maximum(np.maximum.accumulate(value + faded), self._highest)
+        self._elapsed_ns, self._highest = int(elapsed_ns[-1]), float(highest[-1])
+        return highest - faded

@@ -38,13 +38,33 @@ class StaticTree:
 
     def add(self, transforms: Iterable[Any]) -> None:
         """Take in TransformStamped messages, from rclpy or from rosbags."""
-        for link in transforms:
-            parent, child = link.header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
-            turn = link.transform.rotation
-            quat = (turn.x, turn.y, turn.z, turn.w)
-            length = math.hypot(*quat)
+        for each in transforms:
+            turn = each.transform.rotation
+            link = each.header.frame_id, each.child_frame_id, (turn.x, turn.y, turn.z, turn.w)
+            self.add_links([link])
+
+    def add_links(self, links: Iterable[tuple[str, str, Components]]) -> None:
+        """Each a parent, a child and a quaternion."""
+        for parent, child, quat in links:
+            parent, child, length = parent.lstrip("/"), child.lstrip("/"), math.hypot(*quat)
             if parent and child and abs(length - 1) < 0.1:
                 self._links[child] = parent, tuple(part / length for part in quat)
+
+    def add_new(self, parent: str, child: str, quat: Components) -> bool:
+        """Only if the child has no parent yet. Returns whether the link was taken."""
+        if child in self._links:
+            return False
+        self.add_links([(parent, child, quat)])
+        return child in self._links
+
+    def path(self, base: str, imu: str) -> list[tuple[str, Components, bool]]:
+        """From a body to an IMU that it is joined to: each link's child, its rotation, and
+        whether the way leads from the child up."""
+        up, down = list(self.ancestors(base)), list(self.ancestors(imu))
+        top = next(frame for frame in up if frame in down)
+        steps = [(frame, True) for frame in up[: up.index(top)]]
+        steps += [(frame, False) for frame in down[: down.index(top)][::-1]]
+        return [(frame, self._links[frame][1], is_upward) for frame, is_upward in steps]
 
     def ancestors(self, frame: str) -> dict[str, Components]:
         """The frame's orientation in itself and in each frame above it, nearest first."""
@@ -79,7 +99,9 @@ class StaticTree:
                 return Body(base, mount, parent)
         seen = sorted({*self._links, *(parent for parent, _ in self._links.values())})
         raise MountUnknownError(
-            f"No chain on /tf_static joins base_frame {base!r} and the IMU's frame {imu!r}. "
+            f"No chain on /tf_static{' and /tf' * settings.moving_mount} joins base_frame {base!r} "
+            f"and the IMU's frame {imu!r}. "
             f"Frames seen: {', '.join(map(repr, seen)) or 'none'}. "
-            "Correct base_frame, publish the static transform, or set mount_rpy."
+            "Correct base_frame, publish the static transform, or set mount_rpy. "
+            "Behind a joint that moves, set moving_mount."
         )

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..rotations.backends import Components, Value
 
 REWIND_NS = 100_000_000
@@ -27,6 +29,11 @@ class Sample(NamedTuple):
     has_orientation: Value = True
     has_gyro: Value = True
     has_acceleration: Value = True
+
+    def with_acceleration(self, other: "Sample", max_gap: float) -> "Sample":
+        """With that of an accelerometer on its own topic, unless it is too old."""
+        is_fresh = abs(self.stamp_ns - other.stamp_ns) <= max_gap * 1e9
+        return Sample(*self[:3], other.acceleration, *self[4:6], other.has_acceleration & is_fresh)
 
 
 class TiltSource(IntEnum):
@@ -68,7 +75,6 @@ def rows(batch: Any) -> Iterator[Any]:
 
 def select(batch: Any, index: Any) -> Any:
     """Some of the samples in a batch."""
-    return batch._make(
-        tuple(part[index] for part in column) if isinstance(column, tuple) else column[index]
-        for column in batch
-    )
+    if isinstance(batch, tuple):
+        return getattr(batch, "_make", tuple)(select(column, index) for column in batch)
+    return batch[index] if isinstance(batch, np.ndarray) else batch

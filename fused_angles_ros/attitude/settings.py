@@ -108,6 +108,12 @@ class Settings(Declared):
         "arrival stamps each sample with the node's clock, or in a bag with its log time.",
         choices=("header", "arrival"),
     )
+    accel_topic: str = setting(
+        "", "The accelerometer's own topic, as on a RealSense. The gyro's topic sets the pace."
+    )
+    moving_mount: bool = setting(
+        False, "Follow the mount on /tf, for an IMU behind a waist or neck joint."
+    )
 
     @property
     def fuses(self) -> bool:
@@ -118,6 +124,8 @@ class Settings(Declared):
         super().__post_init__()
         if self.mount_rpy is not None and not self.base_frame:
             raise SettingError("mount_rpy needs base_frame: name the body frame, e.g. base_link")
+        if self.moving_mount and (self.mount_rpy is not None or not self.base_frame):
+            raise SettingError("moving_mount needs base_frame, and no mount_rpy")
         if min(map(abs, self.gyro_scale)) < 1e-9:
             raise SettingError("gyro_scale must not be 0 on any axis. 1 leaves an axis as it is")
         if 0 < self.filter_rate < 1 / self.max_gap:
@@ -129,7 +137,8 @@ class BalanceSettings(Declared):
     falling_tilt: float = setting(0.65, "FALLING above this tilt, in rad.", limits=_TILT)
     lookahead: float = setting(
         0.1,
-        "From half of falling_tilt on, FALLING if the rates reach it within this time, in s.",
+        "From half of falling_tilt on, FALLING if the rates reach it within this time, in s. "
+        "Not within the sway of the last strides.",
         limits=(0.0, 1.0),
     )
     fallen_tilt: float = setting(
@@ -145,6 +154,12 @@ class BalanceSettings(Declared):
     input_timeout: float = setting(
         0.25, "UNKNOWN after this long without input, in s.", limits=(0.01, 60.0)
     )
+    falling_pitch: float = setting(
+        0.0,
+        "In place of falling_tilt to the front and back. upright_tilt scales with it. 0: unset.",
+        limits=(0.0, 3.14),
+    )
+    falling_roll: float = setting(0.0, "The same to the sides.", limits=(0.0, 3.14))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -153,3 +168,5 @@ class BalanceSettings(Declared):
                 "upright_tilt < falling_tilt <= fallen_tilt must hold, but they are "
                 f"{self.upright_tilt:g}, {self.falling_tilt:g} and {self.fallen_tilt:g}"
             )
+        if max(self.falling_pitch, self.falling_roll) > self.fallen_tilt:
+            raise SettingError("falling_pitch and falling_roll must be at most fallen_tilt")

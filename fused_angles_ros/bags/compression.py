@@ -15,14 +15,19 @@ _STEP = 2**20
 _DISK_RESERVE = 64 * 2**20
 
 
+def zstd() -> Any:
+    if sys.version_info >= (3, 14):
+        return require("compression.zstd", "zstd data")
+    return require("backports.zstd", "zstd data", "backports.zstd")
+
+
 class _Stream:
     """Decompresses one frame after another, a bounded step at a time."""
 
     def __init__(self, kind: str) -> None:
         purpose = f"Reading {kind} data"
         if kind == "zstd":
-            module = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-            library = require(module, purpose, "backports.zstd")
+            library = zstd()
             self._new, self._errors = library.ZstdDecompressor, (library.ZstdError,)
         elif kind == "lz4":
             self._new, self._errors = (

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..attitude.joints import Swing
 from ..attitude.mount import Body, frame_name
 from ..attitude.samples import Sample
 from ..attitude.settings import Settings
 from ..checks.check import Batch, Scene
 from ..checks.finding import Finding
-from ..messages.arrays import ImuArrays
+from ..messages.arrays import ImuArrays, real_zeros
+from .companions import Accelerometer, MovingMount
 from .mounts import Mounts
 from .source import Source
 from .storage import BagError
@@ -24,6 +26,7 @@ class Fed(NamedTuple):
     zeros: int
     bodies: dict[int, Body]
     """For each value of `imu.frame`."""
+    swing: Swing | None
 
     @property
     def body(self) -> Body:
@@ -38,7 +41,12 @@ class Feed:
         self.source, self._settings = source, settings
         self.mounts = Mounts(source, settings)
         self.scene = Scene(Body(""), "", self.mounts.tree)
-        self._left_out = 0
+        self._left_out, self._is_first = 0, True
+        self._accelerometer = self._moving = None
+        if settings.accel_topic:
+            self._accelerometer = Accelerometer(source.companion(settings.accel_topic), settings)
+        if settings.moving_mount:
+            self._moving = MovingMount(source, settings, self.mounts.tree)
 
     def __iter__(self) -> Iterator[Fed]:
         """Raises at the end if no message could be used."""
@@ -49,6 +57,8 @@ class Feed:
             if wanted:
                 others |= set(names.values())
                 names = {code: name for code, name in names.items() if name == frame_name(wanted)}
+            if self._moving and names:
+                self._moving.find(next(iter(names.values())))
             # As in the node, samples without a mount give nothing.
             bodies = {code: b for code, name in names.items() if (b := self.mounts.body(name))}
             if len(bodies) < len(codes):
@@ -82,13 +92,20 @@ class Feed:
             key[list(bodies)] = [mounts.index(body.mount) for body in bodies.values()]
             runs = list(imu.runs(key[imu.frame]))
         for run in runs:
-            fed = Fed(run, *self._stamped(run), bodies)
-            self.scene = Scene(fed.body, run.frame_id, self.mounts.tree)
-            yield fed
+            (samples, zeros), body = self._stamped(run), bodies[run.frame[0]]
+            if self._accelerometer:
+                samples = self._accelerometer.merged(samples, run.log_ns)
+            swing = self._moving.swing(body, run, samples.stamp_ns) if self._moving else None
+            self.scene = Scene(
+                body, run.frame_id, self.mounts.tree, (), self.source.spare_accelerometer
+            )
+            yield Fed(run, samples, zeros, bodies, swing)
 
     def _stamped(self, imu: ImuArrays) -> tuple[Sample, int]:
         """The samples, and how many of their stamps were zero."""
         if self._settings.stamp_source == "arrival":
             return imu.stamped(imu.log_ns), 0
         zero = imu.header_ns == 0
+        if self._is_first:
+            zero[: real_zeros(imu.header_ns)] = self._is_first = False
         return imu.stamped(np.where(zero, imu.log_ns, imu.header_ns)), int(zero.sum())

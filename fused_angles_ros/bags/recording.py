@@ -1,20 +1,24 @@
 """The front door to a recording in any format."""
 
+import heapq
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..attitude.frames import Link
+from ..attitude.samples import rows
 from ..checks.finding import Finding
-from ..messages import wire
-from ..messages.arrays import Decoder, ImuArrays
+from ..messages import kinds, wire
+from ..messages.arrays import Decoder, ImuArrays, real_zeros
 from ..messages.definitions import cdr_from_ros1, typestore
 from ..messages.payloads import Payloads
+from ..messages.transforms import decode_links
 from . import compression
 from .files import list_files, open_storage
 from .storage import BagError, NoBagError, Storage, Topic
@@ -63,8 +67,9 @@ class Recording:
         with self._file_errors():
             return sum((storage.counts() for storage in self._storages), Counter())
 
-    def topics_of(self, type_name: str) -> list[str]:
-        readable = (Topic(type_name, "cdr"), Topic(type_name, "ros1"))
+    def topics_of(self, *type_names: str) -> list[str]:
+        readable = [Topic(name, "cdr") for name in type_names]
+        readable += [Topic(name, "ros1") for name in type_names if name not in kinds.VENDORS]
         return sorted(name for name, topic in self.topics.items() if topic in readable)
 
     def imu_batches(self, topic: str) -> Iterator[ImuArrays]:
@@ -74,7 +79,7 @@ class Recording:
 
     def imu_arrays(self, topic: str) -> Iterator[ImuArrays]:
         """An IMU topic as arrays, in recorded order."""
-        decode = Decoder(self.topics[topic].encoding == "ros1")
+        decode = Decoder(self.topics[topic].type, self.topics[topic].encoding == "ros1")
         parts: list[ImuArrays] = []
         waiting = total = good = 0
         for payloads in self._payloads(topic):
@@ -87,12 +92,22 @@ class Recording:
                 yield ImuArrays.join(parts)
                 parts, waiting = [], 0
         self.recovered[topic], self._unreadable[topic] = good, total - good
+        if decode.refusal:
+            if not good:
+                raise BagError(f"Cannot read {topic}. {decode.refusal}")
+            self._damage.append(decode.refusal)
         if parts:
             yield ImuArrays.join(parts)
 
     def imu_messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
-        """The stamp and the CDR bytes of each message. A zero stamp becomes the log time."""
+        """The stamp and the CDR bytes of each message as an Imu. No stamp means the log time."""
+        if self.topics[topic].type in kinds.VENDORS:
+            for batch in self.imu_arrays(topic):
+                yield from ((one.stamp_ns, wire.encode_imu("", one)) for one in rows(batch.samples))
+            return
         ros1 = self.topics[topic].encoding == "ros1"
+        first = next(self.imu_arrays(topic), None)
+        zeros = real_zeros(first.header_ns) if first else 0
         for payloads in self._payloads(topic):
             for log_ns, data in payloads.each():
                 try:
@@ -102,7 +117,8 @@ class Recording:
                     stamp_ns = wire.decode_imu(data)[1].stamp_ns
                 except ValueError:
                     continue
-                if stamp_ns == 0:
+                zeros -= 1
+                if stamp_ns == 0 and zeros < 0:
                     stamp_ns = min(max(log_ns, 0), wire.MAX_STAMP_NS)
                     data = wire.restamped(data, stamp_ns)
                 yield stamp_ns, data
@@ -123,10 +139,34 @@ class Recording:
         store = typestore()
         return bytes(store.serialize_cdr(store.types[wire.TF_TYPE](links), wire.TF_TYPE))
 
+    def transforms(
+        self, imu_topic: str, children: Collection[str] = ()
+    ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
+        """The log time and the links of each message on the /tf of the IMU's robot."""
+
+        def read(topic: str) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
+            ros1 = self.topics[topic].encoding == "ros1"
+            for payloads in self._payloads(topic):
+                for log_ns, data in payloads.each():
+                    try:
+                        links = decode_links(
+                            cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data, children
+                        )
+                    except Exception:  # rosbags raises whatever its generated code runs into.
+                        self._damage.append(f"a message of {topic} is unreadable")
+                    else:
+                        yield log_ns, links
+
+        return heapq.merge(*map(read, self._robots(imu_topic, "tf")), key=lambda each: each[0])
+
+    def _robots(self, imu_topic: str, last_part: str) -> list[str]:
+        """The TF topics of this name in the IMU's namespace and above it, or else the only one."""
+        topics = [n for n in self.topics_of(wire.TF_TYPE) if n.rpartition("/")[2] == last_part]
+        above = [name for name in topics if imu_topic.startswith(name.removesuffix(last_part))]
+        return sorted(above, key=len) or (topics if len(topics) == 1 else [])
+
     def _static_links(self, imu_topic: str) -> Iterator[Any]:
-        topics = [name for name in self.topics_of(wire.TF_TYPE) if name.endswith("tf_static")]
-        above = [name for name in topics if imu_topic.startswith(name.removesuffix("tf_static"))]
-        for topic in sorted(above, key=len) or (topics if len(topics) == 1 else []):
+        for topic in self._robots(imu_topic, "tf_static"):
             store, ros1 = typestore(), self.topics[topic].encoding == "ros1"
             for payloads in self._payloads(topic):
                 for _, data in payloads.each():

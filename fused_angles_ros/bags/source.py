@@ -1,20 +1,23 @@
 """One IMU's messages from wherever they are kept, with what else is known of the robot."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..attitude.frames import Link
+from ..attitude.settings import Settings
 from ..checks.finding import Finding
 from ..messages.arrays import ImuArrays
 from .recording import Recording
-from .topics import choose_imu_topic
+from .storage import BagError
+from .topics import choose_imu_topic, spare_accelerometer
 
 
 class Source:
     """By itself it has no transforms, and nothing to say."""
 
-    name = topic = reason = ""
+    name = topic = reason = spare_accelerometer = ""
     done = 0.0
     """How far the latest pass has come, from 0 to 1."""
 
@@ -27,15 +30,24 @@ class Source:
     def static_message(self) -> bytes:
         return b""
 
+    def transforms(
+        self, children: Collection[str] = ()
+    ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
+        return iter(())
+
+    def companion(self, topic: str) -> Iterator[ImuArrays]:
+        raise BagError(f"{self.name} has no topics. Leave out accel_topic.")
+
     def findings(self) -> list[Finding]:
         """After a whole pass."""
         return []
 
 
 class BagSource(Source):
-    def __init__(self, recording: Recording, topic: str = "") -> None:
+    def __init__(self, recording: Recording, topic: str = "", accel_topic: str = "") -> None:
         self.recording, self.name = recording, str(recording.path)
-        self.topic, self.reason = choose_imu_topic(recording, topic)
+        self.topic, self.reason = choose_imu_topic(recording, topic, accel_topic)
+        self.spare_accelerometer = spare_accelerometer(recording, self.topic)
 
     def batches(self) -> Iterator[ImuArrays]:
         for batch in self.recording.imu_arrays(self.topic):
@@ -48,11 +60,24 @@ class BagSource(Source):
     def static_message(self) -> bytes:
         return self.recording.static_message(self.topic)
 
+    def transforms(
+        self, children: Collection[str] = ()
+    ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
+        return self.recording.transforms(self.topic, children)
+
+    def companion(self, topic: str) -> Iterator[ImuArrays]:
+        """A relative name is in a namespace above the IMU's topic, as the node's would be."""
+        spaces = [self.topic[: at + 1] for at, letter in enumerate(self.topic) if letter == "/"]
+        found = (space + topic for space in spaces if space + topic in self.recording.topics)
+        return self.recording.imu_arrays(choose_imu_topic(self.recording, next(found, topic))[0])
+
     def findings(self) -> list[Finding]:
         return self.recording.findings(self.topic, self.recording.recovered[self.topic])
 
 
 @contextmanager
-def open_source(path: str | Path, topic: str = "") -> Iterator[Source]:
+def open_source(
+    path: str | Path, topic: str = "", settings: Settings | None = None
+) -> Iterator[Source]:
     with Recording(path) as recording:
-        yield BagSource(recording, topic)
+        yield BagSource(recording, topic, settings.accel_topic if settings else "")

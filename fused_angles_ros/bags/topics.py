@@ -6,21 +6,37 @@ from ..attitude.mount import IDENTITY
 from ..attitude.sensor import Sensor
 from ..attitude.settings import Settings
 from ..errors import printable
-from ..messages.wire import IMU_TYPE
+from ..messages.kinds import IMU_TYPES
 from ..rotations.backends import ARRAY
 from .recording import Recording
 from .storage import BagError
 
+_GYRO, _ACCELEROMETER = {"messages", "a gyro"}, {"messages", "an acceleration"}
+
 
 def _offers(recording: Recording, topic: str) -> set[str]:
     """What most of the topic's first messages have."""
-    batch = next(recording.imu_arrays(topic), None)
+    try:
+        batch = next(recording.imu_arrays(topic), None)
+    except BagError:  # Then it offers nothing, and another may be read.
+        batch = None
     if batch is None:
         return set()
     with np.errstate(all="ignore"):
         reading = Sensor(Settings(), IDENTITY).read(ARRAY, batch.samples)
-    flags = {"an acceleration": reading.has_up, "an orientation": reading.orientation_ok}
+    flags = {
+        "an acceleration": reading.has_up,
+        "an orientation": reading.orientation_ok,
+        "a gyro": batch.samples.has_gyro & (reading.turn_rate > 0),
+    }
     return {"messages", *(name for name, flag in flags.items() if flag.mean() > 0.5)}
+
+
+def spare_accelerometer(recording: Recording, topic: str) -> str:
+    """The one other topic that has an acceleration and nothing else, if there is one."""
+    others = [other for other in recording.topics_of(*IMU_TYPES) if other != topic]
+    spare = [other for other in others if _offers(recording, other) == _ACCELEROMETER]
+    return spare[0] if len(spare) == 1 else ""
 
 
 def _listed(recording: Recording, topics: list[str]) -> str:
@@ -29,9 +45,13 @@ def _listed(recording: Recording, topics: list[str]) -> str:
     return "\n".join(map(printable, lines)) or "  none"
 
 
-def choose_imu_topic(recording: Recording, wanted: str = "") -> tuple[str, str]:
+def choose_imu_topic(
+    recording: Recording, wanted: str = "", accel_topic: str = ""
+) -> tuple[str, str]:
     """The topic, and the reason for the choice."""
-    topics = recording.topics_of(IMU_TYPE)
+    topics = recording.topics_of(*IMU_TYPES)
+    if not wanted and len(topics) > 1:
+        topics = [topic for topic in topics if topic.lstrip("/") != accel_topic.lstrip("/")]
     if not topics:
         listing = _listed(recording, list(recording.topics))
         damage = "".join(printable(f"{finding} ") for finding in recording.findings())
@@ -48,6 +68,13 @@ def choose_imu_topic(recording: Recording, wanted: str = "") -> tuple[str, str]:
         return topics[0], "the only IMU topic"
     else:
         offers = {topic: _offers(recording, topic) for topic in topics}
+        # Of a gyro and an accelerometer on a topic each, the gyro sets the pace.
+        if _GYRO in offers.values() and all(
+            each in (_GYRO, _ACCELEROMETER) for each in offers.values()
+        ):
+            topics = [topic for topic in topics if offers[topic] == _GYRO]
+            if len(topics) == 1:
+                return topics[0], "the only one with a gyro"
         best = max(topics, key=lambda topic: len(offers[topic]))
         others = [topic for topic in topics if topic != best]
         if all(offers[other] < offers[best] for other in others):

@@ -30,11 +30,12 @@ class Absence(Check):
             )
         view = case.view
         if case.uses_accelerometer and view.has_acceleration.mean() < _RARE:
+            spare = "" if case.settings.accel_topic else case.scene.spare_accelerometer
             yield Finding(
                 "no_acceleration",
                 "The acceleration is marked absent, or is zero. Enable it in the driver, or name "
                 "its own topic as accel_topic.",
-                case.only_quaternion(),
+                {"accel_topic": spare} if spare else case.only_quaternion(),
                 spoils=True,
             )
         shaken = view.has_acceleration & ~view.steady

@@ -42,6 +42,8 @@ class Scene(NamedTuple):
     frame_id: str
     tree: StaticTree
     lags: Sequence[Lag] = ()
+    spare_accelerometer: str = ""
+    """A topic with an acceleration and nothing else."""
 
 
 class Case:

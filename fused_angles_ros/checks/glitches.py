@@ -20,6 +20,7 @@ class Caught(NamedTuple):
     came_back: int
 
 
+_GYRO_SIZE = ("gyro_unit", "gyro_scale")
 _BITS = Caught(
     guards.GYRO_STUCK,
     guards.ACCELEROMETER_STUCK,
@@ -40,7 +41,8 @@ class Glitches(Check):
         if "several_imus" in case.codes:
             return
         # With a wrong gyro, the guards expect the wrong things of the quaternion.
-        judges_quaternion = case.uses_quaternion and not case.codes & {"gyro_unit", "gyro_scale"}
+        same_gyro = all(getattr(self.settings, n) == getattr(case.settings, n) for n in _GYRO_SIZE)
+        judges_quaternion = case.uses_quaternion and same_gyro
         stuck = {
             "gyro": evidence.gyro_stuck,
             "accelerometer": evidence.accelerometer_stuck,

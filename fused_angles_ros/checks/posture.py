@@ -60,7 +60,7 @@ class Posture(Check):
             yield self._upside_down(case)
 
     def _upside_down(self, case: Case) -> Finding:
-        seen, (_, frame_id, tree, _) = "The body is mostly upside down.", case.scene
+        seen, (_, frame_id, tree, *_) = "The body is mostly upside down.", case.scene
         if not case.settings.base_frame and (base := tree.likely_base(frame_id)):
             mount = tree.body(replace(case.settings, base_frame=base), frame_id).mount
             if share_upright(case.view, mount) > 0.5:

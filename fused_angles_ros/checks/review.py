@@ -30,7 +30,7 @@ def _sum(a: Any, b: Any) -> Any:
 class Review:
     def __init__(self, settings: Settings, seconds: int = 0) -> None:
         """With `seconds`, it remembers only that many: call `next_second` after each."""
-        self._settings = settings
+        self.settings = settings
         self._checks = [kind(settings) for kind in _kinds()]
         self._condenser = Condenser(settings.max_gap)
         self.digest = Digest(round(seconds / SPAN_SECONDS))
@@ -45,11 +45,11 @@ class Review:
     def next_second(self) -> None:
         self._evidence.append([None] * len(self._checks))
 
-    def findings(self, scene: Scene) -> list[Finding]:
-        """In the order in which their cures build on each other."""
+    def findings(self, scene: Scene, settings: Settings | None = None) -> list[Finding]:
+        """In the order in which their cures build on each other. Other settings may be tried."""
         found = []
         with np.errstate(all="ignore"):
-            case = Case(self.digest.spans, self._settings, scene)
+            case = Case(self.digest.spans, settings or self.settings, scene)
             for check, parts in zip(self._checks, zip(*self._evidence)):
                 evidence = reduce(_sum, parts)
                 if case.is_judged if check.needs_spans else evidence is not None:

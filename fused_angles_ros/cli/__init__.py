@@ -6,9 +6,9 @@ import os
 import sys
 
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
-from . import analyze, batch, options, sample
+from . import analyze, batch, calibrate, options, sample, watch
 
-_COMMANDS = (analyze, batch, sample)
+_COMMANDS = (calibrate, watch, analyze, batch, sample)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -40,6 +40,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def _show(row: dict[str, Any]) -> None:
     detail = row.get("error") or row["findings"] or "no findings"
+    detail += f" (auto: {row['auto']})" if row.get("auto") else ""
     with suppress(BrokenPipeError):  # The work goes on without a reader.
         print(printable(f"{row['status']:<7}{row['name']}: {detail}"), flush=True)
 

@@ -16,6 +16,11 @@ from ..errors import printable
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
     parser.add_argument("--force", action="store_true", help="replace outputs that exist")
+    parser.add_argument(
+        "--auto",
+        action="store_true",
+        help="use the bag's mount, the best sources and each sure cure. Settings you give win",
+    )
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="the robot's YAML")
     parser.add_argument("--node", default="", metavar="NAME", help="whose section of it to use")
     Settings.add_flags(parser, "settings, which override the parameter file")
@@ -54,8 +59,11 @@ def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> di
 
 def common(arguments: argparse.Namespace) -> dict[str, Any]:
     """The arguments that `analyze` and `batch` both take."""
+    values = given(arguments, Settings, "fused_angles")
     return {
-        "settings": Settings(**given(arguments, Settings, "fused_angles")),
+        "settings": Settings(**values),
+        "auto": arguments.auto,
+        "fixed": tuple(values),
         "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),
         "topic": arguments.topic,
         "force": arguments.force,

@@ -1,5 +1,7 @@
-"""Many serialised IMU messages to arrays at once."""
+"""Many serialised messages to arrays at once, and back."""
 
+import re
+import struct
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -7,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..attitude.samples import Sample
-from . import wire
+from ..rotations.backends import ARRAY
+from . import kinds, wire
 from .payloads import Payloads, gather
 
 
@@ -51,6 +54,30 @@ class ImuArrays(NamedTuple):
         return (self.select(slice(*ends)) for ends in pairwise([0, *changes, len(key)]))
 
 
+def real_zeros(header_ns: np.ndarray) -> int:
+    """How many of a recording's first stamps are zero because a simulator's clock starts there."""
+    first = int((header_ns != 0).argmax())
+    return first if 0 < header_ns[first] <= 10**9 else 0
+
+
+def packed_rows(packing: wire.Packing, count: int) -> np.ndarray:
+    """The bytes of each message, as a row."""
+    layout, values = packing
+    rows, at, columns = np.zeros((count, layout.size), np.uint8), 0, iter(values)
+    for number, code in re.findall(r"(\d*)([^<\d])", layout.format):
+        size = struct.calcsize(f"<{number}{code}")
+        if code == "s":
+            rows[:, at : at + size] = np.frombuffer(next(columns), np.uint8)
+        elif code != "x" and count:
+            shape, item = (int(number or 1), count), np.dtype("<" + code)
+            for field in np.ndarray(shape, item, rows, at, (item.itemsize, layout.size)):
+                field[:] = next(columns)
+        elif code != "x":
+            break
+        at += size
+    return rows
+
+
 def _groups(rows: np.ndarray) -> list[Any]:
     """An index for each set of equal rows."""
     if (rows == rows[:1]).all():
@@ -63,8 +90,10 @@ def _groups(rows: np.ndarray) -> list[Any]:
 class Decoder:
     """For the messages of one topic. All with the same layout are decoded in one go."""
 
-    def __init__(self, ros1: bool) -> None:
-        self._ros1 = ros1
+    def __init__(self, type_name: str, ros1: bool) -> None:
+        self._type, self._ros1 = type_name, ros1
+        self.refusal = ""
+        """Why the latest message of a wrong size was left out."""
         self._frame_ids: list[str] = []
         self._codes: dict[str, int] = {}
 
@@ -73,8 +102,9 @@ class Decoder:
         log_ns, parts, places = np.clip(payloads.log_ns, 0, wire.MAX_STAMP_NS), [], []
         for index, rows in self._alike(payloads):
             try:
-                frame_id, stamp_ns, values = self._decode(rows)
-            except ValueError:
+                frame_id, stamp_ns, values = self._decode(rows, log_ns[index])
+            except ValueError as error:
+                self.refusal = str(error) if isinstance(error, kinds.WrongSizeError) else ""
                 continue
             if frame_id not in self._codes:
                 self._codes[frame_id] = len(self._frame_ids)
@@ -91,6 +121,10 @@ class Decoder:
         buffer, start, size, *_ = payloads
         index = np.flatnonzero(size >= wire.FRAME_AT)
         heads = gather(buffer, start[index], wire.FRAME_AT)
+        if self._type in kinds.VENDORS:
+            for group in _groups(np.c_[size[index], heads[:, :2]]):
+                yield index[group], gather(buffer, start[index[group]], int(size[index[group][0]]))
+            return
         byte_order = 0 * index if self._ros1 else heads.view("<u2")[:, 0]
         for group in _groups(np.stack([size[index], byte_order, heads.view("<u4")[:, 3]], axis=1)):
             mine = index[group]
@@ -100,7 +134,13 @@ class Decoder:
             for same in _groups(rows[:, wire.FRAME_AT : wire.FRAME_AT + length]):
                 yield mine[same], rows[same]
 
-    def _decode(self, rows: np.ndarray) -> tuple[str, np.ndarray, np.ndarray]:
+    def _decode(self, rows: np.ndarray, log_ns: np.ndarray) -> tuple[str, np.ndarray, np.ndarray]:
+        if self._type in kinds.VENDORS:
+            order, at, count = kinds.locate(self._type, rows[0].tobytes())
+            with np.errstate(all="ignore"):
+                floats = rows[:, at : at + 4 * count].copy().view(order + "f4").T.astype(float)
+                columns = kinds.imu_values(ARRAY, self._type, tuple(floats))
+            return "", log_ns, np.array(np.broadcast_arrays(*columns))
         frame_id, order, doubles_at = wire.imu_layout(rows[0].tobytes(), self._ros1)
         layout = np.dtype(
             {

@@ -1,12 +1,15 @@
-"""The bytes of single Imu and FusedAngles messages, without message objects."""
+"""The bytes of single messages with a header, without message objects."""
 
 import struct
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from ..attitude.samples import Angles, Sample
+from ..rotations.backends import Components, Value
 
 IMU_TYPE = "sensor_msgs/msg/Imu"
+VECTOR_TYPE = "geometry_msgs/msg/Vector3Stamped"
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 MAX_STAMP_NS = 2**31 * 10**9 - 1
 
@@ -16,7 +19,10 @@ FRAME_LENGTH_AT = 12
 FRAME_AT = 16
 IMU_DOUBLES = 37
 IMU_USED = (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28)
-_CDR_LITTLE_ENDIAN = b"\0\1\0\0"
+CDR_LITTLE_ENDIAN = b"\0\1\0\0"
+
+Packing = tuple[struct.Struct, Sequence[Value]]
+"""A message's layout and its values: numbers for `packed`, or arrays for `arrays.packed_rows`."""
 
 
 class ImuLayout(NamedTuple):
@@ -71,27 +77,40 @@ def _encoder(frame_id: str, fields: str) -> tuple[struct.Struct, int, bytes]:
     return struct.Struct(f"<4siII{len(name)}s{padding}x{fields}"), len(name), name
 
 
-def _encode(frame_id: str, stamp_ns: int, fields: str, values: tuple) -> bytes:
+def _packing(frame_id: str, stamp_ns: Value, fields: str, values: Components) -> Packing:
     """A message of a header and `fields`, the first of which is a double."""
     layout, length, name = _encoder(frame_id, fields)
-    return layout.pack(_CDR_LITTLE_ENDIAN, *divmod(stamp_ns, 10**9), length, name, *values)
+    return layout, (CDR_LITTLE_ENDIAN, *divmod(stamp_ns, 10**9), length, name, *values)
+
+
+def packed(packing: Packing) -> bytes:
+    return packing[0].pack(*packing[1])
+
+
+def angles_packing(frame_id: str, angles: Angles) -> Packing:
+    return _packing(frame_id, angles[0], "3db7x5dB4?", angles[1:])
+
+
+def vector_packing(frame_id: str, stamp_ns: Value, vector: Components) -> Packing:
+    return _packing(frame_id, stamp_ns, "3d", vector)
+
+
+def imu_packing(frame_id: str, sample: Sample, variances: Components = (0.0,) * 9) -> Packing:
+    """The covariances are diagonal, and begin with -1 for a field that is absent."""
+    values: list[Value] = []
+    for field, is_present, at in zip(sample[1:4], sample[4:], (0, 3, 6)):
+        x, y, z = variances[at : at + 3]
+        values += (*field, x * is_present + (is_present - 1.0), y, z)
+    return _packing(frame_id, sample.stamp_ns, "5d24xd24xd" + "4d24xd24xd" * 2, tuple(values))
 
 
 def encode_angles(frame_id: str, angles: Angles) -> bytes:
-    return _encode(frame_id, angles[0], "3db7x5dB4?", angles[1:])
+    layout, values = angles_packing(frame_id, angles)
+    return layout.pack(*values)
 
 
 def encode_imu(frame_id: str, sample: Sample) -> bytes:
-    """An Imu whose covariances say only which fields are absent."""
-    values = (
-        *sample.orientation,
-        sample.has_orientation - 1,
-        *sample.gyro,
-        sample.has_gyro - 1,
-        *sample.acceleration,
-        sample.has_acceleration - 1,
-    )
-    return _encode(frame_id, sample.stamp_ns, "5d64x4d64x4d64x", values)
+    return packed(imu_packing(frame_id, sample))
 
 
 def restamped(data: bytes, stamp_ns: int) -> bytes:

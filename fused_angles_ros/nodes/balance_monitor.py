@@ -8,7 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from std_msgs.msg import Header
 
-from ..attitude.balance import Monitor
+from ..attitude.balance import Monitor, State
 from ..attitude.samples import Angles
 from ..attitude.settings import BalanceSettings, Settings
 from ..msg import BalanceState, FusedAngles
@@ -26,7 +26,7 @@ class BalanceMonitorNode(ConfiguredNode[BalanceSettings]):
             "balance_monitor", BalanceSettings, other_names=Settings.specs(), **node_options
         )
         self._monitor = Monitor(self.settings)
-        self._frame = ""
+        self._frame, self._state = "", State.UNKNOWN
         self._sent_at = time.monotonic()
         overrides = QoSOverridingOptions.with_default_policies()
         self._publisher = self.create_publisher(
@@ -50,7 +50,14 @@ class BalanceMonitorNode(ConfiguredNode[BalanceSettings]):
         if not math.isfinite(sum(values)):
             angles = angles._replace(tilt_valid=False)
         self._frame = message.header.frame_id
-        self._send(message.header, *self._monitor.step(angles))
+        state, direction = self._monitor.step(angles)
+        self._send(message.header, state, direction)
+        if state != State.UNKNOWN:
+            was_down = self._state in (state, State.FALLING)
+            if state in (State.FALLING, State.FALLEN) and not was_down:
+                side, tilt = direction.name.lower(), math.degrees(angles.tilt_angle)
+                self.get_logger().warning(f"{state.name} to the {side}, at a tilt of {tilt:.0f}°")
+            self._state = state
 
     def _watch(self) -> None:
         if time.monotonic() - self._sent_at > self.settings.input_timeout:

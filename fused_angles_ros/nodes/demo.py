@@ -23,7 +23,7 @@ from ..bags.topics import choose_imu_topic
 from ..errors import FusedAnglesError
 from ..msg import FusedAngles
 from . import process
-from .isolation import isolate
+from .isolation import check_middleware, isolate
 from .replay_settings import ReplaySettings, lossless_parameters
 
 _LINE_SECONDS = 0.25
@@ -75,6 +75,7 @@ def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> 
         topic, _ = choose_imu_topic(recording, replay.topic)
         expected = sum(1 for _ in recording.imu_messages(topic))
     isolate()
+    check_middleware(rclpy.get_rmw_implementation_identifier())  # The default may be any.
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     viewer, display = rclpy.create_node("demo"), _Display()
     viewer.create_subscription(FusedAngles, "fused_angles", display.show, 10000)

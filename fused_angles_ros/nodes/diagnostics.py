@@ -8,6 +8,13 @@ from rclpy.node import Node
 from ..checks.finding import Finding
 from ..errors import printable
 
+FIGURES = (
+    "input_rate_hz",
+    "last_sample_age_s",
+    "invalid_share",
+    "invalid_yaw_share",
+    "unreadable_messages",
+)
 _QUIET_SECONDS = 60.0
 """A finding is logged again only after it has been away for this long."""
 

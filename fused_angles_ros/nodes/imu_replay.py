@@ -16,9 +16,9 @@ from ..bags.storage import BagError
 from ..bags.topics import choose_imu_topic
 from ..errors import printable
 from . import process
+from .inlet import STATIC_QOS
 from .parameters import ConfiguredNode
 from .replay_settings import REPLAY_DEPTH, ReplaySettings
-from .transforms import STATIC_QOS
 
 _LONGEST_PAUSE = 5.0
 """A longer step between stamps is a clock jump or a gap that nobody wants to sit through."""

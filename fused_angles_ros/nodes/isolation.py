@@ -4,6 +4,8 @@ import os
 import random
 import socket
 
+from ..errors import FusedAnglesError
+
 
 def _is_unused(domain: int) -> bool:
     """Whether nothing on this computer holds the domain's first DDS discovery ports."""
@@ -16,8 +18,18 @@ def _is_unused(domain: int) -> bool:
     return True
 
 
+def check_middleware(name: str) -> None:
+    """Others, such as Zenoh, take no notice of the variables that `isolate` sets."""
+    if name and not name.startswith(("rmw_fastrtps", "rmw_cyclonedds")):
+        raise FusedAnglesError(
+            f"{name} cannot be kept on loopback from here, so this might reach a robot. "
+            "Set RMW_IMPLEMENTATION=rmw_fastrtps_cpp for it."
+        )
+
+
 def isolate() -> None:
     """Put this process and its children on loopback, in a domain of their own."""
+    check_middleware(os.environ.get("RMW_IMPLEMENTATION", ""))
     domains = [n for n in range(1, 101) if str(n) != os.environ.get("ROS_DOMAIN_ID")]
     random.SystemRandom().shuffle(domains)
     os.environ["ROS_DOMAIN_ID"] = str(next(filter(_is_unused, domains)))

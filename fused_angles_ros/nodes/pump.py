@@ -1,4 +1,4 @@
-"""Drains one raw subscription with a wait set of its own, beside the ordinary executor.
+"""Drains the IMU's raw subscription with a wait set of its own, beside the ordinary executor.
 
 rclpy's executor rebuilds its wait set several times for each message, which costs more than all
 that the node does. This is the only module that uses parts of rclpy that are not public: WaitSet,
@@ -14,10 +14,11 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from . import process
 
 _PRIVATE_MODULE = "rclpy.impl.implementation_singleton"
+_TIMEOUT_NS = round(process.POLL_SECONDS * 1e9)
 
 
 class PumpGroup(MutuallyExclusiveCallbackGroup):
-    """An ordinary group for one subscription, which executors pass over while it is pumped.
+    """An ordinary group, which executors pass over while it is pumped.
 
     They pass over its QoS events too: with Fast DDS, waiting for those wakes on every message.
     """
@@ -28,34 +29,48 @@ class PumpGroup(MutuallyExclusiveCallbackGroup):
         return not self.pumped and super().can_execute(entity)
 
 
-def spin(node: Any, subscription: Any, stop: threading.Event) -> None:
-    """Spin the node, and call the subscription's callback from here if rclpy allows it."""
+def _turn(inlet: Any, wait_set: Any, stop: threading.Event) -> None:
+    """Until the subscriptions must change. The companions wake nothing: they wait for a sample."""
+    subscription, stopped = inlet.subscription, stop.is_set
     handle, kind, callback = subscription.handle, subscription.msg_type, subscription.callback
+    take, companions = handle.take_message, list(inlet.companions)
+    clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
+    while not (stopped() or inlet.is_outdated):
+        clear()
+        add(handle)
+        wait(_TIMEOUT_NS)
+        taken = take(kind, True)
+        for other in companions:
+            while extra := other.handle.take_message(other.msg_type, True):
+                other.callback(extra[0])
+        if taken:
+            callback(taken[0])
 
-    def wait(timeout_ns: int) -> None:
-        wait_set.clear_entities()
-        wait_set.add_subscription(handle)
-        wait_set.wait(timeout_ns)
+
+def spin(node: Any, inlet: Any, stop: threading.Event) -> None:
+    """Spin the node, and call the inlet's callbacks from here if rclpy allows it."""
 
     def drain(stop: threading.Event) -> None:
-        timeout_ns = round(process.POLL_SECONDS * 1e9)
-        with node.context.handle, handle:
+        with node.context.handle:
             while not stop.is_set():
-                if taken := handle.take_message(kind, True):
-                    callback(taken[0])
-                else:
-                    wait(timeout_ns)
+                _turn(inlet, wait_set, stop)
+                wait_set.clear_entities()
+                inlet.resubscribe()
 
+    first = inlet.subscription
     try:
         module = importlib.import_module(_PRIVATE_MODULE)
         wait_set = module.rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
-        wait(0)
-        first = handle.take_message(kind, True)
+        wait_set.clear_entities()
+        wait_set.add_subscription(first.handle)
+        wait_set.wait(0)
+        taken = first.handle.take_message(first.msg_type, True)
     except (ImportError, AttributeError, TypeError) as error:
         node.get_logger().warning(f"using rclpy's ordinary, slower executor: {error}")
         process.spin(node, stop)
         return
-    if first:
-        callback(first[0])
-    subscription.callback_group.pumped = True
+    if taken:
+        first.callback(taken[0])
+    del first
+    inlet.group.pumped = True
     process.spin(node, stop, drain)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from ..attitude.estimator import Estimate, Estimator
 from ..attitude.frames import Frames, Link
+from ..attitude.joints import Joints
 from ..attitude.mount import IDENTITY, Body, MountUnknownError, StaticTree, frame_name
-from ..attitude.samples import Angles, Sample
+from ..attitude.samples import NEVER_NS, Angles, Sample
 from ..attitude.settings import Settings
 from ..checks.check import Lag, Scene
 from ..checks.finding import Finding
@@ -15,7 +16,7 @@ from ..rotations import formulas
 from ..rotations.backends import SCALAR, Components
 from .backlog import Backlog
 
-_SECONDS_REMEMBERED = 30
+_NO_ACCELERATION = Sample(NEVER_NS, IDENTITY, (0.0,) * 3, (0.0,) * 3, False, False, False)
 _CHECK_BATCH = 2000
 """The most samples that wait for the checks."""
 
@@ -28,16 +29,21 @@ class Counts:
 
 
 class Stream:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, seconds: int = 30) -> None:
+        """The checks remember this many seconds."""
         self.tree = StaticTree()
+        self.joints = Joints(self.tree)
+        self.accelerometer = _NO_ACCELERATION
+        """The latest sample on accel_topic."""
+        self._seconds = seconds
         self.body: Body | None = None
         self.latest: Estimate | None = None
         self.refused_frame = ""
         """The latest frame id that imu_frame has kept out."""
-        self._settings = settings
+        self.settings = settings
         self._estimator = Estimator(settings)
         self._mount: Components = IDENTITY
-        self._frames = Frames()
+        self._frames = Frames(settings)
         self._frame_id: str | None = None
         self._mount_problem = self._unreported_problem = ""
         self._counts = Counts()
@@ -52,19 +58,27 @@ class Stream:
                 body = self.tree.body(settings, self._frame_id)
             except MountUnknownError as error:
                 problem = str(error)
-        mount, old = body.mount if body else self._mount, self._settings
+        mount, old = body.mount if body else self._mount, self.settings
         self._estimator.configure(settings, mount)
         if mount != self._mount:
             self.latest = None
+        self._frames.configure(settings)
+        self.joints.followed = []
+        if body and settings.moving_mount:
+            self.joints.follow(body.frame, frame_name(self._frame_id or ""), mount)
         self._mount = mount
-        self._settings, self.body, self._mount_problem = settings, body, problem
+        self.settings, self.body, self._mount_problem = settings, body, problem
         if settings is not old and settings != replace(old, yaw_offset=settings.yaw_offset):
             self._reset_checks()
 
+    def takes(self, frame_id: str) -> bool:
+        wanted = self.settings.imu_frame
+        return not wanted or frame_name(frame_id) == frame_name(wanted)
+
     def step(self, frame_id: str, sample: Sample, arrival_ns: int) -> Angles | None:
         """The sample's angles, or None if it is another IMU's, or while the mount is unknown."""
-        settings = self._settings
-        if settings.imu_frame and frame_name(frame_id) != frame_name(settings.imu_frame):
+        settings = self.settings
+        if settings.imu_frame and not self.takes(frame_id):
             self.refused_frame = frame_name(frame_id)
             return None
         if frame_id != self._frame_id:
@@ -77,9 +91,15 @@ class Stream:
             return None
         self.catch_up()
         if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
-            self._unchecked.zeros += settings.stamp_source == "header"
+            # A simulator's clock does start at zero.
+            self._unchecked.zeros += settings.stamp_source == "header" and arrival_ns > 10**9
             sample = sample._replace(stamp_ns=arrival_ns)
-        estimate = self.latest = self._estimator.estimate(sample)
+        if settings.accel_topic:
+            sample = sample.with_acceleration(self.accelerometer, settings.max_gap)
+        joints, swing = self.joints, None
+        if joints.followed:
+            swing = joints.swing(SCALAR, sample.stamp_ns, joints.latest, settings.max_gap)
+        estimate = self.latest = self._estimator.estimate(sample, SCALAR, swing)
         self._yaw_offset, angles = settings.yaw_offset, estimate.angles
         self._unchecked.add(frame_id, sample, estimate.faults)
         counts.valid_tilt += angles.tilt_valid
@@ -98,7 +118,7 @@ class Stream:
 
     def links(self, angles: Angles) -> list[Link]:
         assert self.body
-        return self._frames.links(self._settings, self.body, angles)
+        return self._frames.links(self.body, angles)
 
     def zeroing_offset(self) -> float | None:
         """The yaw_offset that makes the latest yaw zero, if that is valid."""
@@ -106,8 +126,13 @@ class Stream:
             return None
         return formulas.wrap(SCALAR, self._yaw_offset - self.latest.angles.yaw)
 
+    def evidence(self) -> tuple[Review, Scene]:
+        assert self.body
+        self._check()
+        return self._review, Scene(self.body, self._frame_id or "", self.tree, self._lags)
+
     def review(self, lag: Lag | None = None) -> tuple[list[Finding], Counts]:
-        """The findings of the last 30 s, and the counts since the last call, a second ago."""
+        """The findings, and the counts since the last call, a second ago."""
         self._check()
         counts, self._counts = self._counts, Counts()
         self._lags.append(lag or Lag(0.0, False))
@@ -115,15 +140,15 @@ class Stream:
         if text := self._mount_problem or self._unreported_problem:
             findings.append(Finding("mount_unknown", text, spoils=True))
         if self.body:
-            scene = Scene(self.body, self._frame_id or "", self.tree, self._lags)
-            findings += self._review.findings(scene)
+            review, scene = self.evidence()
+            findings += review.findings(scene)
         self._review.next_second()
         self._unreported_problem = ""
         return findings, counts
 
     def _reset_checks(self) -> None:
-        self._review = Review(self._settings, _SECONDS_REMEMBERED)
-        self._lags: deque[Lag] = deque(maxlen=_SECONDS_REMEMBERED)
+        self._review = Review(self.settings, self._seconds)
+        self._lags: deque[Lag] = deque(maxlen=self._seconds)
         self._unchecked, self.latest, self._yaw_offset = Backlog(), None, 0.0
 
     def _check(self) -> None:

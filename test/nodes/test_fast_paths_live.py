@@ -52,7 +52,7 @@ def test_the_pump_runs_or_falls_back(rig, ros, node, module, monkeypatch):
 
     monkeypatch.setattr(pump, "_PRIVATE_MODULE", module)
     stop = threading.Event()
-    thread = threading.Thread(target=pump.spin, args=(node, node.imu_subscription, stop))
+    thread = threading.Thread(target=pump.spin, args=(node, node.inlet, stop))
     thread.start()
     try:
         assert_fields(ros.fields_of([rig.ask(ros.imu_message(BODY))]), EXPECTED)

@@ -1,4 +1,6 @@
 import subprocess
+from collections import defaultdict
+from importlib import import_module
 
 import pytest
 
@@ -11,29 +13,47 @@ from reference import assert_fields
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 
 
+def numbers(message):
+    """All the fields of a message, flat."""
+    if hasattr(message, "get_fields_and_field_types"):
+        message = [getattr(message, name) for name in message.get_fields_and_field_types()]
+    if isinstance(message, (str, int, float)):
+        return [message]
+    return [value for part in message for value in numbers(part)]
+
+
 @pytest.mark.parametrize("source", ["accelerometer", "filtered"])
-def test_the_csv_and_the_bag_hold_what_the_node_published(source, data, replayed, ros, tmp_path):
+def test_the_csv_and_the_bag_hold_what_the_node_published(
+    source, data, replayed, rig, ros, tmp_path
+):
     import pandas
+    from geometry_msgs.msg import Vector3Stamped
     from rclpy.serialization import deserialize_message
     from rosbags.rosbag2 import Reader
 
     bag = data / "recordings/icub-walk"
     yaw_source = "filtered" if source == "filtered" else "orientation"
     settings = {"base_frame": "base_link", "tilt_source": source, "yaw_source": yaw_source}
+    kinds = {"/imu/body": ros.Imu, "/projected_gravity": Vector3Stamped, "/tf": ros.TFMessage}
+    others = {topic: rig.collect(kind, topic) for topic, kind in kinds.items()}
     live = replayed(bag, 8851, **settings)
     analyze(bag, Settings(**settings), outputs={"csv": tmp_path / "a.csv", "bag": tmp_path / "b"})
     table = pandas.read_csv(tmp_path / "a.csv")
     assert table["stamp_ns"].tolist() == [ros.stamp_of(message) for message in live]
     assert_fields(table, ros.fields_of(live))
 
-    stored = {"/fused_angles": [], "/tf": [], "/tf_static": []}
+    stored = defaultdict(list)
     with Reader(tmp_path / "b") as reader:
         for connection, _, raw in reader.messages():
-            kind = ros.FusedAngles if connection.msgtype == ANGLES_TYPE else ros.TFMessage
+            package, _, name = connection.msgtype.split("/")
+            kind = getattr(import_module(f"{package}.msg"), name)
             stored[connection.topic].append(deserialize_message(bytes(raw), kind))
     assert [message.header for message in stored["/fused_angles"]] == [m.header for m in live]
     assert_fields(ros.fields_of(stored["/fused_angles"]), ros.fields_of(live))
-    assert stored["/tf"][0].transforms[0].child_frame_id == "base_link_level"
+    for topic, sent in others.items():
+        last = numbers(stored[topic][-1])
+        rig.wait(lambda s=sent, n=last: s and numbers(s[-1]) == pytest.approx(n, abs=1e-9, rel=0))
+    assert len(stored["/imu/body"]) == 8851 and stored["/tf_static"]
 
 
 def test_the_definition_in_written_bags_is_that_of_the_message(ros):

@@ -1,5 +1,7 @@
 """Takes the trust from readings that look sound one by one, and not beside those before."""
 
+import math
+
 from ...rotations.backends import Backend, Components, Value
 from ..memory import Delay, Latch
 from ..samples import NEVER_NS, Sample
@@ -41,6 +43,7 @@ class Guards:
     def __init__(self, settings: Settings) -> None:
         unit = RADIANS_PER_UNIT[settings.gyro_unit] * max(map(abs, settings.gyro_scale))
         self._previous_ns = Delay(NEVER_NS)
+        self._max_gap = settings.max_gap
         self._last_step = Latch(0.0)
         self._gyro_stuck = Stuck(zeroed_below=_ZEROED_TURN_RATE / unit)
         self._accelerometer_stuck = Stuck()
@@ -70,6 +73,7 @@ class Guards:
 
         turn_rate = xp.where(reading.gyro_ok, reading.turn_rate, _UNSEEN_TURN_RATE)
         reach = _ORIENTATION_STEP + 2 * turn_rate * xp.maximum(seconds, _ORIENTATION_SECONDS)
+        reach = reach + math.pi * (seconds > self._max_gap)  # After a jump it may be anywhere.
         leap = self._wild(xp, reading.orientation, reading.orientation_ok, reach, is_new)
         # A quaternion may rest with the body. It is stuck from the moment the gyro leaves it.
         held = self._orientation_held(xp, stamp_ns, sample.orientation)

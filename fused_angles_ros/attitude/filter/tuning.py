@@ -16,53 +16,53 @@ class Tuning(NamedTuple):
     bias_prior: float = 0.0074
     offset_prior: float = 0.019
     """Of the accelerometer's bias."""
-    gait_prior: float = 0.56
+    gait_prior: float = 0.5
     lever_prior: float = 0.54
 
-    tilt_walk: float = 4.2e-05
-    tilt_walk_per_rate: float = 0.00016
-    speed_walk: float = 0.00018
+    tilt_walk: float = 2.2e-05
+    tilt_walk_per_rate: float = 0.00033
+    speed_walk: float = 0.00011
     speed_walk_per_motion: float = 0.0024
-    bias_walk: float = 8.4e-06
-    bias_walk_per_rate: float = 0.00028
-    lever_walk: float = 0.027
-    gait_walk: float = 0.013
-    gait_walk_per_motion: float = 0.081
-    gait_time: float = 18.0
-    gait_rest: float = 13.0
+    bias_walk: float = 2.3e-05
+    bias_walk_per_rate: float = 0.00036
+    lever_walk: float = 0.029
+    gait_walk: float = 0.0038
+    gait_walk_per_motion: float = 0.035
+    gait_time: float = 23.0
+    gait_rest: float = 35.0
     """How much faster the gait fades while the body is steady, in 1/s."""
 
     speed_noise: float = 0.00027
-    speed_noise_per_motion: float = 0.076
-    rest_speed: float = 0.00025
+    speed_noise_per_motion: float = 0.072
+    rest_speed: float = 0.00012
 
     # Of a leap in the acceleration, what is over jolt_free puts the speed in doubt.
-    jolt_free: float = 50.0
-    jolt_share: float = 0.5
-    jolt_left: float = 2.0
+    jolt_free: float = 39.0
+    jolt_share: float = 0.93
+    jolt_left: float = 0.65
     # The motion is a squared speed that rises at once, and fades with two time constants.
-    motion_residual: float = 7.5
-    motion_accel: float = 0.00094
-    motion_spin: float = 0.00039
+    motion_residual: float = 16.0
+    motion_accel: float = 0.00083
+    motion_spin: float = 0.00064
     motion_start: float = 2.3
     motion_peak: float = 0.98
-    motion_time: float = 0.26
+    motion_time: float = 0.33
     slow_motion: float = 0.0016
     slow_time: float = 0.91
     explained: float = 0.081
     """How far a residual that the covariance expects is kept out of the motion."""
 
     # Corrections that keep one direction for this long widen the walk of what they correct.
-    trend_time: float = 0.16
+    trend_time: float = 0.059
     tilt_widening: float = 0.0014
-    gain_widening: float = 5.3
+    gain_widening: float = 2.0
     bias_widening: float = 0.015
 
     # So does a mean force that leans further than a bounded speed allows, in rad.
-    lean_time: float = 1.2
-    lean_free: float = 0.035
-    lean_tilt: float = 1.0
-    lean_bias: float = 0.1
+    lean_time: float = 0.87
+    lean_free: float = 0.09
+    lean_tilt: float = 1.1
+    lean_bias: float = 0.11
 
 
 TUNING = Tuning()

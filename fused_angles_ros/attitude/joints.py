@@ -1,0 +1,96 @@
+"""A mount that moves: the joints between the body and the IMU, as /tf reports them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from ..rotations import formulas
+from ..rotations.backends import Backend, Components, Value
+from .filter.blocks import quat_from_turn
+from .frames import Link
+from .mount import IDENTITY, StaticTree
+from .samples import NEVER_NS
+
+_STILL = (0.0, 0.0, 0.0)
+_LONGEST_STEP_NS = 500_000_000
+
+
+class Joint(NamedTuple):
+    stamp_ns: Value = NEVER_NS
+    rotation: Components = IDENTITY
+    rate: Components = _STILL
+    """The child's angular velocity, in the parent's axes."""
+
+
+class Swing(NamedTuple):
+    """How the mount differs from the one that the tree holds, at a sample's stamp."""
+
+    turn: Components
+    rate: Components
+    """The IMU's angular velocity relative to the body, in the body's axes."""
+    ok: Value
+
+
+def _rotated(quat: Components, vector: Components) -> Components:
+    return formulas.transform(formulas.matrix_from_quat(quat), vector)
+
+
+class Joints:
+    """Each link enters the tree as it was first seen. That gives the filter axes that are fixed
+    in the IMU and near the body's, and `swing` says how far the body is from them."""
+
+    def __init__(self, tree: StaticTree) -> None:
+        self._tree = tree
+        self.latest: dict[str, Joint] = {}
+        """By the child's name."""
+        self.followed: list[str] = []
+        self._path: list[tuple[str, Components, bool]] = []
+        self._unmount: Components = IDENTITY
+
+    def add(self, links: Iterable[tuple[int, Link]]) -> bool:
+        """Returns whether the tree has grown."""
+        grown = False
+        for stamp_ns, (parent, child, quat) in links:
+            size = math.hypot(*quat)
+            if not abs(size - 1) < 0.1 or parent == child + "_level":  # That one is our own.
+                continue
+            quat = quat[0] / size, quat[1] / size, quat[2] / size, quat[3] / size
+            if child not in self.latest:
+                if not self._tree.add_new(parent, child, quat):
+                    continue
+                grown, self.latest[child] = True, Joint()
+            old = self.latest[child]
+            rate = old.rate if stamp_ns == old.stamp_ns else _STILL
+            if 0 < stamp_ns - old.stamp_ns < _LONGEST_STEP_NS:
+                x, y, z, w = formulas.multiply(quat, formulas.conjugate(old.rotation))
+                sine = math.hypot(x, y, z) + 1e-30
+                scale = math.copysign(2e9 * math.atan2(sine, abs(w)), w)
+                scale /= sine * (stamp_ns - old.stamp_ns)
+                rate = x * scale, y * scale, z * scale
+            self.latest[child] = Joint(stamp_ns, quat, rate)
+        return grown
+
+    def follow(self, base: str, imu: str, mount: Components) -> None:
+        self._path, self._unmount = self._tree.path(base, imu), formulas.conjugate(mount)
+        self.followed = [child for child, _, _ in self._path if child in self.latest]
+
+    def swing(
+        self, xp: Backend, stamp_ns: Value, joints: Mapping[str, Joint], max_gap: float
+    ) -> Swing:
+        """Each joint is carried on to the stamp at its last rate, for at most `max_gap`."""
+        mount: Components = IDENTITY
+        total: Components = _STILL
+        ok = True
+        for child, quat, is_upward in self._path:
+            if joint := joints.get(child):
+                seconds, rate = (stamp_ns - joint.stamp_ns) / 1e9, joint.rate
+                ok = ok & (abs(seconds) <= max_gap)
+                ahead = quat_from_turn(xp, rate[0] * seconds, rate[1] * seconds, rate[2] * seconds)
+                quat = formulas.multiply(ahead, joint.rotation)
+            after = formulas.multiply(mount, formulas.conjugate(quat) if is_upward else quat)
+            if joint:
+                x, y, z = _rotated(after if is_upward else mount, rate)
+                sign = -1 if is_upward else 1
+                total = total[0] + sign * x, total[1] + sign * y, total[2] + sign * z
+            mount = after
+        return Swing(formulas.multiply(mount, self._unmount), total, ok)

@@ -1,0 +1,170 @@
+"""From the checks' evidence, with or without the routine, to settings and the reason for each."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .. import rotations
+from ..attitude.mount import Body, MountUnknownError
+from ..attitude.settings import Settings
+from ..checks.check import Scene
+from ..checks.finding import Cure, Finding, rounded
+from ..checks.gravity import reading_at_rest
+from ..checks.gyro import bias_of, resting
+from ..checks.review import Review
+from ..checks.view import View
+from .routine import RoutineError, follow
+
+START = Settings(tilt_source="filtered")
+_OTHERS = {
+    "gyro_unit": {"rad/s": "deg/s", "deg/s": "rad/s"},
+    "quaternion_order": {"xyzw": "wxyz", "wxyz": "xyzw"},
+    "invert_orientation": {False: True, True: False},
+}
+_OF_THE_QUATERNION = ("quaternion_order", "invert_orientation", "world_convention")
+
+
+class Calibration:
+    def __init__(self, review: Review, scene: Scene) -> None:
+        self._review, self._scene = review, scene
+        self.settings = review.settings
+        self.reasons: dict[str, str] = {}
+        """For each setting that was found, the evidence."""
+        self.unknown: list[str] = []
+        self.notes: list[str] = []
+        self.left: list[Finding] = []
+        """The findings that no setting mends."""
+        self._set({"tilt_source": "filtered"}, "The gyro and the accelerometer both work.")
+        self._set({"yaw_source": "orientation"}, "The quaternion agrees with both.")
+        for name in ("imu_frame", "accel_topic"):
+            if getattr(self.settings, name):
+                self.reasons[name] = "The topic does not hold one whole IMU."
+        self._cure()
+
+    def by_routine(self, base_frame: str = "") -> "Calibration":
+        """Raises RoutineError if the routine was not done, or not well."""
+        with np.errstate(all="ignore"):
+            view = self._view
+            routine = follow(view)
+        self._rest(routine.gyro_bias, f"{routine.rest_seconds:.1f} s of standing")
+        turn = f"the left turn of {math.degrees(routine.turn):.0f}°"
+        if view.feels_gravity:
+            negated = self.settings.invert_acceleration != routine.is_negated
+            way = "down" if negated else "up"
+            self._set(
+                {"invert_acceleration": negated}, f"By {turn}, the acceleration points {way}."
+            )
+        elif routine.is_negated:
+            self._set({"world_convention": "ned"}, f"By {turn}, the quaternion's z points down.")
+        yaw, pitch, roll = rotations.euler_from_matrix(routine.axes)
+        base = base_frame or self._scene.tree.likely_base(self._scene.frame_id) or "base_link"
+        self._set({"base_frame": base}, "The body frame.")
+        self._set(
+            {"mount_rpy": tuple(round(angle, 4) + 0.0 for angle in (roll, pitch, yaw))},
+            f"Standing gave z, and the lean of {math.degrees(routine.lean):.0f}° gave y.",
+        )
+        self._compare_with_the_tree(routine.axes)
+        self._cure()
+        if unsure := [each for each in self.left if each.spoils and "gyro" in each.code]:
+            raise RoutineError(f"{unsure[0].message} Do the routine again, with a wider lean.")
+        if self.settings.invert_acceleration and self.settings.world_convention == "ned":
+            self.notes.append(
+                "NED with a negated acceleration is also what a turn to the right would give. "
+                "Check that the turn was to the robot's own left."
+            )
+        self._confirm("world_convention")
+        return self
+
+    def by_any_motion(self, base_frame: str = "") -> "Calibration":
+        tree, frame_id = self._scene.tree, self._scene.frame_id
+        if base := base_frame or tree.likely_base(frame_id):
+            try:
+                tree.body(replace(self.settings, base_frame=base), frame_id)
+            except MountUnknownError:
+                self.notes.append(f"The recording has no mount in {base!r}, so it is not set.")
+            else:
+                self._set({"base_frame": base}, "/tf_static holds the IMU's mount in it.")
+                self._cure()
+        with np.errstate(all="ignore"):
+            view = self._view
+            rest = resting(view)
+            rest &= np.linalg.norm(view.gyro, axis=0) < 0.02  # Any more may be a slow turn.
+        if np.count_nonzero(rest) >= 20:
+            self._rest(bias_of(view, rest), f"{np.count_nonzero(rest) / 10:.1f} s of rest")
+        elif "gyro_bias" not in self.reasons:
+            self._rest(None, "the moments of rest")
+            self.unknown.append("gyro_bias: no rest that could not be a slow turn.")
+        if not self.settings.base_frame:
+            self.unknown.append("mount_rpy: only a known motion shows which way is forward and up.")
+        if not self.settings.base_frame or self.settings.yaw_source != "orientation":
+            self.unknown.append(
+                "invert_acceleration and world_convention: the sensors cannot tell up from down."
+            )
+        self._confirm()
+        return self
+
+    @property
+    def _view(self) -> View:
+        return View(self._review.digest.spans, self.settings)
+
+    def _set(self, values: Cure, reason: str) -> None:
+        self.settings = replace(self.settings, **values)
+        self.reasons |= dict.fromkeys(values, reason)
+
+    def _findings(self, settings: Settings) -> list[Finding]:
+        scene = self._scene
+        body = scene.tree.body(settings, scene.frame_id) if settings.base_frame else Body("")
+        found = self._review.findings(scene._replace(body=body), settings)
+        return [each for each in found if each.code != "stale_stamps" or each.cure]
+
+    def _cure(self) -> None:
+        for _ in range(3):
+            self.left = self._findings(self.settings)
+            cures = [each for each in self.left if each.cure and each.code != "upside_down"]
+            if not cures:
+                break
+            for each in cures:
+                self._set(each.cure, each.message)
+
+    def _rest(self, bias: tuple[float, ...] | None, when: str) -> None:
+        with np.errstate(all="ignore"):
+            view = self._view
+            gravity = reading_at_rest(view) if view.feels_gravity else math.nan
+        if 0.1 < gravity < 1e5:
+            self._set({"gravity": rounded(gravity)}, "What the accelerometer read at rest.")
+        elif "gravity" not in self.reasons:
+            self.unknown.append("gravity: the accelerometer showed no second of rest.")
+        if bias and max(map(abs, bias)) <= 100:
+            self._set({"gyro_bias": bias}, f"What the gyro read in {when}.")
+
+    def _confirm(self, *also: str) -> None:
+        """A setting that raised no finding is shown to be right only if the other value would."""
+        uses_quaternion = "orientation" in (self.settings.tilt_source, self.settings.yaw_source)
+        for name in (*_OTHERS, *also):
+            value = getattr(self.settings, name)
+            if name in self.reasons or (name in _OF_THE_QUATERNION and not uses_quaternion):
+                continue
+            if name in also:
+                self.reasons[name] = "Its z points up. nwu would look the same, with another yaw 0."
+                continue
+            found = self._findings(replace(self.settings, **{name: _OTHERS[name][value]}))  # type: ignore[index]
+            if any(each.cure.get(name) == value for each in found):
+                self.reasons[name] = "The other value would set the sensors at odds."
+            else:
+                self.unknown.append(f"{name}: the robot did not move enough to show it.")
+
+    def _compare_with_the_tree(self, axes: np.ndarray) -> None:
+        rpy = " ".join(f"{angle:g}" for angle in self.settings.mount_rpy or ())
+        self.notes.append(
+            f'The mount, for the joint from the body to the IMU: <origin rpy="{rpy}"/>'
+        )
+        try:
+            stated = self._scene.tree.body(
+                replace(self.settings, mount_rpy=None), self._scene.frame_id
+            )
+        except MountUnknownError:
+            self.notes.append("/tf_static has no mount to compare it with.")
+        else:
+            off = rotations.quat_distance(stated.mount, rotations.quat_from_matrix(axes))
+            self.notes.append(f"It is {math.degrees(off):.1f}° from the mount on /tf_static.")

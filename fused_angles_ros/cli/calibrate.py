@@ -1,0 +1,74 @@
+"""find the mount and the driver's quirks, and write them as a parameter file"""
+
+import argparse
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import printable, require_ros
+
+if TYPE_CHECKING:
+    from ..calibration.solve import Calibration
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("recording", nargs="?", metavar="BAG", help="a bag, or a CSV file")
+    source.add_argument("--live", action="store_true", help="be led through the routine now")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE.yaml")
+    parser.add_argument(
+        "--routine",
+        action="store_true",
+        help="the recording holds the routine: stand; lean forward and come back; stand; "
+        "turn left; stand",
+    )
+    parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
+    parser.add_argument("--accel-topic", default="", metavar="NAME", help="if it has its own")
+    parser.add_argument(
+        "--base-frame", default="", metavar="NAME", help="Default: as on /tf_static, or base_link"
+    )
+    parser.add_argument("--force", action="store_true", help="replace a file that exists")
+
+
+def _from_recording(arguments: argparse.Namespace) -> "Calibration":
+    from ..bags.source import open_source
+    from ..calibration.evidence import examined
+    from ..calibration.solve import START, Calibration
+
+    settings = replace(START, accel_topic=arguments.accel_topic)
+    with open_source(arguments.recording, arguments.topic, settings) as source:
+        review, scene = examined(source, settings)
+        cures = {name: value for f in review.findings(scene) for name, value in f.cure.items()}
+        # These choose the samples, so the evidence must be gathered anew.
+        if again := {name: cures[name] for name in ("imu_frame", "accel_topic") if name in cures}:
+            review, scene = examined(source, replace(settings, **again))
+    calibration = Calibration(review, scene)
+    solve = calibration.by_routine if arguments.routine else calibration.by_any_motion
+    return solve(arguments.base_frame)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..analysis.staging import Staging, check_apart
+    from ..calibration.writing import parameter_file, terminal_lines
+
+    def show(found: "Calibration") -> None:
+        print("\n".join(map(printable, terminal_lines(found))), flush=True)
+
+    words = ["ros2", "launch", "fused_angles_ros", "fused_angles.launch.py"]
+    with Staging(arguments.force) as staging:
+        path, topic = staging.path(arguments.out), arguments.topic
+        if arguments.live:
+            require_ros("calibrate --live")
+            from ..nodes.calibrating import lead
+
+            calibration, topic = lead(topic, arguments.accel_topic, arguments.base_frame, show)
+        else:
+            check_apart(arguments.out, Path(arguments.recording))
+            show(calibration := _from_recording(arguments))
+        path.write_text(parameter_file(calibration), encoding="utf-8")
+    words += [f"params_file:={arguments.out}", *[f"imu_topic:={topic}"] * bool(topic)]
+    print(
+        printable(f"wrote {arguments.out}"), "", "Run next:", printable(shlex.join(words)), sep="\n"
+    )
+    return 0

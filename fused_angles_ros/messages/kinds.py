@@ -1,0 +1,85 @@
+"""The message types that hold an IMU. One without a header is a row in VENDORS."""
+
+import struct
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from ..attitude.samples import Sample
+from ..rotations import formulas
+from ..rotations.backends import SCALAR, Backend, Components
+from . import wire
+
+_W_FIRST, _RPY_FIRST = "13f", "9f"
+"""Quaternion (w first), gyro, accelerometer and rpy; or rpy, gyro and accelerometer."""
+
+
+class WrongSizeError(ValueError):
+    """A message that would be misread. The text names its type."""
+
+
+class Vendor(NamedTuple):
+    """A message's fields as codes of the module struct."""
+
+    before: str
+    imu: str
+    after: str
+    sequences: tuple[str, ...] = ()
+    """An element of each sequence that ends the message."""
+
+
+_BOOSTER_MOTOR = "b4fb3I"
+VENDORS = {
+    "unitree_hg/msg/LowState": Vendor("2I2BI", _W_FIRST, "h" + "B4f2hf7I" * 35 + "40B5I"),
+    "unitree_hg/msg/IMUState": Vendor("", _W_FIRST, "h"),
+    "unitree_go/msg/LowState": Vendor(
+        "4B4IH", _W_FIRST, "b" + "B7fb3I" * 20 + "4BiH4b15H" + "8hI41Bf2b2f4H2I"
+    ),
+    "unitree_go/msg/IMUState": Vendor("", _W_FIRST, "b"),
+    "booster_interface/msg/LowState": Vendor("", _RPY_FIRST, "", (_BOOSTER_MOTOR,) * 2),
+    "booster_interface/msg/ImuState": Vendor("", _RPY_FIRST, ""),
+}
+IMU_TYPES = (wire.IMU_TYPE, *VENDORS)
+
+
+@cache
+def _end(codes: str) -> int:
+    """CDR aligns each number to its own size, as C does, after 4 bytes of encapsulation."""
+    return 4 + struct.calcsize(codes)
+
+
+def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
+    """The byte order, the offset of the IMU's floats, and their number."""
+    before, imu, after, sequences = VENDORS[type_name]
+    order, size = "<" if data[1:2] == b"\1" else ">", _end(before + imu + after)
+    for element in sequences:
+        count = int.from_bytes(data[size : size + 4], "little" if order == "<" else "big")
+        size += 4 + count * (_end(element) - 4)
+    if data[:2] not in (b"\0\0", b"\0\1") or not size <= len(data) <= size + -size % 4:
+        raise WrongSizeError(
+            f"A {type_name} should have {size} bytes, and this one has {len(data)}. It is of "
+            "another version than the one that is known, so convert it to sensor_msgs/Imu."
+        )
+    return order, _end(before + "0f"), int(imu[:-1])
+
+
+def imu_values(xp: Backend, type_name: str, v: Components) -> Components:
+    """The values that wire.IMU_USED lists, from the IMU's floats."""
+    if VENDORS[type_name].imu == _W_FIRST:
+        return v[1], v[2], v[3], v[0], 0.0, v[4], v[5], v[6], 0.0, v[7], v[8], v[9], 0.0
+    # math.sin raises on infinity, and passes NaN.
+    roll, pitch, yaw = (angle + 0 * angle for angle in v[:3])
+    return *formulas.quat_from_euler(xp, yaw, pitch, roll), 0.0, *v[3:6], 0.0, *v[6:9], 0.0
+
+
+def decoder(type_name: str) -> Callable[[bytes], tuple[str, Sample]]:
+    """For single messages. Without a header, the frame id is empty and the stamp is zero."""
+    if type_name == wire.IMU_TYPE:
+        return wire.decode_imu
+
+    def decode(data: bytes) -> tuple[str, Sample]:
+        order, at, count = locate(type_name, data)
+        floats = struct.unpack_from(f"{order}{count}f", data, at)
+        return "", wire.sample_from_values(0, imu_values(SCALAR, type_name, floats))
+
+    return decode

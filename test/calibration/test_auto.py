@@ -1,0 +1,54 @@
+import csv
+import json
+import re
+import shlex
+
+import pytest
+
+import bag_files as bags
+from drivers import sent
+from fused_angles_ros.analysis.analyze import analyze
+from motion import striding
+from reference import read_truth, rms_degrees, up_from_fields
+
+pytestmark = pytest.mark.usefixtures("bag_libraries")
+
+
+@pytest.fixture
+def quirky(tmp_path):
+    records = bags.imu_records(sent(striding(12, 100), "degrees", "w first", "marked"))
+    return bags.write_mcap(tmp_path / "a.mcap", records)
+
+
+def test_the_printed_flags_repeat_the_choices(cli, quirky, tmp_path):
+    _, text = cli("analyze", quirky, "--auto", "--csv", tmp_path / "auto.csv")
+    assert "findings: none" in text and "auto: --gyro-unit deg/s (gyro_unit: " in text
+    flags = shlex.split(re.search("the same without --auto: (.*)", text)[1])
+    cli("analyze", quirky, *flags, "--csv", tmp_path / "flags.csv")
+    assert (tmp_path / "auto.csv").read_text() == (tmp_path / "flags.csv").read_text()
+
+
+def test_explicit_settings_win_even_at_their_default(cli, quirky, tmp_path):
+    fixed = ["--tilt-source", "accelerometer", "--gyro-unit", "rad/s"]
+    assert cli("batch", quirky, "--auto", *fixed, "--out", tmp_path / "out")[0] == 0
+    settings = json.loads((tmp_path / "out/a.json").read_text())["settings"]
+    chosen = [settings[name] for name in ("tilt_source", "gyro_unit", "quaternion_order")]
+    assert chosen == ["accelerometer", "rad/s", "wxyz"]
+    (row,) = csv.DictReader((tmp_path / "out/overview.csv").read_text().splitlines())
+    assert "--quaternion-order wxyz" in row["auto"] and "gyro_unit" in row["findings"]
+
+
+def test_icub_is_near_its_truth(data, tmp_path):
+    import pandas
+
+    analyze(data / "recordings/icub-walk", auto=True, outputs={"csv": tmp_path / "a.csv"})
+    true_up, scored = read_truth(data, "icub-walk")
+    up = up_from_fields(pandas.read_csv(tmp_path / "a.csv"))
+    assert rms_degrees(up[scored], true_up[scored]) < 1.2
+
+
+def test_every_real_recording_gets_a_valid_tilt_and_no_cure_is_left(data):
+    for path in (data / "recordings").iterdir():
+        if path.suffix != ".csv":
+            summary = analyze(path, auto=True)
+            assert summary["shares"]["tilt_valid"] > 0.95 and not summary["advice"], path.name
