@@ -73,6 +73,21 @@ def static_record(parent, child, rotation, ros1=False):
     return "/tf_static", TF, START_NS, tf_record(0, [(parent, child, rotation)], ros1)[3]
 
 
+def pose_record(kind, stamp_ns, rotation, ros1=False):
+    """A PoseStamped or an Odometry on /mocap."""
+
+    def make(name, *fields):
+        return _make(ros1, "geometry_msgs/" + name, *fields)
+
+    fields = [make("Pose", make("Point", 1.0, 2.0, 3.0), make("Quaternion", *rotation.as_quat()))]
+    if kind.endswith("Odometry"):
+        twist, zeros = make("Twist", *[make("Vector3", 0.0, 0.0, 0.0)] * 2), np.zeros(36)
+        pose = make("PoseWithCovariance", fields[0], zeros)
+        fields = ["pelvis", pose, make("TwistWithCovariance", twist, zeros)]
+    message = _make(ros1, kind, _header(ros1, stamp_ns, "world"), *fields)
+    return "/mocap", message.__msgtype__, stamp_ns, _serialize(ros1, message)
+
+
 def text_record(topic, text):
     return topic, TEXT, START_NS, _serialize(False, _make(False, "std_msgs/String", text))
 

@@ -27,7 +27,10 @@ SIGNATURES = {
     "attitude.balance:Monitor": "settings",
     "attitude.balance:Monitor.step": "self angles",
     "attitude.balance:Monitor.run": "self angles",
-    "analysis.analyze:analyze": "bag settings balance topic outputs force progress auto fixed",
+    "analysis.analyze:analyze": "bag settings balance topic outputs force progress "
+    "auto fixed start end truth columns time_unit",
+    "analysis:from_arrays": "seconds gyro acceleration orientation",
+    "analysis:from_bag": "path",
     "bags.recording:Recording": "path",
     "bags.recording:Recording.imu_batches": "self topic",
     "bags.recording:Recording.imu_messages": "self topic",
@@ -79,7 +82,7 @@ def test_tuples_and_constants_are_exactly_as_released(path):
 
 def test_exceptions_columns_and_codes():
     assert all(issubclass(named(path), named("errors:FusedAnglesError")) for path in ERRORS.split())
-    assert list(COLUMNS)[:17] == ["time", *ANGLES.split(), "tilt_std"]
+    assert list(COLUMNS)[:18] == ["time", *ANGLES.split(), "tilt_std", "yaw_unwrapped"]
     root = Path(__file__).parents[1]
     source = "".join(p.read_text(encoding="utf-8") for p in root.glob("fused_angles_ros/**/*.py"))
     documented = re.findall(r"`(\w+)`", (root / "docs/findings.md").read_text(encoding="utf-8"))

@@ -3,7 +3,7 @@
 import multiprocessing
 import shlex
 import signal
-from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from math import degrees
 from multiprocessing.connection import wait
@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..attitude.settings import BalanceSettings, Settings
+from ..bags.files import recordings_in
 from ..checks.finding import as_flags, combined
 from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
 from .analyze import analyze
+from .index import index_page
 from .outputs import KINDS
 from .staging import OutputError, Staging, check_apart
 
-_OVERVIEW = "overview"
+_OVERVIEW, _INDEX = "overview", "index"
 _COLUMNS = {
     "name": "string",
     "bag": "string",
@@ -60,6 +62,7 @@ def run_job(job: Job) -> Row:
         largest_tilt_deg=largest and degrees(largest["angle"]),
         falls=sum(event["type"] == "fall" for event in summary["events"]),
         findings=" ".join(finding["code"] for finding in summary["findings"]),
+        errors=sum(finding["level"] == "error" for finding in summary["findings"]),
         auto=shlex.join(as_flags(combined(choice["settings"] for choice in summary["choices"]))),
     )
 
@@ -118,7 +121,7 @@ def _run_on_cluster(jobs: list[Job], scheduler: str) -> Generator[Row, None, Non
 
 
 def _names(bags: list[Path]) -> Iterator[str]:
-    taken = {_OVERVIEW}
+    taken = {_OVERVIEW, _INDEX}
     for bag in bags:
         name = stem = bag.name if bag.is_dir() else bag.stem
         number = 1
@@ -152,16 +155,20 @@ def batch(
     jobs: int = 1,
     scheduler: str = "",
     on_result: Callable[[Row], None] = lambda row: None,
-    auto: bool = False,
-    fixed: Collection[str] = (),
+    **more: Any,
 ) -> list[Row]:
-    """Write each bag's results and overview.csv into `out`, and return the overview's rows."""
+    """Write each bag's results, overview.csv and index.html into `out`.
+
+    A folder of bags stands for all that it holds, and `more` goes to `analyze`. Returns the
+    overview's rows.
+    """
     arrow, csv = (require(name, "Writing the overview") for name in ("pyarrow", "pyarrow.csv"))
-    paths, out = [Path(bag).resolve() for bag in bags], out.resolve()
+    out = out.resolve()
+    paths = [path for bag in bags for path in recordings_in(Path(bag).resolve(), out)]
     overview = out / f"{_OVERVIEW}.csv"
     for path in paths:
         check_apart(overview, path)
-    options = {"balance": balance, "topic": topic, "force": force, "auto": auto, "fixed": fixed}
+    options = {"balance": balance, "topic": topic, "force": force, **more}
     work = [
         Job(name, path, settings, options | {"outputs": _outputs(out, name, formats)})
         for name, path in zip(_names(paths), paths)
@@ -172,6 +179,7 @@ def batch(
         raise OutputError(f"Cannot create {out}: {error.strerror}. Name another --out.") from None
     with Staging(force) as staging:
         staged, by_name = staging.path(overview), {}
+        index = staging.path(out / f"{_INDEX}.html")
         results = _run_on_cluster(work, scheduler) if scheduler else _run_here(work, jobs)
         with closing(results):
             for row in results:
@@ -179,6 +187,7 @@ def batch(
                 on_result(row)
         rows = [by_name[job.name] for job in work]
         columns = {name: [_cell(row.get(name)) for row in rows] for name in _COLUMNS}
+        index.write_text(index_page(rows, "report" in formats), encoding="utf-8")
         with staged.open("wb") as file:
             csv.write_csv(arrow.table(columns, schema=arrow.schema(_COLUMNS.items())), file)
     return rows

@@ -35,14 +35,16 @@ class Falls:
 
         return list(filter(counts, self._events))
 
-    def add(self, part: Part) -> None:
-        start = 0
+    def add(self, part: Part) -> list[dict[str, Any]]:
+        """Returns the events that begin in this part."""
+        start, known = 0, len(self._events)
         for index, state, direction in self._monitor.run(part.angles):
             if state not in (State.UNKNOWN, self._state):
                 self._extend(part, start, index)
                 self._change(part, index, state, direction.name.lower())
                 start, self._state = index, state
         self._extend(part, start, len(part.elapsed))
+        return self._events[known:]
 
     def _change(self, part: Part, index: int, state: State, side: str) -> None:
         time, angles = float(part.elapsed[index]), part.angles

@@ -50,4 +50,5 @@ KINDS = {
     "bag": Kind("bag_output:BagSink", "_bag", "a new ROS 2 bag with what the node would send"),
     "json": Kind("tables:JsonSink", ".json", "the summary, in radians"),
     "report": Kind("report:Report", ".html", "a page with plots that needs no network"),
+    "plot": Kind("figure:Plot", ".png", "a figure of the angles, as .png, .pdf or .svg"),
 }

@@ -1,6 +1,7 @@
 """A recording's angles, a batch at a time, so that memory does not grow with its length."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,12 @@ class Part(NamedTuple):
     fed: Fed
     estimate: Estimate
     elapsed: np.ndarray
-    """Seconds from the first sample, with clock jumps taken out."""
+    """Seconds from the recording's first sample, with clock jumps taken out."""
+    first_ns: int
+    truth: np.ndarray | None = None
+    """Quaternions as columns."""
+    events: Sequence[dict[str, Any]] = ()
+    """The falls that begin here. They go on changing until they are over."""
 
     @property
     def angles(self) -> Angles:
@@ -30,7 +36,44 @@ class Part(NamedTuple):
         fed = self.fed._replace(
             imu=self.fed.imu.select(index), samples=select(self.fed.samples, index)
         )
-        return Part(fed, select(self.estimate, index), self.elapsed[index])
+        truth = None if self.truth is None else self.truth[:, index]
+        return Part(
+            fed,
+            select(self.estimate, index),
+            self.elapsed[index],
+            self.first_ns,
+            truth,
+            self.events,
+        )
+
+
+class Window(NamedTuple):
+    """In the seconds of `Part.elapsed`."""
+
+    start: float = -math.inf
+    end: float = math.inf
+
+    def of(self, whole: Iterable[Part]) -> Iterator[Part]:
+        """What lies inside. Nothing after it is read."""
+        for part in whole:
+            inside = (part.elapsed >= self.start) & (part.elapsed <= self.end)
+            if inside.any():
+                yield part if inside.all() else part.select(inside)
+            if part.elapsed[-1] > self.end:
+                return
+
+
+class Unwrapper:
+    """Gives the yaw with its whole turns added up."""
+
+    def __init__(self) -> None:
+        self._previous, self._turns = Delay(math.nan), 0.0
+
+    def __call__(self, yaw: np.ndarray) -> np.ndarray:
+        step = yaw - self._previous(ARRAY, yaw)
+        turns = self._turns + np.cumsum(1.0 * (step < -math.pi) - (step > math.pi))
+        self._turns = turns[-1]
+        return yaw + math.tau * turns
 
 
 def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, Fed]]:
@@ -43,10 +86,12 @@ def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, Fed]]
 
 
 def parts(feed: Feed, settings: Settings) -> Iterator[Part]:
-    previous_stamp, elapsed_ns = Delay(NEVER_NS), 0
+    previous_stamp, elapsed_ns, first_ns = Delay(NEVER_NS), 0, None
     for estimate, fed in _estimated(feed, settings):
-        step_ns = fed.samples.stamp_ns - previous_stamp(ARRAY, fed.samples.stamp_ns)
+        stamp_ns = fed.samples.stamp_ns
+        first_ns = int(stamp_ns[0]) if first_ns is None else first_ns
+        step_ns = stamp_ns - previous_stamp(ARRAY, stamp_ns)
         step_ns[is_jump(step_ns, _LONGEST_STEP)] = 0
         times_ns = elapsed_ns + np.cumsum(step_ns)
         elapsed_ns = int(times_ns[-1])
-        yield Part(fed, estimate, times_ns / 1e9)
+        yield Part(fed, estimate, times_ns / 1e9, first_ns)

@@ -20,15 +20,16 @@ class Statistics:
     def __init__(self) -> None:
         self.samples = 0
         self.flagged = dict.fromkeys(_FLAGS, 0)
-        self._duration = 0.0
+        self._start = self._duration = 0.0
         self._ranges = dict.fromkeys(FLAG_OF, (math.inf, -math.inf))
         self._squares = dict.fromkeys(FLAG_OF, 0.0)
         self._largest: dict[str, Any] = {"angle": -1.0}
 
     def add(self, part: Part) -> None:
         angles = part.angles
+        self._start = self._start if self.samples else float(part.elapsed[0])
         self.samples += len(part.elapsed)
-        self._duration = max(self._duration, float(part.elapsed.max()))
+        self._duration = max(self._duration, float(part.elapsed.max()) - self._start)
         for flag in _FLAGS:
             self.flagged[flag] += int(np.count_nonzero(getattr(angles, flag)))
         for name, flag in FLAG_OF.items():
@@ -53,6 +54,7 @@ class Statistics:
 
         return {
             "samples": self.samples,
+            "start": self._start,
             "duration": self._duration,
             "rate": (self.samples - 1) / self._duration if self._duration else None,
             "shares": {flag: count / self.samples for flag, count in self.flagged.items()},

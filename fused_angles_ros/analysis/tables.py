@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import require
 from ..messages.definitions import FIELD_TYPES
 from .outputs import Sink
-from .parts import Part
+from .parts import Part, Unwrapper
 
 FORMAT_VERSION = 1
 COLUMNS = {
@@ -18,6 +18,7 @@ COLUMNS = {
     "stamp_ns": "int64",
     **{name: kind.replace("bool", "uint8") for name, kind in FIELD_TYPES.items()},
     "tilt_std": "float64",
+    "yaw_unwrapped": "float64",
 }
 _ROW_GROUP = 2**17
 
@@ -29,15 +30,15 @@ class Tables:
         self.arrow = require("pyarrow", "Making a table")
         metadata = {"fused_angles_format_version": str(FORMAT_VERSION)}
         self.schema = self.arrow.schema(COLUMNS.items(), metadata)
-        self._first_ns: int | None = None
+        self._unwrap = Unwrapper()
 
     def __call__(self, part: Part) -> Any:
         stamp_ns = part.angles.stamp_ns
-        self._first_ns = stamp_ns[0] if self._first_ns is None else self._first_ns
-        columns = ((stamp_ns - self._first_ns) / 1e9, *part.angles)
+        columns = ((stamp_ns - part.first_ns) / 1e9, *part.angles)
         arrays = [np.asarray(column, kind) for column, kind in zip(columns, COLUMNS.values())]
         std = np.broadcast_to(part.estimate.tilt_std, stamp_ns.shape)
         arrays.append(self.arrow.array(std, mask=np.isnan(std)))
+        arrays.append(self._unwrap(part.angles.yaw))
         return self.arrow.table(arrays, schema=self.schema)
 
 

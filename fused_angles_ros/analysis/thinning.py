@@ -12,7 +12,8 @@ class Peaks:
     The buckets double when there are too many points. NaN marks an invalid sample.
     """
 
-    def __init__(self, values: int = 1) -> None:
+    def __init__(self, values: int = 1, most_points: int = _MAX_POINTS) -> None:
+        self._most_points = most_points
         self._table = np.empty((2 + values, 0))
         self._bucket = 1
         self._seen = 0
@@ -21,7 +22,7 @@ class Peaks:
         table = np.stack([self._seen + np.arange(len(time)), time, *values])
         self._seen += len(time)
         self._table = np.hstack([self._table, self._thinned(table)])
-        while self._table.shape[1] > _MAX_POINTS:
+        while self._table.shape[1] > self._most_points:
             self._bucket *= 2
             self._table = self._thinned(self._table)
 
@@ -48,11 +49,12 @@ class Spans:
 
     def __init__(self) -> None:
         self.starts, self.ends = np.empty(0), np.empty(0)
-        self._last_time = 0.0
+        self._last_time: float | None = None
 
     def add(self, time: np.ndarray, flag: np.ndarray) -> None:
         """A sample covers the time since the one before it."""
-        since, self._last_time = np.append(self._last_time, time[:-1]), float(time[-1])
+        since = np.append(time[0] if self._last_time is None else self._last_time, time[:-1])
+        self._last_time = float(time[-1])
         if not flag.any():
             return
         starts, ends = np.append(self.starts, since[flag]), np.append(self.ends, time[flag])
@@ -61,9 +63,3 @@ class Spans:
         if np.count_nonzero(apart) > _MAX_SPANS:
             apart = between > np.partition(between, -_MAX_SPANS)[-_MAX_SPANS]
         self.starts, self.ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
-
-
-def broken_at_wraps(time: np.ndarray, yaw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The points with a NaN wherever the yaw wraps, so that no line is drawn across."""
-    wraps = np.flatnonzero(np.abs(np.diff(yaw)) > np.pi) + 1
-    return np.insert(time, wraps, time[wraps]), np.insert(yaw, wraps, np.nan)

@@ -21,13 +21,17 @@ def _percent(share: float) -> str:
 def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     shares, largest = summary["shares"], summary["largest_tilt"]
     tilt = f"{degrees(largest['angle']):.1f}° at {largest['time']:.2f} s" if largest else "-"
+    reason, start = (
+        summary["topic_reason"],
+        f", from {summary['start']:.2f} s" * (summary["start"] > 0),
+    )
     rate = f" at {summary['rate']:.1f} Hz" if summary["rate"] else ""
     valid = (f"{name} {_percent(shares[name + '_valid'])}" for name in ("tilt", "yaw", "rates"))
     return [
-        ("topic", f"{summary['topic']} ({summary['topic_reason']})"),
+        ("topic", f"{summary['topic']} ({reason})") if summary["topic"] else ("input", reason),
         ("body frame", ", ".join(summary["frames"][:5])),
         ("tilt source", summary["settings"]["tilt_source"]),
-        ("samples", f"{summary['samples']} in {summary['duration']:.2f} s{rate}"),
+        ("samples", f"{summary['samples']} in {summary['duration']:.2f} s{rate}{start}"),
         ("valid", ", ".join(valid)),
         ("quasi-static", _percent(shares["quasi_static"])),
         ("largest tilt", tilt),
@@ -42,11 +46,34 @@ def angle_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
     return rows
 
 
+def truth_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
+    if not summary["truth"]:
+        return []
+    rows: list[tuple[str, ...]] = [("error, degrees", "tilt RMS", "tilt max", "yaw RMS", "valid")]
+    for name, errors in summary["truth"]["sources"].items():
+        angles = (errors[key] for key in ("tilt_rms", "tilt_max", "yaw_rms"))
+        cells = ("-" if angle is None else f"{degrees(angle):.2f}" for angle in angles)
+        rows.append((name, *cells, _percent(errors["valid_share"])))
+    return rows
+
+
+def _truth_remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    if not (truth := summary["truth"]):
+        return []
+    text = "There is too little motion in common to find a time offset, so none is applied."
+    if (offset := truth["time_offset"]) is not None:
+        fate = (
+            "is taken out" if truth["offset_applied"] else "is left in, as the sensor's own delay"
+        )
+        text = f"Its clock reads {offset:+.4f} s against the IMU's. That {fate}."
+    return [("truth", f"{truth['name']}. {text}")]
+
+
 def event_name(event: dict[str, Any]) -> str:
     return f"{event['type'].replace('_', ' ')} to the {event['direction']}"
 
 
-def _event_text(event: dict[str, Any]) -> str:
+def event_text(event: dict[str, Any]) -> str:
     stages = {"at": "time", "fallen at": "fallen_time", "upright at": "upright_time"}
     times = (f"{word} {event[key]:.2f} s" for word, key in stages.items() if event[key] is not None)
     first = event["falling_direction"]
@@ -86,10 +113,16 @@ def choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
 def remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """All but the errors, which go first."""
     warnings = findings(summary, "warning") if summary["findings"] else [("findings", "none")]
-    events = [("event", _event_text(event)) for event in summary["events"][:_EVENTS_SHOWN]]
+    events = [("event", event_text(event)) for event in summary["events"][:_EVENTS_SHOWN]]
     if more := len(summary["events"]) - len(events):
         events.append(("events", f"{more} more are in the JSON"))
-    return choices(summary) + warnings + events + [("hint", hint) for hint in summary["hints"]]
+    return (
+        choices(summary)
+        + _truth_remarks(summary)
+        + warnings
+        + events
+        + [("hint", hint) for hint in summary["hints"]]
+    )
 
 
 def terminal_lines(summary: dict[str, Any]) -> list[str]:
@@ -98,5 +131,7 @@ def terminal_lines(summary: dict[str, Any]) -> list[str]:
         lines = [UNTRUSTED, *(f"  {code}: {text}" for code, text in errors), ""]
     lines += [summary["bag"], *(f"  {name:<14}{text}" for name, text in facts(summary)), ""]
     lines += ["  {:<8}{:>9}{:>9}{:>9}".format(*row) for row in angle_rows(summary)]
+    if rows := truth_rows(summary):
+        lines += ["", *("  {:<15}{:>10}{:>10}{:>10}{:>9}".format(*row) for row in rows)]
     others = [f"  {name}: {text}" for name, text in remarks(summary)]
     return lines + [""] * bool(others) + others

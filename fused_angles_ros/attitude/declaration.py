@@ -3,7 +3,7 @@
 import argparse
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
@@ -95,8 +95,10 @@ class Declared:
             try:
                 result[name] = specs[name].parse(value)
             except (TypeError, ValueError):
+                is_angle = re.search(r"in rad\b(?!/)", specs[name].help)
+                unit = ", in radians: 90° is 1.5708" if is_angle else ""
                 raise SettingError(
-                    f"{name} is {value!r}, but must be {specs[name].allowed}"
+                    f"{name} is {value!r}, but must be {specs[name].allowed}{unit}"
                 ) from None
         return result
 
@@ -119,6 +121,16 @@ class Declared:
                 help=(spec.help + default).replace("%", "%%"),
                 **shape,
             )
+
+    @classmethod
+    def spelt_out(cls, words: Sequence[str]) -> list[str]:
+        """A command line in which no boolean flag takes the next word for its value by mistake."""
+        specs = cls.specs().items()
+        flags = {"--" + n.replace("_", "-") for n, spec in specs if isinstance(spec.default, bool)}
+        return [
+            word + "=true" * (word in flags and not is_boolean(following))
+            for word, following in zip(words, [*words[1:], ""])
+        ]
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:

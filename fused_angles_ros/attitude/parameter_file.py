@@ -34,7 +34,8 @@ def read_text(path: Path) -> str:
     # An old code page is harmless in comments. Anywhere else we would have to guess it.
     if "\0" in text or re.search("^[^#\n]*\ufffd", text, re.MULTILINE):
         raise SettingError(f"{path} is not UTF-8, and has no byte-order mark. Save it as UTF-8.")
-    return text
+    # Text that was pasted from a web page or a word processor has these.
+    return re.sub("[\u200b\ufeff]", "", re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text))
 
 
 def compose(text: str, name: object) -> yaml.Node | None:

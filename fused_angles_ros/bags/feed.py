@@ -105,7 +105,7 @@ class Feed:
         """The samples, and how many of their stamps were zero."""
         if self._settings.stamp_source == "arrival":
             return imu.stamped(imu.log_ns), 0
-        zero = imu.header_ns == 0
+        zero = (imu.header_ns == 0) & self.source.has_headers
         if self._is_first:
             zero[: real_zeros(imu.header_ns)] = self._is_first = False
         return imu.stamped(np.where(zero, imu.log_ns, imu.header_ns)), int(zero.sum())

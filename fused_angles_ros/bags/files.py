@@ -10,7 +10,11 @@ from ..errors import require
 from . import compression, ros1_file, sqlite_file
 from .storage import BagError, NoBagError, Storage
 
-_NAME = re.compile(r"(.*?)(?:_(\d+))?\.(?:mcap|db3|bag|bag\.active)(?:\.(?:zstd?|lz4))?", re.S)
+_ENDING = r"\.(?:mcap|db3|bag|bag\.active)(?:\.(?:zstd?|lz4))?"
+_NAMES = (
+    re.compile(r"(?P<number>\d+)_(?P<stem>.*)_\d{4}(?:[-_]\d\d){5}" + _ENDING, re.S),  # Lyrical's
+    re.compile(r"(?P<stem>.*?)(?:_(?P<number>\d+))?" + _ENDING, re.S),
+)
 _MAX_METADATA_BYTES = 2**24
 _FORMATS = "a ROS 2 bag folder, or an .mcap, .db3 or ROS 1 .bag file"
 
@@ -38,6 +42,60 @@ def _metadata(folder: Path) -> tuple[list[str], dict[str, int]]:
         return [], {}
 
 
+def _key(name: str) -> tuple[str, int] | None:
+    """A storage file's recording, and its place in that."""
+    match = next(filter(None, (pattern.fullmatch(name) for pattern in _NAMES)), None)
+    return (
+        (match["stem"], int(match["number"] or -1)) if match and not name.startswith("._") else None
+    )
+
+
+def _parts(folder: Path) -> dict[tuple[str, int], Path]:
+    # Of a file and its compressed twin, which the recorder may not have finished, the first counts.
+    parts: dict[tuple[str, int], Path] = {}
+    for file in sorted(folder.iterdir()):
+        if file.is_file() and (key := _key(file.name)):
+            parts.setdefault(key, file)
+    return parts
+
+
+def recordings_in(path: Path, skipped: Path) -> list[Path]:
+    """The path itself, unless it is a folder that holds recordings, at any depth."""
+
+    def search(folder: Path) -> list[Path]:
+        if (folder / "metadata.yaml").exists():
+            return [folder]
+        parts = _parts(folder)
+        below = (
+            each for each in sorted(folder.iterdir()) if each.is_dir() and not each.is_symlink()
+        )
+        deeper = [
+            found
+            for each in below
+            if each != skipped and each.name[0] != "."
+            for found in search(each)
+        ]
+        is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
+        return ([folder] if is_split else list(parts.values())) + deeper
+
+    try:
+        return search(path) or [path] if path.is_dir() else [path]
+    except OSError as error:
+        raise BagError(
+            f"Cannot search {error.filename}: {error.strerror}. Check the permissions."
+        ) from None
+
+
+def is_bag_file(path: Path) -> bool:
+    """By its name or its content."""
+    try:
+        start = _magic(path)
+    except OSError:
+        return True  # So that the bag's reader says why it cannot be read.
+    magics = (*compression.MAGICS, b"\x89MCAP0", sqlite_file.MAGIC, ros1_file.MAGIC)
+    return start.startswith(magics) or bool(_key(path.name)) or path.name == "metadata.yaml"
+
+
 def list_files(path: Path) -> Listing:
     if not path.exists():
         raise BagError(f"{path} does not exist. Give {_FORMATS}.")
@@ -46,22 +104,14 @@ def list_files(path: Path) -> Listing:
     if not path.is_dir():
         return Listing([path], {}, [])
 
-    # Of a file and its compressed twin, which the recorder may not have finished, the first counts.
-    parts: dict[tuple[str, int], Path] = {}
-    for file in sorted(path.iterdir()):
-        if (
-            file.is_file()
-            and not file.name.startswith("._")
-            and (match := _NAME.fullmatch(file.name))
-        ):
-            parts.setdefault((match[1], int(match[2] or -1)), file)
+    parts = _parts(path)
     names, counts = _metadata(path)
     listed = [path / name for name in dict.fromkeys(names)]
     if listed and all(file.is_file() for file in listed) and len(listed) >= len(parts):
         return Listing(listed, counts, [])
 
     stems = {stem for stem, _ in parts}
-    stems = stems & {match[1] for name in names if (match := _NAME.fullmatch(name))} or stems
+    stems = stems & {key[0] for key in map(_key, names) if key} or stems
     if not stems:
         raise BagError(f"{path} holds no bag file. Give {_FORMATS}.")
     if len(stems) > 1:

@@ -4,6 +4,7 @@ The mcap library parses the records that describe the file. Its readers are not 
 make an object of each message, trust length fields, and give up on a chunk that was cut.
 """
 
+import heapq
 import struct
 import zlib
 from collections import Counter
@@ -32,6 +33,7 @@ _MESSAGE = np.dtype(
 )
 _MESSAGE_OP = int(Opcode.MESSAGE)
 _LOOSE_BLOCK_BYTES = 2**22
+_MERGED = 1024
 _MALFORMED = (McapError, struct.error, ValueError)
 
 
@@ -43,6 +45,8 @@ class _Block(NamedTuple):
     is_chunk: bool
     channels: dict[int, int]
     """Where each channel's message index is, or 0."""
+    first_ns: int = 0
+    """No message in it was logged earlier."""
 
 
 def _records(buffer: bytes) -> Iterator[tuple[int, int, int]]:
@@ -76,22 +80,44 @@ class McapFile(Storage):
         return self._by_topic(self._counts)
 
     def read(self, topic: str) -> Iterator[Payloads]:
-        wanted = self._channels_of(topic)
-        found = 0
-        for block in self._blocks:
-            indexes = [block.channels[channel] for channel in wanted if channel in block.channels]
-            if not indexes:
+        """In the order of the log times, as `ros2 bag play` has it, even if chunks overlap."""
+        wanted, found = self._channels_of(topic), 0
+        blocks = [block for block in self._blocks if block.channels.keys() & wanted]
+        blocks.sort(key=lambda block: block.first_ns)
+        waiting: list[tuple[int, int, int, bytes]] = []
+        for number, block in enumerate(blocks, start=1):
+            payloads = self._payloads(block, wanted, number / len(blocks))
+            log_ns, found = payloads.log_ns, found + len(payloads.start)
+            next_ns = blocks[number].first_ns if number < len(blocks) else 2**64
+            if (
+                not waiting
+                and (log_ns[1:] >= log_ns[:-1]).all()
+                and int(log_ns.max(initial=0)) <= next_ns
+            ):
+                yield payloads
                 continue
-            buffer = self._content(block)
-            start, heads = self._by_index(buffer, indexes, wanted) or self._scan(buffer)
-            mine = np.isin(heads["channel"], wanted)
-            start, heads = start[mine], heads[mine]
-            size = heads["length"].astype(np.int64) + _RECORD.size - _MESSAGE.itemsize
-            found += len(start)
-            done = (block.start + block.length) / self.size
-            yield Payloads(buffer, start + _MESSAGE.itemsize, size, heads["log"], done)
+            for place, (time_ns, data) in enumerate(payloads.each()):
+                heapq.heappush(waiting, (time_ns, block.start, place, data))
+            while due := [
+                heapq.heappop(waiting)
+                for _ in range(_MERGED)
+                if waiting and waiting[0][0] <= next_ns
+            ]:
+                times, _, _, messages = zip(*due)
+                yield Payloads.join(times, messages, payloads.done)
         if found < self.counts()[topic]:
             self.damage.add("holds fewer messages than its index says")
+
+    def _payloads(self, block: _Block, wanted: list[int], done: float) -> Payloads:
+        indexes = [block.channels[channel] for channel in wanted if channel in block.channels]
+        buffer = self._content(block)
+        if not (found := self._by_index(buffer, indexes, wanted)):
+            start, heads = self._scan(buffer)
+            mine = np.isin(heads["channel"], wanted)
+            found = start[mine], heads[mine]
+        start, heads = found
+        size = heads["length"].astype(np.int64) + _RECORD.size - _MESSAGE.itemsize
+        return Payloads(buffer, start + _MESSAGE.itemsize, size, heads["log"], done)
 
     def _describe(self, op: int, buffer: bytes, start: int, end: int) -> None:
         if op == Opcode.SCHEMA:
@@ -118,7 +144,9 @@ class McapFile(Storage):
             if op == Opcode.CHUNK_INDEX:
                 index = _parse(records.ChunkIndex, summary, start, end)
                 where = index.chunk_start_offset, index.chunk_length
-                blocks.append(_Block(*where, True, index.message_index_offsets))
+                blocks.append(
+                    _Block(*where, True, index.message_index_offsets, index.message_start_time)
+                )
             elif op == Opcode.STATISTICS:
                 statistics = _parse(records.Statistics, summary, start, end)
                 self._counts.update(statistics.channel_message_counts)
@@ -159,9 +187,10 @@ class McapFile(Storage):
             self.damage.add("ends before its data does")
 
     def _surveyed(self, block: _Block) -> _Block:
-        channels = self._scan(self._content(block))[1]["channel"].tolist()
+        heads = self._scan(self._content(block))[1]
+        channels, first_ns = heads["channel"].tolist(), int(heads["log"].min(initial=2**62))
         self._counts.update(channels)
-        return block._replace(channels=dict.fromkeys(channels, 0))
+        return block._replace(channels=dict.fromkeys(channels, 0), first_ns=first_ns)
 
     def _content(self, block: _Block) -> bytes:
         """The block's records: of a chunk that was cut, as many as can be unpacked."""

@@ -108,20 +108,24 @@ class Recording:
         ros1 = self.topics[topic].encoding == "ros1"
         first = next(self.imu_arrays(topic), None)
         zeros = real_zeros(first.header_ns) if first else 0
+        for log_ns, data in self.messages(topic):
+            try:
+                if ros1:
+                    wire.imu_layout(data, ros1)
+                    data = cdr_from_ros1(data, wire.IMU_TYPE)
+                stamp_ns = wire.decode_imu(data)[1].stamp_ns
+            except ValueError:
+                continue
+            zeros -= 1
+            if stamp_ns == 0 and zeros < 0:
+                stamp_ns = min(max(log_ns, 0), wire.MAX_STAMP_NS)
+                data = wire.restamped(data, stamp_ns)
+            yield stamp_ns, data
+
+    def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
+        """The log time and the bytes of each message."""
         for payloads in self._payloads(topic):
-            for log_ns, data in payloads.each():
-                try:
-                    if ros1:
-                        wire.imu_layout(data, ros1)
-                        data = cdr_from_ros1(data, wire.IMU_TYPE)
-                    stamp_ns = wire.decode_imu(data)[1].stamp_ns
-                except ValueError:
-                    continue
-                zeros -= 1
-                if stamp_ns == 0 and zeros < 0:
-                    stamp_ns = min(max(log_ns, 0), wire.MAX_STAMP_NS)
-                    data = wire.restamped(data, stamp_ns)
-                yield stamp_ns, data
+            yield from payloads.each()
 
     def static_transforms(self, imu_topic: str, earliest: bool = False) -> list[Any]:
         """Each frame's last, or earliest, transform in the /tf_static of the IMU's robot."""
@@ -146,16 +150,15 @@ class Recording:
 
         def read(topic: str) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
             ros1 = self.topics[topic].encoding == "ros1"
-            for payloads in self._payloads(topic):
-                for log_ns, data in payloads.each():
-                    try:
-                        links = decode_links(
-                            cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data, children
-                        )
-                    except Exception:  # rosbags raises whatever its generated code runs into.
-                        self._damage.append(f"a message of {topic} is unreadable")
-                    else:
-                        yield log_ns, links
+            for log_ns, data in self.messages(topic):
+                try:
+                    links = decode_links(
+                        cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data, children
+                    )
+                except Exception:  # rosbags raises whatever its generated code runs into.
+                    self._damage.append(f"a message of {topic} is unreadable")
+                else:
+                    yield log_ns, links
 
         return heapq.merge(*map(read, self._robots(imu_topic, "tf")), key=lambda each: each[0])
 
@@ -168,13 +171,12 @@ class Recording:
     def _static_links(self, imu_topic: str) -> Iterator[Any]:
         for topic in self._robots(imu_topic, "tf_static"):
             store, ros1 = typestore(), self.topics[topic].encoding == "ros1"
-            for payloads in self._payloads(topic):
-                for _, data in payloads.each():
-                    try:
-                        cdr = cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
-                        yield from store.deserialize_cdr(cdr, wire.TF_TYPE).transforms
-                    except Exception:  # rosbags raises whatever its generated code runs into.
-                        self._damage.append(f"a message of {topic} is unreadable")
+            for _, data in self.messages(topic):
+                try:
+                    cdr = cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
+                    yield from store.deserialize_cdr(cdr, wire.TF_TYPE).transforms
+                except Exception:  # rosbags raises whatever its generated code runs into.
+                    self._damage.append(f"a message of {topic} is unreadable")
 
     def findings(self, topic: str = "", recovered: int = 0) -> list[Finding]:
         """`truncated`, if what has been read so far shows a loss."""

@@ -1,12 +1,9 @@
 """One IMU's messages from wherever they are kept, with what else is known of the robot."""
 
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from ..attitude.frames import Link
-from ..attitude.settings import Settings
 from ..checks.finding import Finding
 from ..messages.arrays import ImuArrays
 from .recording import Recording
@@ -18,6 +15,8 @@ class Source:
     """By itself it has no transforms, and nothing to say."""
 
     name = topic = reason = spare_accelerometer = ""
+    has_headers = True
+    """If not, a stamp of zero is a time like any other."""
     done = 0.0
     """How far the latest pass has come, from 0 to 1."""
 
@@ -39,7 +38,6 @@ class Source:
         raise BagError(f"{self.name} has no topics. Leave out accel_topic.")
 
     def findings(self) -> list[Finding]:
-        """After a whole pass."""
         return []
 
 
@@ -72,12 +70,6 @@ class BagSource(Source):
         return self.recording.imu_arrays(choose_imu_topic(self.recording, next(found, topic))[0])
 
     def findings(self) -> list[Finding]:
+        if self.topic not in self.recording.recovered:  # It was not read to its end.
+            return self.recording.findings()
         return self.recording.findings(self.topic, self.recording.recovered[self.topic])
-
-
-@contextmanager
-def open_source(
-    path: str | Path, topic: str = "", settings: Settings | None = None
-) -> Iterator[Source]:
-    with Recording(path) as recording:
-        yield BagSource(recording, topic, settings.accel_topic if settings else "")

@@ -51,7 +51,7 @@ class Storage(ABC):
 
     @abstractmethod
     def read(self, topic: str) -> Iterator[Payloads]:
-        """The topic's whole messages, in the order in which they were written."""
+        """The topic's whole messages, in their order."""
 
     def _add_channel(self, channel: int, name: str, topic: Topic) -> None:
         """A name keeps its first type. A channel that gives it another is left out."""

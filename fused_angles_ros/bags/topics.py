@@ -6,7 +6,7 @@ from ..attitude.mount import IDENTITY
 from ..attitude.sensor import Sensor
 from ..attitude.settings import Settings
 from ..errors import printable
-from ..messages.kinds import IMU_TYPES
+from ..messages.kinds import IMU_TYPES, drivers_among
 from ..rotations.backends import ARRAY
 from .recording import Recording
 from .storage import BagError
@@ -51,7 +51,7 @@ def choose_imu_topic(
     """The topic, and the reason for the choice."""
     topics = recording.topics_of(*IMU_TYPES)
     if not wanted and len(topics) > 1:
-        topics = [topic for topic in topics if topic.lstrip("/") != accel_topic.lstrip("/")]
+        topics = drivers_among([t for t in topics if t.lstrip("/") != accel_topic.lstrip("/")])
     if not topics:
         listing = _listed(recording, list(recording.topics))
         damage = "".join(printable(f"{finding} ") for finding in recording.findings())

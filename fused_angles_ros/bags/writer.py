@@ -71,7 +71,7 @@ class BagWriter:
             return
         prelude = b"".join(self._describe(rows) for rows in batches)
         counts = [len(rows.log_ns) for rows in batches]
-        log_ns = np.concatenate([rows.log_ns for rows in batches])
+        log_ns = np.maximum(np.concatenate([rows.log_ns for rows in batches]), 0)
         size = np.repeat([_HEAD.itemsize + rows.data.shape[1] for rows in batches], counts)
         channel = np.repeat([self._channels[rows.topic].id for rows in batches], counts)
         order, start = np.argsort(log_ns, kind="stable"), np.empty(len(size), np.int64)

@@ -5,14 +5,17 @@ import argparse
 import os
 import sys
 
+from ..attitude.settings import Settings
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
 from . import analyze, batch, calibrate, options, sample, watch
 
+VERSION = "0.2.0"
 _COMMANDS = (calibrate, watch, analyze, batch, sample)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="fused-angles", description=__doc__)
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(required=True, dest="command")
     for module in _COMMANDS:
         name, text = module.__name__.rpartition(".")[2], module.__doc__
@@ -28,7 +31,7 @@ def main(argv: list[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # For a terminal without the ° sign.
     words = sys.argv[1:] if argv is None else argv
-    arguments = _parser().parse_args(words, argparse.Namespace(words=words))
+    arguments = _parser().parse_args(Settings.spelt_out(words), argparse.Namespace(words=words))
     stop_like_ctrl_c()
     try:
         status = arguments.run(arguments)

@@ -1,4 +1,4 @@
-"""analyse many recordings, and write one overview table"""
+"""analyse many recordings, and write an overview of them"""
 
 import argparse
 import os
@@ -24,7 +24,9 @@ def _formats(text: str) -> list[str]:
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recordings", nargs="+", metavar="BAG")
+    parser.add_argument(
+        "recordings", nargs="+", metavar="BAG", help="bags, CSV files, or folders of bags"
+    )
     parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="for the results")
     parser.add_argument(
         "--formats",
@@ -59,5 +61,5 @@ def run(arguments: argparse.Namespace) -> int:
         **common,
     )
     good = sum(row["status"] == "ok" for row in rows)
-    print(printable(f"{good} of {len(rows)} gave a result: see {arguments.out / 'overview.csv'}"))
+    print(printable(f"{good} of {len(rows)} gave a result: see {arguments.out / 'index.html'}"))
     return 0 if good == len(rows) else 1

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import printable, require_ros
+from . import options
 
 if TYPE_CHECKING:
     from ..calibration.solve import Calibration
@@ -29,15 +30,22 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--base-frame", default="", metavar="NAME", help="Default: as on /tf_static, or base_link"
     )
     parser.add_argument("--force", action="store_true", help="replace a file that exists")
+    options.declare_tables(parser)
 
 
 def _from_recording(arguments: argparse.Namespace) -> "Calibration":
-    from ..bags.source import open_source
+    from ..bags.opening import open_source
     from ..calibration.evidence import examined
     from ..calibration.solve import START, Calibration
 
     settings = replace(START, accel_topic=arguments.accel_topic)
-    with open_source(arguments.recording, arguments.topic, settings) as source:
+    with open_source(
+        arguments.recording,
+        arguments.topic,
+        settings.accel_topic,
+        arguments.columns,
+        arguments.time_unit,
+    ) as source:
         review, scene = examined(source, settings)
         cures = {name: value for f in review.findings(scene) for name, value in f.cure.items()}
         # These choose the samples, so the evidence must be gathered anew.

@@ -13,6 +13,26 @@ from ..attitude.settings import BalanceSettings, Settings
 from ..errors import printable
 
 
+def _columns(text: str) -> dict[str, str]:
+    pairs = [pair.partition("=") for pair in text.split(",")]
+    if not all(name for _, _, name in pairs):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as time=t,gx=GyroX")
+    return {role.strip().lower(): name for role, _, name in pairs}
+
+
+def declare_tables(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for a CSV file")
+    group.add_argument(
+        "--columns",
+        type=_columns,
+        metavar="ROLE=NAME,…",
+        help="the columns that are not recognised: time, gx gy gz, ax ay az, qx qy qz qw",
+    )
+    group.add_argument(
+        "--time-unit", default="", choices=("s", "ms", "us", "ns"), help="if it is not clear"
+    )
+
+
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
     parser.add_argument("--force", action="store_true", help="replace outputs that exist")
@@ -23,6 +43,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="the robot's YAML")
     parser.add_argument("--node", default="", metavar="NAME", help="whose section of it to use")
+    declare_tables(parser)
     Settings.add_flags(parser, "settings, which override the parameter file")
     BalanceSettings.add_flags(parser, "thresholds for falls, as for balance_monitor")
 
@@ -67,6 +88,8 @@ def common(arguments: argparse.Namespace) -> dict[str, Any]:
         "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),
         "topic": arguments.topic,
         "force": arguments.force,
+        "columns": arguments.columns,
+        "time_unit": arguments.time_unit,
     }
 
 

@@ -42,6 +42,11 @@ VENDORS = {
 IMU_TYPES = (wire.IMU_TYPE, *VENDORS)
 
 
+def drivers_among(topics: list[str]) -> list[str]:
+    """Without our own output imu/body, unless there is nothing else."""
+    return [topic for topic in topics if not f"/{topic}".endswith("/imu/body")] or topics
+
+
 @cache
 def _end(codes: str) -> int:
     """CDR aligns each number to its own size, as C does, after 4 bytes of encapsulation."""

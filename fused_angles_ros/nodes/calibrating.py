@@ -7,18 +7,21 @@ from dataclasses import replace
 from ..calibration.routine import STEPS, UnfinishedError
 from ..calibration.solve import START, Calibration
 from ..errors import FusedAnglesError, printable
-from ..messages.kinds import IMU_TYPES
+from ..messages.kinds import IMU_TYPES, drivers_among
 from .inlet import Inlet
 from .stream import Stream
 from .terminal import FRAME_SECONDS, Listener, angle_rows, listener, live_view
 
-_DISCOVERY_SECONDS, _SILENCE_SECONDS, _ROUTINE_SECONDS, _TRIAL_SECONDS = 3, 10, 300, 8
+_DISCOVERY_SECONDS, _SILENCE_SECONDS, _ROUTINE_SECONDS, _TRIAL_SECONDS = 2, 10, 300, 8
 _LOOK_SECONDS = 0.4
 
 
 def _only_topic(ears: Listener) -> str:
-    ears.spin(_DISCOVERY_SECONDS)
-    topics = ears.published(*IMU_TYPES)
+    end = time.monotonic() + _SILENCE_SECONDS
+    while not ears.published(*IMU_TYPES) and time.monotonic() < end:
+        ears.spin(_LOOK_SECONDS)
+    ears.spin(_DISCOVERY_SECONDS)  # For a second one to show.
+    topics = drivers_among(ears.published(*IMU_TYPES))
     if len(topics) != 1:
         raise FusedAnglesError(
             f"IMU topics with a publisher: {', '.join(topics) or 'none'}. "

@@ -104,7 +104,7 @@ def main() -> int:
         spec = ReplaySettings.specs()[name]
         parser.add_argument("--" + name, default=spec.default, help=spec.help)
     Settings.add_flags(parser, "settings of the node")
-    arguments = vars(parser.parse_args())
+    arguments = vars(parser.parse_args(Settings.spelt_out(sys.argv[1:])))
     stop = process.stop_on_signals()
     try:
         settings = Settings(**Settings.pick(arguments))

@@ -108,7 +108,9 @@ class Inlet:
         topics = [
             name
             for name, types in node.get_topic_names_and_types()
-            if set(types) & set(kinds.IMU_TYPES) and node.count_publishers(name)
+            if set(types) & set(kinds.IMU_TYPES)
+            and node.count_publishers(name)
+            and not name.endswith("/imu/body")
         ]
         known = sorted(offered & set(kinds.IMU_TYPES))
         if self.refusal:

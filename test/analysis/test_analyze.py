@@ -5,8 +5,10 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
+from fused_angles_ros.analysis import from_bag
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.bags.recording import Recording
 from reference import (
     START_NS,
     assert_fields,
@@ -22,7 +24,7 @@ BODY = swaying(6)
 EXPECTED = expected_fields(BODY, up_of(BODY))
 HEADER = (
     "time,stamp_ns,yaw,pitch,roll,hemisphere,tilt_axis,tilt_angle,yaw_rate,pitch_rate,roll_rate,"
-    "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static,tilt_std"
+    "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static,tilt_std,yaw_unwrapped"
 )
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
@@ -80,6 +82,16 @@ def test_log_times_stand_in_only_for_zero_stamps(first_ns, used_ns, tmp_path):
     assert ("zero_stamps" in [f["code"] for f in summary["findings"]]) == (first_ns == 0)
 
 
+def test_a_simulators_first_stamp_of_zero_is_a_stamp(tmp_path):
+    samples = bags.walk()
+    samples.stamp_ns[:] -= START_NS
+    bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples))
+    summary = analyze(bag, Settings(tilt_source="filtered"), outputs={"csv": tmp_path / "a.csv"})
+    assert summary["findings"] == [] and read_csv(tmp_path / "a.csv")["time"][1] == 0.01
+    with Recording(bag) as recording:
+        assert next(recording.imu_messages("/imu/data"))[0] == 0
+
+
 def test_a_clock_jump_adds_nothing_to_the_duration(tmp_path):
     samples = bags.walk()
     samples.stamp_ns[200:400] += 10**17
@@ -91,6 +103,7 @@ def test_of_several_topics_the_best_is_taken_or_all_are_listed(cli, tmp_path):
     full = bags.walk(1)
     raw = full._replace(has_orientation=~full.has_orientation)
     records = bags.imu_records(raw, "/imu/raw") + bags.imu_records(full, "/imu/data")
+    records += bags.imu_records(full, "/imu/body")  # Our own output is no rival.
     status, text = cli("analyze", bags.write_mcap(tmp_path / "a.mcap", records))
     assert status == 0 and "/imu/data (the best of 2: /imu/raw lacks an orientation)" in text
     bag = bags.write_mcap(tmp_path / "b.mcap", records + bags.imu_records(full, "/head/imu"))
@@ -133,6 +146,9 @@ def test_the_written_bag_opens_from_its_own_definitions(bag, tmp_path):
         {n: [getattr(m, n) for m in messages["/fused_angles"]] for n in EXPECTED}, EXPECTED
     )
     assert len(messages["/tf"]) == 60
+    down = [[getattr(m.vector, name) for name in "xyz"] for m in messages["/projected_gravity"]]
+    np.testing.assert_allclose(down, -up_of(BODY), atol=1e-12)
+    assert_fields(from_bag(tmp_path / "angles").table, EXPECTED)  # From its imu/body.
     level, world, _ = (
         Rotation.from_quat([getattr(link.transform.rotation, name) for name in "xyzw"])
         for link in messages["/tf"][3].transforms

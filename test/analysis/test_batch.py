@@ -31,7 +31,7 @@ def test_one_bad_bag_does_not_stop_the_rest(cli, bag, tmp_path, where):
     ]
     assert "is no bag" in rows[1]["error"] and rows[2]["topic"] == "'=1+1"
     assert json.loads((out / "walk-2.json").read_text())["samples"] == 100
-    assert len(list(out.iterdir())) == 7
+    assert len(list(out.iterdir())) == 8
     status, text = cli("batch", bag, "--out", out, *where)
     assert status == 1 and "--force" in text
     assert cli("batch", bag, "--out", out, "--force", "--formats", "json", *where)[0] == 0

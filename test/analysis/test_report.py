@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 
 import bag_files as bags
-from fused_angles_ros.analysis.thinning import Peaks, Spans, broken_at_wraps
+from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.analysis.curves import Curves
+from fused_angles_ros.analysis.outputs import Sink
+from fused_angles_ros.analysis.summary import summarize
+from fused_angles_ros.analysis.thinning import Peaks, Spans
+from fused_angles_ros.attitude.settings import BalanceSettings, Settings
+from fused_angles_ros.bags.tables import ArraySource
+from motion import striding
 
 
 def test_text_from_a_bag_stays_text(cli, tmp_path):
@@ -16,6 +23,25 @@ def test_text_from_a_bag_stays_text(cli, tmp_path):
     assert "<img src=x>" not in page and "/&lt;/script&gt;&lt;img src=x&gt;" in page
     markup = re.sub(r"<script[^>]*>.+?</script>", "", page, flags=re.S)
     assert not re.search(r"<b>|<i>|\x1b|https?:", markup)
+
+
+def test_a_close_up_has_every_sample_around_a_fall_and_the_axes_fit(tmp_path, bag_libraries):
+    curves = Curves()
+    sink = Sink(tmp_path, None, None)
+    sink.add = curves.add
+    samples = striding(100, 500, fall_at=65.3)  # The fall lies across two batches.
+    arrays = (np.arange(50000) / 500, *map(np.transpose, (samples[2], samples[3], samples[1])))
+    settings = Settings(tilt_source="orientation")
+    summary = summarize(ArraySource(*arrays), settings, BalanceSettings(), [sink])
+    ((event, columns),) = curves.close_up_tables(summary["events"])
+    index = np.rint(columns["time"] * 500).astype(int)
+    assert (np.diff(index) == 1).all() and len(index) >= 1749 and index[0] < 32768 < index[-1]
+    assert (columns["gyro y"] == samples.gyro[1][index]).all() and event["type"] == "fall"
+    bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(striding(10, 100)))
+    analyze(bag, Settings(tilt_source="filtered"), outputs={"report": tmp_path / "a.html"})
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert 12 < float(re.findall(r'"range":\[-[\d.]+,([\d.]+)\]', page)[-1]) < 16
+    assert all(word in page for word in ("tilt_std", '"text":"gyro"', '"text":"accelerometer"'))
 
 
 def test_thinning_keeps_every_peak():
@@ -30,11 +56,6 @@ def test_thinning_keeps_every_peak():
     time, kept = peaks.points
     assert len(time) <= 24000 and set(spikes) <= set(time) and np.isnan(kept).any()
     np.testing.assert_array_equal(kept, values[time.astype(int)])
-
-
-def test_yaw_draws_no_line_across_its_wrap():
-    _, yaw = broken_at_wraps(np.arange(5.0), np.array([3.0, 3.1, -3.1, -3.0, 3.1]))
-    np.testing.assert_array_equal(yaw, [3.0, 3.1, np.nan, -3.1, -3.0, np.nan, 3.1])
 
 
 @pytest.mark.parametrize("share", [0.001, 0.3])

@@ -44,6 +44,10 @@ def test_as_editors_save_it(tmp_path, encoding, newline):
     assert load(tmp_path, TEXT.replace("\n", newline).encode(encoding)) == EXPECTED
 
 
+def test_no_break_spaces_are_spaces(tmp_path):
+    assert load(tmp_path, TEXT.replace(" ", "\u00a0")) == EXPECTED
+
+
 def test_several_nodes_need_a_choice(tmp_path):
     text = TEXT + "/other/fused_angles:\n  ros__parameters:\n    gravity: 10\n"
     with pytest.raises(SettingError, match=r"several nodes.*--node"):

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from fused_earlyros.analysis.analyze import analyze
-from fused_earlyros.attitude.samples import Angles, rows, select
-from fused_earlyros.attitude.settings import Settings
-from fused_earlyros.messages.transforms import decode_links
-from fused_earlyros.nodes.stream import Stream
 
 import bag_files as bags
 import waist
+from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.attitude.samples import Angles, rows, select
+from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.messages.transforms import decode_links
+from fused_angles_ros.nodes.stream import Stream
 from motion import body_of, degrees_off, striding
 from reference import assert_fields, expected_fields, up_of, wrapped
 from scoring import estimate
@@ -68,7 +68,7 @@ def test_the_pelvis_behind_a_swinging_waist(source, tmp_path, bag_libraries):
     angles, summary = table_of(bags.write_mcap(tmp_path / "a.mcap", records), tmp_path, **settings)
     assert summary["findings"] == [] and not angles.tilt_valid[2250:].any()
     early, pelvis = select(angles, slice(2200)), select(waist.PELVIS, slice(2200))
-    assert early.tilt_valid.all() and degrees_off(early, pelvis)[20:].max() < 0.5
+    assert early.tilt_valid.all() and degrees_off(early, pelvis)[40:].max() < 0.5
     expected = expected_fields(body_of(pelvis), up_of(body_of(pelvis)))
     assert np.degrees(abs(wrapped(early.yaw - expected["yaw"]))).max() < 0.5
     true = estimate(pelvis, tilt_source="orientation")

@@ -146,3 +146,22 @@ def test_every_format_sample_has_its_topics_listed(data):
             with pytest.raises(BagError, match="has no sensor_msgs/Imu topic") as error:
                 choose_imu_topic(recording)
             assert all(topic in str(error.value) for topic in counts), path
+
+
+def test_a_split_bag_named_as_lyrical_does_is_one_recording(tmp_path):
+    samples = bags.walk(3)
+    records = bags.imu_records(samples)
+    for number in range(12):
+        name = f"{number}_my_run_2026_05_01-12_00_{3 * number:02}.mcap"
+        bags.write_mcap(tmp_path / name, records[25 * number : 25 * number + 25])
+    table, codes = bags.read_table(tmp_path)
+    assert (table == bags.as_table(samples)).all() and codes == []
+
+
+@pytest.mark.parametrize("use_statistics", [True, False])
+def test_chunks_that_overlap_are_read_in_the_order_of_the_log_times(use_statistics, tmp_path):
+    samples = bags.walk(30)
+    records = bags.imu_records(samples)
+    mixed = records[2000:] + records[1:2000:2] + records[:2000:2][::-1]
+    path = bags.write_mcap(tmp_path / "a.mcap", mixed, use_statistics=use_statistics)
+    assert (bags.read_table(path)[0] == bags.as_table(samples)).all()

@@ -50,7 +50,8 @@ def test_the_live_routine_leads_step_by_step_and_writes_the_file(rig, command, t
     rig.start(name="imu_replay", bag=write_routine(tmp_path / "bag"), rate=2.5)
     rig.wait(lambda: rig.node.count_publishers("/imu/data"))
     process, screen = command("calibrate", "--live", "--out", tmp_path / "robot.yaml")
-    rig.wait(lambda: "Step 1" in screen())
+    rig.wait(lambda: "Step 1" in screen() or process.poll() is not None)
+    assert process.poll() is None, screen()
     assert "Step 5" not in screen()
     rig.wait(lambda: process.poll() is not None, screen)
     assert process.returncode == 0 and re.findall(r"Step (\d)", screen()) == list("12345")
@@ -86,7 +87,7 @@ def test_watch_shows_the_angles_the_balance_and_the_findings_and_nothing_stale(r
         lambda: all(re.search(each, screen()) for each in expected),
         lambda: rig.driver.publish(message),
     )
-    rig.wait(lambda: "NO DATA" in screen().rpartition("topic")[2])
+    rig.wait(lambda: screen().rfind("NO DATA") > screen().rfind("pitch"))
     process.send_signal(signal.SIGINT)
     rig.wait(lambda: process.poll() is not None, screen)
     assert process.returncode == 0 and "Traceback" not in screen()

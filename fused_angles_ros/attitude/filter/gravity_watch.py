@@ -15,6 +15,8 @@ from .kalman import GRAVITY
 
 _OFF = 0.1
 """In g, as are all forces here."""
+_OFF_IN_MOTION = 0.2
+"""A vehicle may well brake or turn with less than this for seconds."""
 _LONGEST_STREAK = 30
 _AGITATION_GAIN = 0.05
 
@@ -76,6 +78,6 @@ class GravityWatch:
         leeway += 2 * scatter / math.sqrt(count) + self._agitation_before / 2
         return (
             count >= 3
-            and math.hypot(x, y, z - weight) > max(leeway, _OFF)
+            and math.hypot(x, y, z - weight) > max(leeway, _OFF_IN_MOTION)
             and abs(weight - 1) < 0.25
         )

@@ -1,0 +1,71 @@
+"""The table and the summary as Python objects, for a notebook."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..attitude.declaration import SettingError, check_names
+from ..attitude.settings import BalanceSettings, Settings
+from ..bags.opening import open_source
+from ..bags.source import Source
+from ..bags.tables import ArraySource
+from ..calibration.auto import choose
+from .outputs import Sink
+from .parts import Part, Window
+from .summary import summarize
+from .tables import Tables
+
+_OPTIONS = ("auto", "start", "end", "truth")
+
+
+class Result(NamedTuple):
+    table: Any
+    """A pyarrow.Table with the CSV's columns."""
+    summary: dict[str, Any]
+    """What the JSON holds."""
+
+
+class _Collector(Sink):
+    def __init__(self) -> None:
+        self.make, self.tables = Tables(), []  # type: ignore[var-annotated]
+
+    def add(self, part: Part) -> None:
+        self.tables.append(self.make(part))
+
+
+def _result(source: Source, values: dict[str, Any]) -> Result:
+    if unknown := check_names(values, [*Settings.specs(), *BalanceSettings.specs(), *_OPTIONS]):
+        raise SettingError(unknown[0].removeprefix("ignoring the "))
+    settings, collector = Settings(**Settings.pick(values)), _Collector()
+    settings, choices = choose(source, settings, values) if values.get("auto") else (settings, [])
+    summary = summarize(
+        source,
+        settings,
+        BalanceSettings(**BalanceSettings.pick(values)),
+        [collector],
+        choices=choices,
+        window=Window(values.get("start", -math.inf), values.get("end", math.inf)),
+        truth=str(values.get("truth", "")),
+    )
+    table = collector.make.arrow.concat_tables(collector.tables)
+    return Result(table, json.loads(json.dumps(summary)))
+
+
+def from_arrays(
+    seconds: Any, gyro: Any, acceleration: Any, orientation: Any = None, **settings: Any
+) -> Result:
+    """From times of shape (n,), readings of shape (n, 3), and quaternions (x, y, z, w) of (n, 4).
+
+    The settings are the two nodes' parameters, and `auto`, `start`, `end` and `truth`.
+    """
+    return _result(ArraySource(seconds, gyro, acceleration, orientation), settings)
+
+
+def from_bag(path: str | Path, **settings: Any) -> Result:
+    """From a bag or a CSV file. As `from_arrays`, and also `topic`, `columns` and `time_unit`."""
+    where = {
+        name: settings.pop(name) for name in ("topic", "columns", "time_unit") if name in settings
+    }
+    with open_source(path, accel_topic=settings.get("accel_topic", ""), **where) as source:
+        return _result(source, settings)

@@ -1,0 +1,108 @@
+"""One pass over a source: its summary, and its parts for any sinks."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..attitude.settings import BalanceSettings, Settings
+from ..bags.feed import Feed
+from ..bags.source import Source
+from ..bags.storage import BagError
+from ..calibration.auto import Choice
+from ..checks.finding import Finding, combined, named, plain
+from ..checks.review import Review
+from ..errors import printable
+from .events import Falls
+from .outputs import Sink
+from .parts import Part, Window, parts
+from .statistics import Statistics
+from .tables import FORMAT_VERSION
+
+_WHOLE = Window()
+
+
+class NoResultError(BagError):
+    """No sample has a valid tilt. `advice` holds the settings that would give one."""
+
+    def __init__(self, text: str, advice: Mapping[str, Any] | None = None) -> None:
+        super().__init__(text)
+        self.advice = advice or {}
+
+
+def summarize(
+    source: Source,
+    settings: Settings,
+    balance: BalanceSettings,
+    sinks: Sequence[Sink] = (),
+    progress: Callable[[float], None] = lambda done: None,
+    choices: Sequence[Choice] = (),
+    window: Window = _WHOLE,
+    truth: str = "",
+) -> dict[str, Any]:
+    feed, review = Feed(source, settings), Review(settings)
+    statistics, falls, seconds = Statistics(), Falls(balance), 0.0
+    comparison = cursor = None
+    if truth:
+        from .comparison import Comparison
+
+        comparison = Comparison(source, settings, truth)
+        cursor = comparison.cursor()
+
+    def whole() -> Iterator[Part]:
+        """The filter, the checks and the monitor run in from before the window."""
+        nonlocal seconds
+        for part in parts(feed, settings):
+            review.add(part.fed.batch(part.estimate.faults))
+            seconds = part.elapsed[-1]
+            yield part._replace(events=falls.add(part))
+            progress(source.done)
+
+    for part in window.of(whole()):
+        part = part._replace(truth=cursor(part.angles.stamp_ns)) if cursor else part
+        for add in (statistics.add, *(sink.add for sink in sinks)):
+            add(part)
+    if not statistics.samples:
+        raise BagError(
+            f"No sample lies between --start and --end. They count from the first sample, and the "
+            f"recording goes on to {seconds:.2f} s or more."
+        )
+    findings = [*feed.findings(), *review.findings(feed.scene)]
+    base = feed.mounts.unused_base()
+    advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
+    if not (statistics.flagged["tilt_valid"] or "ignore_covariance" in advice):
+        raise _no_result(source, settings, statistics.samples, findings, advice)
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "bag": source.name,
+        "topic": source.topic,
+        "topic_reason": source.reason,
+        "frames": list(dict.fromkeys(body.frame for body in feed.mounts.bodies.values())),
+        **statistics.result(),
+        "findings": [finding.as_json() for finding in findings],
+        "events": [event for event in falls.events if _touches(event, window)],
+        "hints": feed.mounts.hints(),
+        "settings": asdict(settings) | asdict(balance),
+        "advice": plain(advice),
+        "choices": [{"settings": plain(cure), "reason": reason} for cure, reason in choices],
+        "truth": comparison.result(window) if comparison else None,
+    }
+    for sink in sinks:
+        sink.finish(summary)
+    return summary
+
+
+def _touches(event: dict[str, Any], window: Window) -> bool:
+    over = event["fallen_time"] or event["upright_time"] or window.start
+    return event["time"] <= window.end and over >= window.start
+
+
+def _no_result(
+    source: Source, settings: Settings, count: int, findings: list[Finding], advice: dict[str, Any]
+) -> NoResultError:
+    text = (
+        f"None of the {count} samples of {source.topic or source.name} has a valid tilt from "
+        f"tilt_source {settings.tilt_source}. "
+    )
+    text += f"Try {named(advice)}." if advice else "Check the driver, or try another --topic."
+    lines = [text, *(f"  {finding.code}: {finding.message}" for finding in findings)]
+    return NoResultError("\n".join(map(printable, lines)), advice)

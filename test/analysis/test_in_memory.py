@@ -1,0 +1,67 @@
+import json
+
+import numpy as np
+import pytest
+
+import bag_files as bags
+from fused_angles_ros.analysis import from_arrays, from_bag
+from fused_angles_ros.errors import FusedAnglesError
+from motion import striding
+from reference import assert_fields, expected_fields, imu_of, swaying, up_of, yaw_of
+
+BODY = swaying(20)
+ARRAYS = {
+    "seconds": np.arange(2000) / 100,
+    **dict(zip(("orientation", "gyro", "acceleration"), map(np.transpose, imu_of(BODY)[1:4]))),
+}
+pytestmark = pytest.mark.usefixtures("bag_libraries")
+
+
+def test_arrays_give_the_angles_and_a_yaw_without_jumps():
+    table, summary = from_arrays(**ARRAYS)
+    assert_fields(table, expected_fields(BODY, up_of(BODY)) | {"time": ARRAYS["seconds"]})
+    np.testing.assert_allclose(table["yaw_unwrapped"], np.unwrap(yaw_of(BODY)), atol=1e-9)
+    assert [finding["code"] for finding in summary["findings"]] == ["not_quasi_static"]
+
+
+def test_a_bag_gives_what_the_files_hold(cli, bag, tmp_path):
+    from pyarrow import parquet
+
+    outputs = ["--parquet", tmp_path / "a.parquet", "--json", tmp_path / "a.json"]
+    cli("analyze", bag, "--tilt-source", "filtered", "--lookahead", 0.2, *outputs)
+    result = from_bag(bag, tilt_source="filtered", lookahead=0.2)
+    assert result.table.equals(parquet.read_table(tmp_path / "a.parquet"))
+    assert result.summary == json.loads((tmp_path / "a.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            {"gyro": ARRAYS["gyro"].T},
+            r"gyro of shape \(2000, 3\), got shape \(3, 2000\). Transpose",
+        ),
+        ({"orientation": ARRAYS["gyro"]}, r"shape \(2000, 4\), got shape \(2000, 3\)"),
+        ({"seconds": []}, r"shape \(n,\) with n > 0, got shape \(0,\)"),
+        ({"seconds": ARRAYS["seconds"] * 1e18}, r"seconds\[1\].*in seconds"),
+        ({"acceleration": "abc"}, "array of numbers"),
+        ({"source": "filtered"}, "nearest valid name"),
+        ({"start": 30}, "goes on to 19.99 s"),
+    ],
+)
+def test_errors_say_what_was_expected(change, words):
+    with pytest.raises(FusedAnglesError, match=words):
+        from_arrays(**ARRAYS | change)
+
+
+@pytest.mark.parametrize("source", ["filtered", "smoothed"])
+def test_a_window_has_the_rows_of_the_whole_and_only_its_own_events(source, tmp_path):
+    bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(striding(14, 100, fall_at=8)))
+    whole = from_bag(bag, tilt_source=source)
+    table, summary = from_bag(bag, tilt_source=source, start=7, end=10)
+    assert (
+        table.equals(whole.table[700:1001]) and summary["events"] == whole.summary["events"] != []
+    )
+    assert (summary["start"], summary["duration"], summary["findings"]) == (7, 3, [])
+    early = from_bag(bag, tilt_source=source, end=7).summary
+    assert early["events"] == [] and early["largest_tilt"]["angle"] < 0.3
