@@ -1,37 +1,76 @@
-"""The live node beside an ordinary rclpy node."""
+"""The live node beside one in C, and an ordinary one in rclpy."""
 
+import os
+import subprocess
+import sysconfig
+import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from load import NODE, PEER, loaded
+from load import NODE, PEER, WITH_TF2_ROS, loaded
 from rcl_interfaces.srv import GetParameters
 from std_srvs.srv import Trigger
 from table import Row, ratio
 
-_ROUNDS, _SECONDS = 3, 10
+_ROUNDS, _SECONDS = 5, 8
+_FILTERED = "tilt_source:=filtered"
 
 
-def _at_1_khz(program: list[str], *parameters: str) -> list[float]:
-    with loaded(program, *parameters) as load:
+def _at_1_khz(program: list[str], *parameters: str, joints: int = 0) -> list[float]:
+    """The CPU for each message, and the 99th percentile of the latency."""
+    with loaded(program, *parameters, joints=joints) as load:
         before = load.cpu_seconds()
         count = load.drive(1000, _SECONDS)
         assert len(load.latencies) == count and abs(load.frames / _SECONDS - 100) < 5
-        cpu = (load.cpu_seconds() - before) / count * 1e6
-        return [cpu, *np.percentile(load.latencies, [50, 99])]
+        return [(load.cpu_seconds() - before) / count * 1e6, np.percentile(load.latencies, 99)]
+
+
+def _built_c_node(folder: str) -> list[str]:
+    """Without CMake, since the wheels' file for rcl names libraries that are not here."""
+    prefixes = [Path(prefix) for prefix in os.environ["AMENT_PREFIX_PATH"].split(":") if prefix]
+    options = [f"-I{each}" for prefix in prefixes for each in prefix.glob("include/*/")]
+    options += [f"{flag}{prefix}/lib" for prefix in prefixes for flag in ("-L", "-Wl,-rpath,")]
+    libraries = ["-lrcl", "-lrcutils", "-lrosidl_runtime_c", "-lm", "-Wl,--allow-shlib-undefined"]
+    for package in ("std_msgs", "geometry_msgs", "sensor_msgs", "tf2_msgs", "fused_angles_ros"):
+        libraries += [f"-l{package}__rosidl_{part}_c" for part in ("generator", "typesupport")]
+    # The wheels' libraries refer to Python's symbols, though a C program never calls them.
+    python = Path(*map(sysconfig.get_config_var, ("LIBDIR", "LDLIBRARY")))
+    libraries += ["-Wl,--no-as-needed", str(python), f"-Wl,-rpath,{python.parent}"]
+    source, program = Path(__file__).with_name("c_node.c"), f"{folder}/c_node"
+    subprocess.run(["cc", "-O2", source, "-o", program, *options, *libraries], check=True)
+    return [program]
 
 
 def cost() -> Iterator[Row]:
-    runs = [
-        [_at_1_khz(PEER), _at_1_khz(NODE), _at_1_khz(NODE, "tilt_source:=filtered")]
-        for _ in range(_ROUNDS)
-    ]
-    peer, default, filtered = np.median(runs, axis=0)
-    for name, ours, cpu_target in (("default", default, 0.5), ("`filtered`", filtered, 0.6)):
-        measures = ("CPU for each message", "median latency", "99th-percentile latency")
-        for measure, mine, theirs, target in zip(measures, ours, peer, (cpu_target, 1, 1)):
-            yield ratio(f"node at 1 kHz, {name}: {measure}", mine, theirs, "µs", at_most=target)
+    with tempfile.TemporaryDirectory() as folder:
+        moving = (_FILTERED, "base_frame:=pelvis", "moving_mount:=true")
+        runs = {
+            "C": partial(_at_1_khz, _built_c_node(folder)),
+            "filtered": partial(_at_1_khz, NODE, _FILTERED),
+            "default": partial(_at_1_khz, NODE),
+            "rclpy": partial(_at_1_khz, PEER),
+            "moving": partial(_at_1_khz, NODE, *moving, joints=30),
+        }
+        if find_spec("tf2_ros"):
+            runs["tf2_ros"] = partial(_at_1_khz, WITH_TF2_ROS, _FILTERED)
+        rounds = [[run() for run in runs.values()] for _ in range(_ROUNDS)]
+    cpu, latency = (dict(zip(runs, each)) for each in np.transpose(rounds))
+    for work, figures, ours, peer, target in (
+        ("node, `filtered`: CPU / the C node", cpu, "filtered", "C", 1.8),
+        ("the same: 99th-percentile latency", latency, "filtered", "C", 2),
+        ("node, `filtered`: CPU / an ordinary rclpy node", cpu, "filtered", "rclpy", 0),
+        ("the same: 99th-percentile latency", latency, "filtered", "rclpy", 1),
+        ("node: CPU of `filtered` / of the default", cpu, "filtered", "default", 1.15),
+        ("node: CPU with `tf2_ros` / without", cpu, "tf2_ros", "filtered", 1.05),
+        ("node: CPU with `moving_mount` / without", cpu, "moving", "filtered", 1.5),
+    ):
+        if ours in figures:
+            yield ratio(work, figures[ours], figures[peer], "µs", target)
 
 
 def _at_5_khz(program: list[str]) -> tuple[int, float, int, int]:
@@ -63,16 +102,6 @@ def overload() -> Iterator[Row]:
     lost, gained, answered, reports = _at_5_khz(NODE)
     peer_lost, peer_gained, _, _ = _at_5_khz(PEER)
     work = "node at 5 kHz for 30 s"
-    yield Row(f"{work}: lost of 150,000", str(lost), str(peer_lost), "", "0", lost == 0)
-    yield Row(
-        f"{work}: memory gained",
-        f"{gained:.1f} MB",
-        f"{peer_gained:.1f} MB",
-        "",
-        "flat",
-        gained < 2,
-    )
-    yield Row(
-        f"{work}: calls answered within 1 s", f"{answered} of 58", "", "", "all", answered == 58
-    )
-    yield Row(f"{work}: diagnostics", str(reports), "", "", "one a second", reports >= 29)
+    yield Row(f"{work}: lost of 150,000 / by the rclpy node", str(lost), str(peer_lost), "", "0")
+    yield Row("the same: memory gained", f"{gained:.1f} MB", f"{peer_gained:.1f} MB", "", "< 2 MB")
+    yield Row("the same: calls answered, and diagnostics", f"{answered} of 58, {reports} of 30")

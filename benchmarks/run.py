@@ -12,6 +12,7 @@ GROUPS = {
     "5khz": live.overload,
     "analysis": offline.analysis,
     "library": offline.library,
+    "hour": offline.hour,
     "memory": offline.memory,
 }
 

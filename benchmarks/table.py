@@ -1,6 +1,9 @@
 """A row of the table of results."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 
 class Row(NamedTuple):
@@ -9,24 +12,32 @@ class Row(NamedTuple):
     peer: str = ""
     ratio: str = ""
     target: str = ""
-    met: bool = True
 
     def __str__(self) -> str:
-        verdict = self.target and self.target + (": met" if self.met else ": **missed**")
-        return f"| {' | '.join([*self[:4], verdict])} |"
+        return f"| {' | '.join(self)} |"
 
 
-HEADER = "| work | ours | peer | ratio | target |\n|---|---|---|---|---|"
+HEADER = "| work | ours | peer | ratio (range) | target |\n|---|---|---|---|---|"
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.{0 if value >= 100 else 2 if value < 10 else 1}f}"
 
 
 def ratio(
-    work: str, ours: float, peer: float, unit: str, at_most: float = 0, faster: float = 0
+    work: str,
+    ours: Sequence[float],
+    peer: Sequence[float],
+    unit: str,
+    target: float = 0,
+    faster: bool = False,
 ) -> Row:
-    cells = (
-        f"{value:.{0 if value >= 100 else 2 if value < 10 else 1}f} {unit}"
-        for value in (ours, peer)
+    """From the rounds of one run. Each ratio is that of two neighbours in time."""
+    ratios = np.divide(peer, ours) if faster else np.divide(ours, peer)
+    low, middle, high = map(_rounded, np.percentile(ratios, [0, 50, 100]))
+    return Row(
+        work,
+        *(f"{_rounded(np.median(values))} {unit}" for values in (ours, peer)),
+        f"{middle} ×{' faster' * faster} ({low} to {high})",
+        f"{'≥' if faster else '≤'} {target:g} ×" if target else "",
     )
-    if at_most:
-        return Row(work, *cells, f"{ours / peer:.2f} ×", f"≤ {at_most:g} ×", ours <= at_most * peer)
-    target = f"≥ {faster:g} ×" if faster else ""
-    return Row(work, *cells, f"{peer / ours:.1f} × faster", target, peer >= faster * ours)

@@ -66,6 +66,10 @@ class Monitor:
     def _observe(self, xp: Backend, angles: Angles) -> Components:
         """The zone that each sample is in, with its side if that is clear, and the side."""
         limits, tilt, judged = self.settings, angles.tilt_angle, is_judged(angles)
+        if not xp.any(judged):  # As on a walk, under the accelerometer's tilt.
+            self._lying_for(xp, angles.stamp_ns, judged, limits.input_timeout)
+            self._sway(xp, angles.stamp_ns, 0.0)
+            return judged * 0, judged * 0
         pitch_rate = angles.pitch_rate * angles.rates_valid
         roll_rate = angles.roll_rate * angles.rates_valid
         pitch = angles.pitch + limits.lookahead * pitch_rate
@@ -85,10 +89,11 @@ class Monitor:
         zone = xp.where(tilt + ahead < upright_tilt, _NEAR_UPRIGHT, zone)
         zone = xp.where(soon > falling_tilt, _TIPPING, zone)
         zone = xp.where(lying_ns >= limits.rest_time * 1e9, _LYING, zone)
-        side = side_of(xp, pitch, roll)
+        if not xp.any(judged & (zone >= _TIPPING)):  # Nearly always, and then no side is needed.
+            return judged * zone, zone
         leans_to = side_of(xp, angles.pitch, angles.roll)
         is_clear = (zone >= _TIPPING) & (abs(abs(angles.pitch) - abs(angles.roll)) > _CLEAR_SIDE)
-        return judged * (zone + 8 * leans_to * is_clear), side
+        return judged * (zone + 8 * leans_to * is_clear), side_of(xp, pitch, roll)
 
     def _falling_tilt(self, xp: Backend, angles: Angles) -> Value:
         """Towards the lean. Between the limits for pitch and for roll it is an ellipse."""

@@ -19,6 +19,8 @@ class Latch:
             if take:
                 self.held = values
             return self.held
+        if not take.any():
+            return tuple(np.full(len(take), old) for old in self.held)
         if not take.all():
             latest = np.maximum.accumulate(np.where(take, np.arange(1, len(take) + 1), 0))
             values = tuple(np.append(old, new)[latest] for old, new in zip(self.held, values))
@@ -60,14 +62,23 @@ class Stopwatch:
     """Gives the nanoseconds for which a condition has held, since the last jump in the stamps."""
 
     def __init__(self) -> None:
-        self._previous = Delay(NEVER_NS)
-        self._held = Delay(False)
-        self._since = Latch(0)
+        self._stamp_ns, self._held, self._since_ns = NEVER_NS, False, 0
 
     def __call__(self, xp: Backend, stamp_ns: Value, holds: Value, max_gap: float) -> Value:
-        jumped = is_jump(stamp_ns - self._previous(xp, stamp_ns), max_gap)
-        goes_on = holds & self._held(xp, holds)
-        return stamp_ns - self._since(xp, (goes_on ^ True) | jumped, (stamp_ns,))[0]
+        if xp is SCALAR:
+            if not (holds and self._held) or is_jump(stamp_ns - self._stamp_ns, max_gap):
+                self._since_ns = stamp_ns
+            self._stamp_ns, self._held = stamp_ns, holds
+            return stamp_ns - self._since_ns
+        since_ns = stamp_ns
+        if holds.any():
+            goes_on = holds & np.append(self._held, holds[:-1])
+            goes_on &= ~is_jump(np.diff(stamp_ns, prepend=self._stamp_ns), max_gap)
+            (since_ns,) = Latch(self._since_ns)(xp, ~goes_on, (stamp_ns,))
+        self._stamp_ns, self._held, self._since_ns = (
+            a[-1].item() for a in (stamp_ns, holds, since_ns)
+        )
+        return stamp_ns - since_ns
 
 
 class Envelope:

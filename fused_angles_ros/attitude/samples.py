@@ -78,3 +78,10 @@ def select(batch: Any, index: Any) -> Any:
     if isinstance(batch, tuple):
         return getattr(batch, "_make", tuple)(select(column, index) for column in batch)
     return batch[index] if isinstance(batch, np.ndarray) else batch
+
+
+def joined(first: Any, second: Any) -> Any:
+    """Two batches as one."""
+    if isinstance(first, tuple):
+        return getattr(first, "_make", tuple)(map(joined, first, second))
+    return np.concatenate([first, second])

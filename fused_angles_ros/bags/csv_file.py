@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -160,7 +161,7 @@ class CsvFile:
                     line = self._skipped + reader.line_num
                     if (
                         not "".join(cells).strip("\x1a \t\xa0\ufeff")
-                        or cells[0].startswith("#")
+                        or (cells[0].startswith("#") and len(cells) < least)
                         or cells[1:] == header[1:]
                     ):
                         continue
@@ -173,8 +174,8 @@ class CsvFile:
                     if len(cells) < least:
                         short = line  # Harmless only as the last line of a file that was cut.
                     # A row may be another topic's, and the first may hold the units.
-                    elif (text := "".join(measured(cells))).strip() and (
-                        seen or not _holds_units(text)
+                    elif "".join(measured(cells)).strip() and (
+                        seen or not _holds_units(measured(cells))
                     ):
                         seen = True
                         yield line, cells
@@ -203,5 +204,5 @@ class CsvFile:
         return values
 
 
-def _holds_units(text: str) -> bool:
-    return any(unit in text.casefold() for unit in ("rad", "deg", "/s", "°"))
+def _holds_units(cells: Sequence[str]) -> bool:
+    return not any(re.match(r"[-+\s.,\u2212]*(\d|nan|inf)", cell, re.IGNORECASE) for cell in cells)

@@ -229,13 +229,16 @@ class McapFile(Storage):
                 return None
             entries = self.bytes_at(index_at + 15, size)
             offsets.append(np.frombuffer(entries, "<i8", len(entries) // 16 * 2)[1::2])
-        start = np.sort(np.concatenate(offsets))
+        start = np.concatenate(offsets)
+        start = start if (start[1:] > start[:-1]).all() else np.sort(start)
         if len(start) == 0 or start[0] < 0 or start[-1] > len(buffer) - _MESSAGE.itemsize:
             return None
-        heads = gather(buffer, start, _MESSAGE.itemsize).view(_MESSAGE)[:, 0]
+        heads = gather(buffer, start, _MESSAGE)
         length = heads["length"].astype(np.int64)
-        room = np.diff(start, append=len(buffer)) - _RECORD.size
-        sound = (heads["op"] == _MESSAGE_OP) & np.isin(heads["channel"], channels)
+        room = np.append(start[1:], len(buffer)) - start - _RECORD.size
+        sound = (heads["op"] == _MESSAGE_OP) & np.any(
+            [heads["channel"] == c for c in channels], axis=0
+        )
         sound &= (length >= _MESSAGE.itemsize - _RECORD.size) & (length <= room)
         return (start, heads) if sound.all() else None
 
@@ -253,4 +256,4 @@ class McapFile(Storage):
         if end != len(buffer):
             self.damage.add("has a record that was cut")
         found = np.array(starts, np.int64)
-        return found, gather(buffer, found, _MESSAGE.itemsize).view(_MESSAGE)[:, 0]
+        return found, gather(buffer, found, _MESSAGE)

@@ -216,7 +216,7 @@ class Recording:
 def _unpacked(payloads: Payloads) -> Iterator[Payloads]:
     """Undo compression of single messages. CDR starts with a zero, so the first byte tells."""
     first = np.frombuffer(payloads.buffer, np.uint8)[payloads.start[payloads.size > 0]]
-    if not np.isin(first, _PACKED_FIRST_BYTES).any():
+    if not (first.any() and np.isin(first, _PACKED_FIRST_BYTES).any()):
         yield payloads
         return
     times, messages, size = [], [], 0

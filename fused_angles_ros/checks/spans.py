@@ -3,11 +3,13 @@
 No setting has touched them, so any cure can be tried on them afterwards.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.samples import NEVER_NS, Sample, is_jump
+from ..attitude.samples import NEVER_NS, Sample, is_jump, joined, select
+from ..rotations import formulas
+from ..rotations.backends import Components
 
 SPAN_SECONDS = 0.1
 _SPAN_NS = round(SPAN_SECONDS * 1e9)
@@ -28,9 +30,8 @@ class Spans(NamedTuple):
     gyro: np.ndarray
     acceleration: np.ndarray
     """These two are means."""
-    gyro_scatter: np.ndarray
     acceleration_scatter: np.ndarray
-    """The RMS distances from those means."""
+    """The RMS distance from its mean."""
     present: np.ndarray
     """For each of the three fields, whether the driver did not mark it absent."""
     faults: np.ndarray
@@ -39,10 +40,8 @@ class Spans(NamedTuple):
 
     @classmethod
     def of(cls, table: np.ndarray) -> "Spans":
-        t = table
-        return cls(
-            t[0], t[1:5], t[5:8], t[8:11], t[11], t[12], t[13:16] > 0, t[16].astype(int), t[17]
-        )
+        t, present = table, table[[5, 10, 15]] > 0
+        return cls(t[0], t[1:5], t[6:9], t[11:14], t[14], present, t[16].astype(int), t[17])
 
     @property
     def samples(self) -> Sample:
@@ -50,67 +49,69 @@ class Spans(NamedTuple):
         return Sample(self.time, *vectors, *self.present)
 
 
-def _means(values: np.ndarray, present: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Each span's mean and scatter. Readings marked absent count only where there are no others."""
-    squares = np.einsum("in,in->n", values, values)
-    sound = squares < _CORRUPT**2
+def _means(vector: Components, present: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Each span's mean and scatter, and whether any reading is present. Those that are marked
+    absent count only where there are no others."""
+    columns = [*vector, formulas.dot(vector, vector)]
+    sound = columns[3] < _CORRUPT**2
     if sound.all() and present.all():
-        count = np.diff(starts, append=len(squares))
+        count = np.append(starts[1:], len(sound)) - starts
     else:
-        weight = np.where(present > 0, 1.0, 1e-12) * sound
-        values, squares = (np.where(sound, each, 0.0) * weight for each in (values, squares))
+        weight = np.where(present, 1.0, 1e-12) * sound
+        columns = [np.where(sound, column, 0.0) * weight for column in columns]
         count = np.add.reduceat(weight, starts)
-    mean = np.add.reduceat(values, starts, axis=1) / count
-    variance = np.add.reduceat(squares, starts) / count - (mean * mean).sum(axis=0)
-    return mean, np.sqrt(np.maximum(variance, 0.0))
+    x, y, z, square = (np.add.reduceat(column, starts) / count for column in columns)
+    scatter = np.sqrt(np.maximum(square - x * x - y * y - z * z, 0.0))
+    return np.array([x, y, z, scatter, np.logical_or.reduceat(present, starts)])
 
 
 class Condenser:
     """Gives the same spans however the stream is cut into batches."""
 
     def __init__(self, max_gap: float) -> None:
-        self._max_gap = max_gap
-        self._stamp_ns, self._open = np.empty(0, np.int64), np.empty((14, 0))
-        self._end_ns = NEVER_NS
+        self._max_gap, self._end_ns = max_gap, NEVER_NS
+        self._open: tuple[Sample, np.ndarray] | None = None
 
     def add(self, samples: Sample, faults: np.ndarray) -> np.ndarray:
         """The table of the spans that have ended."""
-        stamp_ns, held = np.append(self._stamp_ns, samples.stamp_ns), self._open.shape[1]
-        table = np.empty((14, len(stamp_ns)))
-        table[:, :held] = self._open
-        for row, column in zip(
-            table, (*samples[1], *samples[2], *samples[3], *samples[4:], faults)
-        ):
-            row[held:] = column
-        starts = np.append(0, np.flatnonzero(np.diff(stamp_ns // _SPAN_NS)) + 1)
-        ends = np.append(starts[1:], len(stamp_ns))
+        batch, tables = (samples, faults), [np.empty((_ROWS, 0))]
+        held_ns = self._open[0].stamp_ns if self._open else samples.stamp_ns[:0]
+        period = np.append(held_ns, samples.stamp_ns) // _SPAN_NS
+        starts = np.append(0, np.flatnonzero(period[1:] != period[:-1]) + 1)
+        ends = np.append(starts[1:], len(period))
         if (ends - starts).max() > _MOST_SAMPLES:
             starts = np.hstack([np.arange(*pair, _MOST_SAMPLES) for pair in zip(starts, ends)])
-        cut = starts[-1]
-        self._stamp_ns, self._open = stamp_ns[cut:], table[:, cut:].copy()
-        if not cut:
-            return np.empty((_ROWS, 0))
-        table, last, starts = table[:, :cut], starts[1:] - 1, starts[:-1]
-        end_ns = stamp_ns[last]
+        if self._open:  # Only its own span is copied, not the whole batch.
+            starts = starts[1:] - len(held_ns)
+            self._open = joined(
+                self._open, select(batch, slice(starts[0] if len(starts) else None))
+            )
+            if not len(starts):
+                return tables[0]
+            tables.append(self._table(self._open, np.zeros(1, int)))
+        if len(starts) > 1:
+            whole = select(batch, slice(starts[0], starts[-1]))
+            tables.append(self._table(whole, starts[:-1] - starts[0]))
+        self._open = select(batch, np.arange(starts[-1], len(faults)))
+        return np.hstack(tables)
+
+    def _table(self, batch: Any, starts: np.ndarray) -> np.ndarray:
+        samples, faults = batch
+        last = np.append(starts[1:], len(faults)) - 1
+        end_ns = samples.stamp_ns[last]
         before_ns, self._end_ns = np.append(self._end_ns, end_ns[:-1]), int(end_ns[-1])
-        jumped = is_jump(stamp_ns[starts] - before_ns, self._max_gap)
+        jumped = is_jump(samples.stamp_ns[starts] - before_ns, self._max_gap)
         with np.errstate(all="ignore"):
-            gyro, gyro_scatter = _means(table[4:7], table[11], starts)
-            acceleration, scatter = _means(table[7:10], table[12], starts)
-        return np.vstack(
-            [
-                np.where(jumped, np.nan, (end_ns - before_ns) / 1e9),
-                table[:4, last],
-                gyro,
-                acceleration,
-                gyro_scatter,
-                scatter,
-                table[10, last],
-                np.maximum.reduceat(table[11:13], starts, axis=1),
-                np.bitwise_or.reduceat(table[13].astype(np.uint8), starts),
-                end_ns / 1e9,
-            ]
-        )
+            return np.vstack(
+                [
+                    np.where(jumped, np.nan, (end_ns - before_ns) / 1e9),
+                    *(part[last] for part in (*samples.orientation, samples.has_orientation)),
+                    _means(samples.gyro, samples.has_gyro, starts),
+                    _means(samples.acceleration, samples.has_acceleration, starts),
+                    np.bitwise_or.reduceat(faults, starts),
+                    end_ns / 1e9,
+                ]
+            )
 
 
 class Digest:

@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -78,13 +79,21 @@ def packed_rows(packing: wire.Packing, count: int) -> np.ndarray:
     return rows
 
 
-def _groups(rows: np.ndarray) -> list[Any]:
-    """An index for each set of equal rows."""
-    if (rows == rows[:1]).all():
-        return [slice(None)] if len(rows) else []
-    group = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
-    order = np.argsort(group, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+def _groups(index: np.ndarray, *keys: np.ndarray) -> list[np.ndarray]:
+    """The parts of the index in each of which all keys are the same."""
+    if all((key == key[:1]).all() for key in keys):
+        return [index] if len(index) else []
+    order = np.lexsort(keys)
+    differs = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
+    return np.split(index[order], np.flatnonzero(differs) + 1)
+
+
+@lru_cache(maxsize=64)
+def _record(order: str, kinds: tuple[str, ...], offsets: tuple[int, ...]) -> np.dtype:
+    names = [f"f{number}" for number in range(len(kinds))]
+    return np.dtype(
+        {"names": names, "formats": [order + kind for kind in kinds], "offsets": offsets}
+    )
 
 
 class Decoder:
@@ -100,57 +109,57 @@ class Decoder:
     def __call__(self, payloads: Payloads) -> ImuArrays | None:
         """Those of the messages that are an IMU's, in their order."""
         log_ns, parts, places = np.clip(payloads.log_ns, 0, wire.MAX_STAMP_NS), [], []
-        for index, rows in self._alike(payloads):
+        for index in self._alike(payloads):
+            at, size = int(payloads.start[index[0]]), int(payloads.size[index[0]])
             try:
-                frame_id, stamp_ns, values = self._decode(rows, log_ns[index])
+                frame_id, stamp_ns, values = self._decode(
+                    payloads.buffer[at : at + size], payloads.buffer, payloads.start[index]
+                )
             except ValueError as error:
                 self.refusal = str(error) if isinstance(error, kinds.WrongSizeError) else ""
                 continue
             if frame_id not in self._codes:
                 self._codes[frame_id] = len(self._frame_ids)
                 self._frame_ids.append(frame_id)
-            frame = np.full(len(rows), self._codes[frame_id], np.int32)
+            frame = np.full(len(index), self._codes[frame_id], np.int32)
+            stamp_ns = log_ns[index] if stamp_ns is None else stamp_ns
             parts.append(ImuArrays(self._frame_ids, frame, log_ns[index], stamp_ns, values))
             places.append(index)
         if len(parts) < 2:
             return parts[0] if parts else None
         return ImuArrays.join(parts).select(np.argsort(np.concatenate(places)))
 
-    def _alike(self, payloads: Payloads) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The places and the bytes of the messages with one size, byte order and frame id."""
+    def _alike(self, payloads: Payloads) -> Iterator[np.ndarray]:
+        """The places of the messages with one size, byte order and frame id."""
         buffer, start, size, *_ = payloads
         index = np.flatnonzero(size >= wire.FRAME_AT)
-        heads = gather(buffer, start[index], wire.FRAME_AT)
+        heads = gather(buffer, start[index], _record("<", ("u2", "u4"), (0, wire.FRAME_LENGTH_AT)))
+        keys = [size[index], *[heads["f0"]] * (not self._ros1)]
         if self._type in kinds.VENDORS:
-            for group in _groups(np.c_[size[index], heads[:, :2]]):
-                yield index[group], gather(buffer, start[index[group]], int(size[index[group][0]]))
+            yield from _groups(index, *keys)
             return
-        byte_order = 0 * index if self._ros1 else heads.view("<u2")[:, 0]
-        for group in _groups(np.stack([size[index], byte_order, heads.view("<u4")[:, 3]], axis=1)):
-            mine = index[group]
-            rows = gather(buffer, start[mine], int(size[mine[0]]))
-            stated = rows[0, wire.FRAME_LENGTH_AT : wire.FRAME_AT].tobytes()
-            length = int.from_bytes(stated, "little" if self._ros1 or rows[0, 1] else "big")
-            for same in _groups(rows[:, wire.FRAME_AT : wire.FRAME_AT + length]):
-                yield mine[same], rows[same]
+        for group in _groups(index, *keys, heads["f1"]):
+            at, room = int(start[group[0]]), int(size[group[0]]) - wire.FRAME_AT
+            stated = buffer[at + wire.FRAME_LENGTH_AT : at + wire.FRAME_AT]
+            length = int.from_bytes(stated, "little" if self._ros1 or buffer[at + 1] else "big")
+            if length <= room:
+                name = _record("|", (f"S{max(length, 1)}",), (wire.FRAME_AT - (not length),))
+                yield from _groups(group, gather(buffer, start[group], name)["f0"])
 
-    def _decode(self, rows: np.ndarray, log_ns: np.ndarray) -> tuple[str, np.ndarray, np.ndarray]:
+    def _decode(
+        self, first: bytes, buffer: bytes, start: np.ndarray
+    ) -> tuple[str, np.ndarray | None, np.ndarray]:
+        """The frame id, the stamps if there are any, and the values of messages like the first."""
         if self._type in kinds.VENDORS:
-            order, at, count = kinds.locate(self._type, rows[0].tobytes())
+            order, at, count = kinds.locate(self._type, first)
+            floats = gather(buffer, start + at, _record(order, (f"{count}f4",), (0,)))["f0"]
             with np.errstate(all="ignore"):
-                floats = rows[:, at : at + 4 * count].copy().view(order + "f4").T.astype(float)
-                columns = kinds.imu_values(ARRAY, self._type, tuple(floats))
-            return "", log_ns, np.array(np.broadcast_arrays(*columns))
-        frame_id, order, doubles_at = wire.imu_layout(rows[0].tobytes(), self._ros1)
-        layout = np.dtype(
-            {
-                "names": ["sec", "nanosec", "doubles"],
-                "formats": [order + "i4", order + "u4", (order + "f8", wire.IMU_DOUBLES)],
-                "offsets": [4, 8, doubles_at],
-                "itemsize": rows.shape[1],
-            }
-        )
-        fields = rows.view(layout)[:, 0]
-        stamp_ns = fields["sec"].astype(np.int64) * 10**9 + fields["nanosec"]
-        values = fields["doubles"].T[list(wire.IMU_USED)].astype(float, order="C", copy=False)
+                columns = kinds.imu_values(ARRAY, self._type, tuple(floats.T.astype(float)))
+            return "", None, np.array(np.broadcast_arrays(*columns))
+        frame_id, order, at = wire.imu_layout(first, self._ros1)
+        layout = _record(order, ("i4", "u4", f"{wire.IMU_DOUBLES}f8"), (4, 8, at))
+        records, values = gather(buffer, start, layout), np.empty((len(wire.IMU_USED), len(start)))
+        for row, column in zip(values, wire.IMU_USED):
+            row[:] = records["f2"][:, column]
+        stamp_ns = records["f0"].astype(np.int64) * 10**9 + records["f1"]
         return frame_id, np.minimum(stamp_ns, wire.MAX_STAMP_NS), values

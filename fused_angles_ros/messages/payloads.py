@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 
 class Payloads(NamedTuple):
@@ -28,8 +27,15 @@ class Payloads(NamedTuple):
             yield log_ns, self.buffer[start : start + size]
 
 
-def gather(buffer: bytes, start: np.ndarray, size: int) -> np.ndarray:
-    """`size` bytes from each start, as the rows of an array."""
+def gather(buffer: bytes, start: np.ndarray, layout: np.dtype) -> np.ndarray:
+    """The record at each start. Evenly spaced ones are not copied."""
     if len(start) == 0:
-        return np.empty((0, size), np.uint8)
-    return sliding_window_view(np.frombuffer(buffer, np.uint8), size)[start]
+        return np.empty(0, layout)
+    steps = start[1:] - start[:-1]
+    if len(steps) and steps[0] > 0 and (steps == steps[0]).all():
+        return np.ndarray(len(start), layout, buffer, int(start[0]), (int(steps[0]),))
+    # As plain bytes, which NumPy copies in one piece rather than field by field.
+    everywhere: np.ndarray = np.ndarray(
+        len(buffer) - layout.itemsize + 1, f"V{layout.itemsize}", buffer, 0, (1,)
+    )
+    return everywhere[start].view(layout)

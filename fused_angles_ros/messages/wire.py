@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..attitude.samples import Angles, Sample
 from ..rotations.backends import Components, Value
@@ -19,6 +19,7 @@ FRAME_LENGTH_AT = 12
 FRAME_AT = 16
 IMU_DOUBLES = 37
 IMU_USED = (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28)
+_ANGLES = "3db7x5dB4?"
 CDR_LITTLE_ENDIAN = b"\0\1\0\0"
 
 Packing = tuple[struct.Struct, Sequence[Value]]
@@ -51,21 +52,27 @@ def imu_layout(data: bytes, ros1: bool = False) -> ImuLayout:
     return ImuLayout(frame_id, "<" if little else ">", doubles_at)
 
 
-@lru_cache(maxsize=64)
-def _imu_struct(byte_order: str, doubles_at: int) -> struct.Struct:
-    doubles = "".join("d" if index in IMU_USED else "8x" for index in range(IMU_DOUBLES))
-    return struct.Struct(f"{byte_order}4xiI{doubles_at - FRAME_LENGTH_AT}x{doubles}")
-
-
 def sample_from_values(stamp_ns: object, v: tuple) -> Sample:
     """A sample from the doubles that IMU_USED lists, as numbers or as columns."""
     return Sample(stamp_ns, v[0:4], v[5:8], v[9:12], v[4] != -1, v[8] != -1, v[12] != -1)
 
 
+@lru_cache(maxsize=64)
+def _imu_reader(encapsulation: bytes, frame: bytes, size: int) -> tuple[str, Any]:
+    """For messages of this size, with these bytes around the stamp."""
+    frame_id, byte_order, doubles_at = imu_layout((encapsulation + bytes(8) + frame).ljust(size))
+    doubles = "".join("d" if index in IMU_USED else "8x" for index in range(IMU_DOUBLES))
+    layout = struct.Struct(f"{byte_order}4xiI{doubles_at - FRAME_LENGTH_AT}x{doubles}")
+    return frame_id, layout.unpack_from
+
+
 def decode_imu(data: bytes) -> tuple[str, Sample]:
     """The frame id and the sample in an Imu's CDR bytes."""
-    frame_id, byte_order, doubles_at = imu_layout(data)
-    values = _imu_struct(byte_order, doubles_at).unpack_from(data)
+    end = FRAME_AT + int.from_bytes(
+        data[FRAME_LENGTH_AT:FRAME_AT], "little" if data[1:2] == b"\1" else "big"
+    )
+    frame_id, unpack = _imu_reader(data[:4], data[FRAME_LENGTH_AT:end], len(data))
+    values = unpack(data)
     stamp_ns = min(values[0] * 10**9 + values[1], MAX_STAMP_NS)
     return frame_id, sample_from_values(stamp_ns, values[2:])
 
@@ -88,7 +95,7 @@ def packed(packing: Packing) -> bytes:
 
 
 def angles_packing(frame_id: str, angles: Angles) -> Packing:
-    return _packing(frame_id, angles[0], "3db7x5dB4?", angles[1:])
+    return _packing(frame_id, angles[0], _ANGLES, angles[1:])
 
 
 def vector_packing(frame_id: str, stamp_ns: Value, vector: Components) -> Packing:
@@ -105,8 +112,8 @@ def imu_packing(frame_id: str, sample: Sample, variances: Components = (0.0,) * 
 
 
 def encode_angles(frame_id: str, angles: Angles) -> bytes:
-    layout, values = angles_packing(frame_id, angles)
-    return layout.pack(*values)
+    layout, length, name = _encoder(frame_id, _ANGLES)
+    return layout.pack(CDR_LITTLE_ENDIAN, *divmod(angles[0], 10**9), length, name, *angles[1:])
 
 
 def encode_imu(frame_id: str, sample: Sample) -> bytes:

@@ -89,7 +89,8 @@ class Stream:
         if self.body is None:
             self.latest, self._unreported_problem = None, self._mount_problem
             return None
-        self.catch_up()
+        if len(self._unchecked.rows) > _CHECK_BATCH:  # For a caller that never catches up.
+            self._check()
         if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
             # A simulator's clock does start at zero.
             self._unchecked.zeros += settings.stamp_source == "header" and arrival_ns > 10**9

@@ -25,6 +25,12 @@ class Backend:
 
 
 SCALAR = Backend(
-    math.atan2, math.sqrt, math.sin, math.cos, max, lambda c, a, b: a if c else b, bool
+    math.atan2,
+    math.sqrt,
+    math.sin,
+    math.cos,
+    lambda a, b: b if b > a else a,
+    lambda c, a, b: a if c else b,
+    bool,
 )
 ARRAY = Backend(np.arctan2, np.sqrt, np.sin, np.cos, np.maximum, np.where)

@@ -111,7 +111,8 @@ class Filter:
         return formulas.yaw_from_quat(SCALAR, self._quat)
 
     def __call__(self, xp: Backend, stamp_ns: Value, reading: Reading, faults: Value) -> Fused:
-        self.catch_up()
+        if self._is_due:
+            self._close()
         if xp is not SCALAR:
             return predicted(*self.cut(stamp_ns, reading, faults))
         if not _is_usable(reading):

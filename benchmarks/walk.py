@@ -1,0 +1,30 @@
+"""A simulated walk at 1 kHz with a noisy IMU. It ends as it begins, so it can be repeated."""
+
+from functools import cache
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from fused_angles_ros.attitude.samples import Sample, rows
+from fused_angles_ros.messages import wire
+
+RATE, _SECONDS = 1000, 60
+
+
+@cache
+def walk() -> Sample:
+    phase = 2 * np.pi * np.arange(-1, RATE * _SECONDS) / RATE
+    euler = [1.5 * np.sin(phase / 60), 0.06 + 0.02 * np.sin(2 * phase), 0.06 * np.sin(phase)]
+    body = Rotation.from_euler("ZYX", np.transpose(euler))
+    gyro = (body[:-1].inv() * body[1:]).as_rotvec().T * RATE
+    push = np.cos(np.outer(phase[1:], [2, 1, 2])) * [1.5, 1, 2.5]
+    force = (push + body[1:].inv().apply([0, 0, 9.80665])).T
+    random, present = np.random.default_rng(0), np.ones(RATE * _SECONDS, bool)
+    noisy = (tuple(random.normal(values, std)) for values, std in ((gyro, 0.002), (force, 0.03)))
+    stamp_ns = np.arange(len(present)) * (10**9 // RATE)
+    return Sample(stamp_ns, tuple(body[1:].as_quat().T), *noisy, present, present, present)
+
+
+@cache
+def walk_messages() -> list[bytes]:
+    return [wire.encode_imu("imu_link", sample) for sample in rows(walk())]
