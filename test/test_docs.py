@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import manual
 from fused_angles_ros import attitude, rotations
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
 from fused_angles_ros.nodes.replay_settings import ReplaySettings
@@ -22,8 +23,8 @@ def test_docstring_examples():
     assert sum(result.failed for result in results) == 0 < sum(r.attempted for r in results)
 
 
-@pytest.mark.parametrize("page", ["library.md", "fused-angles.md"])
-def test_examples_in_the_manual(page):
+@pytest.mark.parametrize("page", ["library.md", "fused-angles.md", "bags.md"])
+def test_examples_in_the_manual(page, bag_libraries):
     text = (DOCS / page).read_text(encoding="utf-8").replace("```", "")
     result = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
@@ -47,3 +48,22 @@ def test_links_lead_somewhere():
     for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
         for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in manual.PAGES if manual.commands(p, "fused-angles")], ids=lambda p: p.name
+)
+def test_the_commands_of_a_page_run_in_their_order(page, cli, tmp_path, monkeypatch):
+    pytest.importorskip("matplotlib")
+    monkeypatch.chdir(tmp_path)
+    for _, *words in manual.commands(page, "fused-angles"):
+        status, text = cli(*words)
+        assert status == 0 and "Warning" not in text, text
+
+
+def test_each_other_command_is_one_that_is_run_elsewhere():
+    """ros2 in nodes/test_manual.py, the scripts and colcon in every test, pip in .ci/installs."""
+    programs = {words[0] for page in manual.PAGES for words in manual.commands(page)}
+    scripts = {f"scripts/{path.name}" for path in (manual.ROOT / "scripts").iterdir()}
+    setting_up = {"pip", "python3", "source", "rosdep", "colcon"}
+    assert programs <= {"fused-angles", "ros2", *scripts, *setting_up}

@@ -37,7 +37,9 @@ class Plot(Sink):
             if len((truth := curves.points(f"true {name}"))[0]):
                 axes.plot(*truth, color="black", linewidth=0.6, label="truth")
             if falls:
-                axes.vlines(falls, 0, 1, "0.3", "dotted", "fall", transform=whole, linewidth=0.8)
+                axes.vlines(
+                    falls, 0, 1, "0.3", "dotted", label="fall", transform=whole, linewidth=0.8
+                )
             axes.plot(*curves.points(name), color=COLOURS[name], linewidth=0.9)
             axes.set_ylabel(f"fused {name} (°)")
             axes.grid(color="0.92")

@@ -69,7 +69,8 @@ def summarize(
     findings = [*feed.findings(), *review.findings(feed.scene)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
-    if not (statistics.flagged["tilt_valid"] or "ignore_covariance" in advice):
+    is_only_marked = "ignore_covariance" in advice and advice.get("tilt_source") != "orientation"
+    if not (statistics.flagged["tilt_valid"] or is_only_marked):
         raise _no_result(source, settings, statistics.samples, findings, advice)
     summary = {
         "format_version": FORMAT_VERSION,

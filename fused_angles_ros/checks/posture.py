@@ -55,8 +55,9 @@ class Posture(Check):
                     spoils=True,
                 )
         up = _ups(view, case.scene.body.mount)
-        stays = angle_between(up, up.sum(axis=1, keepdims=True)) < _STAYING
-        if np.count_nonzero(stays & (_tilts(up) > _UPSIDE_DOWN)) > 0.7 * up.shape[1]:
+        down = up[:, _tilts(up) > _UPSIDE_DOWN]
+        stays = angle_between(down, down.sum(axis=1, keepdims=True)) < _STAYING
+        if np.count_nonzero(stays) > 0.5 * up.shape[1]:
             yield self._upside_down(case)
 
     def _upside_down(self, case: Case) -> Finding:

@@ -43,7 +43,11 @@ def test_healthy_simulated_runs_whole_and_in_pieces(data, grade):
 @pytest.mark.parametrize(
     ("name", "first", "left"),
     [
-        ("humanoid-get-up", "no_orientation gyro_unit gyro_bias not_quasi_static", ""),
+        (
+            "humanoid-get-up",
+            "no_orientation gyro_unit gyro_bias not_quasi_static upside_down",
+            "upside_down",
+        ),
         ("ardrone.bag", "gaps not_quasi_static", "gaps"),
         ("phidgets-upside-down.bag", "no_orientation upside_down not_quasi_static", "upside_down"),
         ("husky-sideways.bag", "not_quasi_static", ""),
@@ -67,7 +71,8 @@ def test_one_round_of_cures_ends_on_real_recordings(data, name, first, left):
     ],
 )
 def test_without_a_tilt_the_findings_come_with_a_command_that_works(cli, data, name, topic, codes):
-    _, text = cli("analyze", data / "recordings" / name, "--topic", topic)
+    status, text = cli("analyze", data / "recordings" / name, "--topic", topic)
+    assert status == 1
     assert all(f"{code}: " in text for code in codes.split())
     assert "--tilt-source orientation" in text.splitlines()[-1]
     assert cli(*shlex.split(text.splitlines()[-1])[1:])[0] == 0

@@ -37,7 +37,16 @@ def test_the_humanoid_node_loads_no_library_from_pip(rig, ros):
     )
     loaded = set(re.findall(r"\| +(\w+)", rig.log))
     assert "numpy" in loaded and rig.angles[0].tilt_source == ros.FusedAngles.TILT_SOURCE_FILTERED
-    assert not loaded & {"rosbags", "mcap", "vqf", "pyarrow", "plotly", "scipy", "lz4", "backports"}
+    assert not loaded & {
+        "rosbags",
+        "mcap",
+        "rich",
+        "pyarrow",
+        "plotly",
+        "scipy",
+        "lz4",
+        "backports",
+    }
 
 
 def test_another_package_uses_the_message_from_cpp(rig, tmp_path):
@@ -49,14 +58,3 @@ def test_another_package_uses_the_message_from_cpp(rig, tmp_path):
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert result.returncode == 0, result.stdout + result.stderr
     assert "hemisphere: -1" in result.stdout
-
-
-def test_the_subscriber_in_the_manual(rig, ros, tmp_path):
-    page = (Path(__file__).parents[2] / "docs/robot.md").read_text(encoding="utf-8")
-    code, output = re.search(r"```python\n(.*?)```", page, re.S)[1], tmp_path / "output.txt"
-    with output.open("w") as file:
-        rig.processes.append(subprocess.Popen([sys.executable, "-uc", code], stdout=file))
-    rig.start(tilt_source="orientation")
-    rig.connect()
-    message = ros.imu_message(Rotation.from_euler("y", 0.25))
-    rig.wait(lambda: "pitch +0.250" in output.read_text(), lambda: rig.driver.publish(message))

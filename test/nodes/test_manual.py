@@ -1,0 +1,88 @@
+"""The manual's ROS commands and examples, as they are written."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+from scipy.spatial.transform import Rotation
+
+import manual
+from fused_angles_ros.bags.simulation import write_routine
+from reference import START_NS
+
+needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the wheels have no ros2 command")
+
+
+@pytest.fixture
+def run(rig, tmp_path):
+    """Starts a command as a terminal would. Returns it, and a way to read what it has printed."""
+    started = []
+
+    def start(*words):
+        output = tmp_path / f"output-{len(started)}.txt"
+        with output.open("w") as file:
+            options = {"cwd": tmp_path, "env": os.environ | {"PYTHONUNBUFFERED": "1"}}
+            started.append(
+                subprocess.Popen(words, stdout=file, stderr=file, start_new_session=True, **options)
+            )
+        return started[-1], output.read_text
+
+    yield start
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGTERM)
+        process.wait(30)
+
+
+@pytest.mark.parametrize(
+    ("word", "printed"), [("controller", "pitch +0.250"), ("tf2_ros", "turned +0.125")]
+)
+def test_the_subscribers(rig, ros, run, word, printed):
+    if word == "tf2_ros":
+        pytest.importorskip("tf2_ros", reason="tf2_ros comes only with a ROS installation")
+    _, output = run(sys.executable, "-c", manual.example("python", word))
+    rig.start(tilt_source="orientation")
+    rig.connect()
+    stamps, body = (
+        iter(range(START_NS, START_NS + 10**12, 7 * 10**6)),
+        Rotation.from_euler("y", 0.25),
+    )
+    rig.wait(
+        lambda: output().count(printed) > 20,
+        lambda: rig.driver.publish(ros.imu_message(body, next(stamps))),
+    )
+
+
+@needs_ros2
+def test_the_bringup(rig, ros, run, tmp_path):
+    (tmp_path / "two.launch.py").write_text(manual.example("python", "IncludeLaunchDescription"))
+    run("ros2", "launch", "two.launch.py")
+    for name in ("/alice", "/bob"):
+        rig.connect(name)
+        answer = rig.ask(ros.imu_message(Rotation.identity()))
+        assert answer.tilt_source == answer.TILT_SOURCE_FILTERED and rig.node.count_publishers(
+            f"{name}/tf"
+        )
+
+
+@needs_ros2
+@pytest.mark.parametrize("page", ["README.md", "docs/robot.md", "docs/calibration.md"])
+def test_the_ros2_commands(rig, run, tmp_path, bag_libraries, page):
+    """Beside a driver that plays the calibration routine over and over."""
+    rig.start(name="imu_replay", bag=write_routine(tmp_path / "routine"), rate=2, loop=True)
+    if page == "docs/robot.md":
+        shutil.copy(manual.ROOT / "config/humanoid.yaml", tmp_path / "robot.yaml")
+    for words in manual.commands(manual.ROOT / page, "ros2"):
+        process, output = run(*words)
+        if "watch" in words:
+            rig.wait(lambda output=output: "pitch" in output() and " Hz" in output())
+        elif "fused_angles.launch.py" in words:
+            rig.wait(lambda: rig.node.count_publishers("/fused_angles"))
+        else:
+            assert rig.wait(lambda p=process: p.poll() is not None) and not process.returncode, (
+                output()
+            )
