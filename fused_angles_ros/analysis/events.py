@@ -22,13 +22,13 @@ class Falls:
         self._state = State.UNKNOWN
         self._open: dict[str, Any] = {}
         self._first_tilt: float | None = None
-        """Of a recording that starts with the body already down or on its way."""
+        self._starts_down = False
 
     @property
     def events(self) -> list[dict[str, Any]]:
         def counts(event: dict[str, Any]) -> bool:
-            if event is self._events[0] and self._first_tilt is not None:
-                return event["peak_tilt"] > self._first_tilt + _TIPPED_BY
+            if event is self._events[0] and self._starts_down:
+                return event["peak_tilt"] > (self._first_tilt or 0.0) + _TIPPED_BY
             # In the first stride, the monitor cannot know yet how far the gait sways.
             is_early = event["time"] < _FIRST_STRIDE and event["type"] == "near_fall"
             return not (is_early and event["peak_tilt"] < self._settings.falling_tilt)
@@ -37,7 +37,9 @@ class Falls:
 
     def add(self, part: Part) -> list[dict[str, Any]]:
         """Returns the events that begin in this part."""
-        start, known = 0, len(self._events)
+        start, known, valid = 0, len(self._events), part.angles.tilt_valid
+        if self._first_tilt is None and valid.any():
+            self._first_tilt = float(part.angles.tilt_angle[valid.argmax()])
         for index, state, direction in self._monitor.run(part.angles):
             if state not in (State.UNKNOWN, self._state):
                 self._extend(part, start, index)
@@ -60,8 +62,7 @@ class Falls:
                 "peak_tilt": 0.0,
             }
             self._events.append(self._open)
-            if self._state == State.UNKNOWN:
-                self._first_tilt = float(angles.tilt_angle[index])
+            self._starts_down |= self._state == State.UNKNOWN
         if state == State.FALLEN:
             self._open.update(fallen_time=time, direction=side)
         elif state == State.UPRIGHT and self._open:

@@ -37,6 +37,9 @@ class _Collector(Sink):
 def _result(source: Source, values: dict[str, Any]) -> Result:
     if unknown := check_names(values, [*Settings.specs(), *BalanceSettings.specs(), *_OPTIONS]):
         raise SettingError(unknown[0].removeprefix("ignoring the "))
+    values = {name: value for name, value in values.items() if value is not None}
+    if not isinstance(values.get("truth", ""), (str, Path)):
+        raise SettingError("truth must be the name of a topic or of a CSV file")
     settings, collector = Settings(**Settings.pick(values)), _Collector()
     settings, choices = choose(source, settings, values) if values.get("auto") else (settings, [])
     summary = summarize(

@@ -69,8 +69,10 @@ def summarize(
     findings = [*feed.findings(), *review.findings(feed.scene)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
-    is_only_marked = "ignore_covariance" in advice and advice.get("tilt_source") != "orientation"
-    if not (statistics.flagged["tilt_valid"] or is_only_marked):
+    # Data that is good and only misread gives its flagged rows. Data that has no tilt gives none.
+    causes = {"ignore_covariance", *("gyro_unit", "gyro_scale", "gyro_axes") * settings.fuses}
+    is_misread = causes & advice.keys() and advice.get("tilt_source") != "orientation"
+    if not (statistics.flagged["tilt_valid"] or is_misread):
         raise _no_result(source, settings, statistics.samples, findings, advice)
     summary = {
         "format_version": FORMAT_VERSION,
@@ -80,7 +82,7 @@ def summarize(
         "frames": list(dict.fromkeys(body.frame for body in feed.mounts.bodies.values())),
         **statistics.result(),
         "findings": [finding.as_json() for finding in findings],
-        "events": [event for event in falls.events if _touches(event, window)],
+        "events": _within(falls.events, window),
         "hints": feed.mounts.hints(),
         "settings": asdict(settings) | asdict(balance),
         "advice": plain(advice),
@@ -92,9 +94,14 @@ def summarize(
     return summary
 
 
-def _touches(event: dict[str, Any], window: Window) -> bool:
-    over = event["fallen_time"] or event["upright_time"] or window.start
-    return event["time"] <= window.end and over >= window.start
+def _within(events: list[dict[str, Any]], window: Window) -> list[dict[str, Any]]:
+    """Those of which any part lies in it. One that never ends upright ends with the next."""
+    next_times = [event["time"] for event in events[1:]] + [window.end]
+    return [
+        event
+        for event, next_time in zip(events, next_times)
+        if event["time"] <= window.end and (event["upright_time"] or next_time) >= window.start
+    ]
 
 
 def _no_result(
@@ -104,6 +111,11 @@ def _no_result(
         f"None of the {count} samples of {source.topic or source.name} has a valid tilt from "
         f"tilt_source {settings.tilt_source}. "
     )
-    text += f"Try {named(advice)}." if advice else "Check the driver, or try another --topic."
+    if advice:
+        text += f"Try {named(advice)}."
+    elif settings.fuses and not findings:
+        text += "The filter was never sure, as in a short clip. Try --auto, or --max-tilt-std."
+    else:
+        text += "Check the driver, or try another --topic."
     lines = [text, *(f"  {finding.code}: {finding.message}" for finding in findings)]
     return NoResultError("\n".join(map(printable, lines)), advice)

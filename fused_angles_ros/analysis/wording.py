@@ -66,7 +66,8 @@ def _truth_remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
             "is taken out" if truth["offset_applied"] else "is left in, as the sensor's own delay"
         )
         text = f"Its clock reads {offset:+.4f} s against the IMU's. That {fate}."
-    return [("truth", f"{truth['name']}. {text}")]
+    count = truth["sources"]["filtered"]["samples"]
+    return [("truth", f"{truth['name']}, at {count} of the samples. {text}")]
 
 
 def event_name(event: dict[str, Any]) -> str:

@@ -15,6 +15,8 @@ _UNJUDGED, _NEAR_UPRIGHT, _RISEN, _BETWEEN, _TIPPING, _LYING = range(6)
 _CLEAR_SIDE = 0.2
 """A body that is down changes its side only when pitch and roll differ by this much, in rad."""
 _RISEN_BY = 0.05
+_RETURN_RATE = 0.7
+"""In rad/s. A slower way back is a bounce on the way down, and no stride."""
 _SWAY_FADING, _BEYOND_SWAY = 0.1, 0.17
 """The rates count only this far beyond the tilts that the body has lately come back from."""
 
@@ -81,7 +83,9 @@ class Monitor:
         lying_ns = self._lying_for(xp, angles.stamp_ns, down, limits.input_timeout)
         falling_tilt = self._falling_tilt(xp, angles)
         upright_tilt = limits.upright_tilt * (falling_tilt / limits.falling_tilt)
-        returning = judged & (angles.pitch * pitch_rate + angles.roll * roll_rate < 0)
+        returning = judged & (
+            angles.pitch * pitch_rate + angles.roll * roll_rate < -_RETURN_RATE * now
+        )
         sway = self._sway(xp, angles.stamp_ns, (tilt * returning) * (tilt < falling_tilt))
         # A jolt to an upright body is fast too, hence the least tilt. So is a hard stride.
         soon = tilt + ahead * (tilt > xp.maximum(falling_tilt / 2, sway + _BEYOND_SWAY))

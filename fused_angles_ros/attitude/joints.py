@@ -70,6 +70,11 @@ class Joints:
             self.latest[child] = Joint(stamp_ns, quat, rate)
         return grown
 
+    def forget(self) -> None:
+        """So that no joint stays in the tree as if it were fixed."""
+        self._tree.remove(self.latest)
+        self.latest = {}
+
     def follow(self, base: str, imu: str, mount: Components) -> None:
         self._path, self._unmount = self._tree.path(base, imu), formulas.conjugate(mount)
         self.followed = [child for child, _, _ in self._path if child in self.latest]

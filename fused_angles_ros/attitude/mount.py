@@ -57,6 +57,10 @@ class StaticTree:
         self.add_links([(parent, child, quat)])
         return child in self._links
 
+    def remove(self, children: Iterable[str]) -> None:
+        for child in children:
+            del self._links[child]
+
     def path(self, base: str, imu: str) -> list[tuple[str, Components, bool]]:
         """From a body to an IMU that it is joined to: each link's child, its rotation, and
         whether the way leads from the child up."""

@@ -84,7 +84,7 @@ def unit_of(values: np.ndarray) -> str:
         [
             u
             for u, ns in UNITS.items()
-            if 1e18 < values.max(initial=0) * ns < _LATEST_NS and rates[u] < 2e4
+            if 1e18 < values.max(initial=0) * ns < _LATEST_NS and (0.5 < rates[u] < 2e4 or not step)
         ],
         [unit for unit, rate in rates.items() if 8 <= rate <= 2500],
         [unit for unit, rate in rates.items() if 1 <= rate <= 20000],

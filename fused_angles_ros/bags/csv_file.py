@@ -61,12 +61,12 @@ class CsvFile:
             self.columns = columns_of(self._header, needed, mapping, topic)
         except BagError as error:
             raise BagError(f"{path} {error}") from None
-        first = [index for role, index in self.columns.items() if role in ROLES[1:]]
+        first = [index for role, index in self.columns.items() if role in (*ROLES, "stamp")]
         body = (
             row for line in lines[self._skipped :] for row in self._split(line, self._separator)
         )
         text = " ".join(
-            cell for at, cell in body if at in first and not any(map(str.isalpha, cell.strip("eE")))
+            cell for at, cell in body if at in first and re.fullmatch(r"[-+\d.,eE\s\u2212]+", cell)
         )
         self._mark = "," if text.count(",") > text.count(".") else "."
         units = {role: stated_unit(self._header[index]) for role, index in self.columns.items()}

@@ -47,7 +47,7 @@ def _plain(name: str) -> str:
 
 
 def stated_unit(name: str) -> str:
-    if match := re.search(rf"(?:_|^t|^time){_UNIT}$", _words(name)):
+    if match := re.search(rf"(?:_|^time){_UNIT}$", _words(name)):
         return {"micro": "us", "milli": "ms"}.get(match[1][:5], match[1][0].strip("s") + "s")
     return ""
 
@@ -78,12 +78,16 @@ def columns_of(
             found.setdefault(match["topic"] or "", {}).setdefault(match.lastgroup, []).append(index)
     topics = [name for name, roles in found.items() if roles.keys() | mapped.keys() >= set(needed)]
     topics = [name for name in topics if not topic or name == _words(topic)]
+    topics = [name for name in topics if not f"_{name}".endswith("_imu_body")] or topics
     if topic and not topics:
         raise BagError(f"has no columns for the topic {topic!r}. {listing}")
     if len(topics) > 1 and not mapped.keys() >= set(needed):
         raise BagError(f"has columns for {', '.join(map(repr, topics))}. Choose one with --topic.")
     roles = found[topics[0]] if topics else max(found.values(), key=len, default={})
     roles["time"] = [index for index, name in enumerate(names) if _TIME.fullmatch(name)]
+    for whole, part in (("sec", "nanosec"), ("secs", "nsecs"), ("stamp_sec", "stamp_nanosec")):
+        if whole in names and part in names:
+            roles |= {"stamp": [names.index(whole)], "nanosec": [names.index(part)], "time": []}
     roles["scored"] = [index for index, name in enumerate(names) if name == "scored"]
     columns = {role: indexes[0] for role, indexes in roles.items() if indexes} | mapped
     for role in roles.keys() - mapped.keys():

@@ -60,7 +60,10 @@ def _parts(folder: Path) -> dict[tuple[str, int], Path]:
 
 
 def recordings_in(path: Path, skipped: Path) -> list[Path]:
-    """The path itself, unless it is a folder that holds recordings, at any depth."""
+    """The path itself, unless it is a folder that holds recordings, at any depth.
+
+    CSV files count only where there is no bag, since beside bags they are mostly results.
+    """
 
     def search(folder: Path) -> list[Path]:
         if (folder / "metadata.yaml").exists():
@@ -79,7 +82,7 @@ def recordings_in(path: Path, skipped: Path) -> list[Path]:
         return ([folder] if is_split else list(parts.values())) + deeper
 
     try:
-        return search(path) or [path] if path.is_dir() else [path]
+        return (search(path) or sorted(path.glob("*.csv")) or [path]) if path.is_dir() else [path]
     except OSError as error:
         raise BagError(
             f"Cannot search {error.filename}: {error.strerror}. Check the permissions."

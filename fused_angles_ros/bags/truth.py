@@ -1,6 +1,7 @@
 """A true orientation, from a topic or from a table of quaternions, at any stamps."""
 
 import os
+import re
 import struct
 from collections.abc import Iterator
 from itertools import islice
@@ -28,7 +29,11 @@ class Truth:
             assert isinstance(source, BagSource)
             self._recording, self._topic = source.recording, named[0]
         elif path.is_file():
-            self._file = CsvFile(path, QUATERNION)
+            try:
+                self._file = CsvFile(path, QUATERNION)
+            except BagError as error:  # The flags that it names are for the IMU's table.
+                cause = re.sub(r"[^.]*--(topic|columns).*", "", str(error))
+                raise BagError(f"{cause} A truth needs one time, and one qx,qy,qz,qw.") from None
         else:
             raise BagError(
                 f"The truth {name!r} is no file, and no pose, odometry or IMU topic of the "

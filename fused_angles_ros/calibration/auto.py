@@ -8,9 +8,10 @@ from ..attitude.mount import StaticTree
 from ..attitude.settings import Settings
 from ..bags.source import Source
 from ..checks.finding import Cure
-from .evidence import examined
+from .evidence import examined, valid_share
 
-_ROUNDS = 3
+_ROUNDS = 5
+_SURE = 0.97
 
 
 class Choice(NamedTuple):
@@ -37,15 +38,24 @@ def choose(
         return True
 
     take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
-    first = next(source.batches(), None)
     tree = StaticTree(source.static_transforms())
-    if first and (base := tree.likely_base(settings.imu_frame or first.frame_id)):
-        take({"base_frame": base}, "/tf_static holds the IMU's mount in it.")
     for _ in range(_ROUNDS):
         review, scene = examined(source, settings)
-        taken = [take(each.cure, f"{each.code}: {each.message}") for each in review.findings(scene)]
-        if not any(taken):
+        found, count = review.findings(scene), len(choices)
+        base = "" if settings.base_frame else tree.likely_base(scene.frame_id)
+        mixed = [each for each in found if each.code == "several_imus"]
+        # The mount is that of the chosen IMU, and it bears on the other findings.
+        if mixed or not take({"base_frame": base} if base else {}, "/tf_static holds the mount."):
+            for each in found:
+                take(each.cure, f"{each.code}: {each.message}")
+        if len(choices) == count:
             break
+    own = replace(settings, tilt_source="orientation")
+    if settings.tilt_source == "smoothed" and (share := valid_share(source, settings)) < _SURE:
+        is_sound = not any(each.spoils for each in review.findings(scene, own))
+        if is_sound and valid_share(source, own) > share:
+            reason = f"The filter is sure of only {share:.0%}, as on a vehicle or in a clip."
+            take({"tilt_source": "orientation"}, reason)
     # Of a choice that a later one has overruled, nothing is left to say.
     final = ({n: v for n, v in c.items() if getattr(settings, n) == v} for c, _ in choices)
     return settings, [Choice(cure, old.reason) for cure, old in zip(final, choices) if cure]

@@ -1,13 +1,19 @@
-"""One cheap pass over a recording, for the checks alone."""
+"""Cheap passes over a recording, to choose settings by."""
 
 from dataclasses import replace
+from itertools import islice
+
+import numpy as np
 
 from ..attitude.estimator import Estimator
+from ..attitude.filter.smoother import Smoother
 from ..attitude.settings import Settings
 from ..bags.feed import Feed
 from ..bags.source import Source
 from ..checks.check import Scene
 from ..checks.review import Review
+
+_TRIED_BATCHES = 8
 
 
 def examined(source: Source, settings: Settings) -> tuple[Review, Scene]:
@@ -19,3 +25,14 @@ def examined(source: Source, settings: Settings) -> tuple[Review, Scene]:
         for estimate, _ in estimator.feed(fed.samples):
             review.add(fed.batch(estimate.faults))
     return review, feed.scene
+
+
+def valid_share(source: Source, settings: Settings) -> float:
+    """Of the tilts in the first few minutes."""
+    smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
+    estimator, done = Estimator(settings, smoother=smoother), []
+    for fed in islice(Feed(source, settings), _TRIED_BATCHES):
+        estimator.configure(settings, fed.body.mount)
+        done += estimator.feed(fed.samples, None, fed.swing)
+    flags = [estimate.angles.tilt_valid for estimate, _ in done + estimator.finish()]
+    return float(np.concatenate(flags).mean())

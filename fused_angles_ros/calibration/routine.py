@@ -17,8 +17,10 @@ STEPS = (
     "Turn it to its left by about a quarter turn.",
     "Hold it still.",
 )
-_FIRST_REST, _REST = 20, 8
-_LEAST_LEAN, _UPRIGHT, _LEAST_TURN = np.radians([10, 7, 40])
+_FIRST_REST, _REST, _SETTLED = 20, 8, 50
+"""In spans. A pose that is held until it has settled is no lean."""
+_RIVAL = 0.7
+_LEAST_LEAN, _UPRIGHT, _LEAST_TURN, _SAME_STANCE = np.radians([10, 7, 40, 3])
 _STILL_TILTING, _STILL_RATE, _SIDEWAYS = 0.02, 0.05, 0.4
 _STILL_SPANS = 5
 
@@ -31,8 +33,8 @@ class UnfinishedError(RoutineError):
     def __init__(self, step: int, problem: str) -> None:
         steps = " ".join(f"({number}) {text}" for number, text in enumerate(STEPS, start=1))
         super().__init__(f"{problem} Do the routine again: {steps}")
-        self.step = step
-        """The index of the step that has not been seen."""
+        self.step, self.problem = step, problem
+        """`step` is the index of the one that has not been seen."""
 
 
 class Routine(NamedTuple):
@@ -46,12 +48,10 @@ class Routine(NamedTuple):
     turn: float
 
 
-def _first_run(holds: np.ndarray, size: int, start: int = 0) -> slice | None:
+def _runs(holds: np.ndarray, size: int, start: int = 0) -> list[slice]:
     holds = lasting(holds & (np.arange(len(holds)) >= start), size)
-    if not holds.any():
-        return None
-    first = int(holds.argmax())
-    return slice(first, first + int(np.append(~holds[first:], True).argmax()))
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False))
+    return [slice(*ends) for ends in edges.reshape(-1, 2).tolist()]
 
 
 def _ups(view: View) -> tuple[np.ndarray, np.ndarray]:
@@ -64,54 +64,79 @@ def _ups(view: View) -> tuple[np.ndarray, np.ndarray]:
     return up, steady & (length(up - earlier) < _STILL_TILTING)
 
 
-def _standing(up: np.ndarray, still: np.ndarray) -> slice:
-    if rest := _first_run(still, _FIRST_REST):
-        # A lean begins gently, so the end of the run is no rest.
-        first = np.median(up[:, rest][:, : _FIRST_REST // 2], axis=1, keepdims=True)
-        count = int(np.append(length(up[:, rest] - first) > _STILL_TILTING, True).argmax())
-        return slice(rest.start, rest.start + max(count - 10, _FIRST_REST // 2))
-    raise UnfinishedError(0, "The robot never stood still for 2 s.")
+def _core(up: np.ndarray, rest: slice) -> slice:
+    """A lean begins gently, so the end of a rest is left out."""
+    first = np.median(up[:, rest][:, : _FIRST_REST // 2], axis=1, keepdims=True)
+    count = int(np.append(length(up[:, rest] - first) > _STILL_TILTING, True).argmax())
+    return slice(rest.start, rest.start + max(count - 10, _FIRST_REST // 2))
 
 
-def _lean(up: np.ndarray, upright: np.ndarray, start: int) -> tuple[np.ndarray, float, int]:
-    """The body's y-axis, the size of the lean, and the span at which it is back."""
-    tilt = angle_between(up, upright[:, None])
-    tilt[:start] = 0
-    if not (out := _first_run(tilt > _LEAST_LEAN, 3)):
+def _back_from_a_lean(tilt: np.ndarray, still: np.ndarray) -> int:
+    if not (out := _runs(tilt > _LEAST_LEAN, 3)):
         most = math.degrees(np.nan_to_num(tilt).max())
         raise UnfinishedError(1, f"After standing, the robot leaned by only {most:.0f}°.")
-    if not (back := _first_run(tilt < _UPRIGHT, 3, out.start)):
+    back = _runs(tilt < _UPRIGHT, 3, out[0].start)
+    if _runs((still & (tilt > _UPRIGHT))[: back[0].start if back else None], _SETTLED):
+        raise RoutineError("The robot came to rest in another pose than it first stood in.")
+    if not back:
         raise UnfinishedError(2, "The robot did not come back upright from its lean.")
-    leaning = slice(out.start, back.start)
-    axes = np.nan_to_num(np.cross(up[:, leaning], upright[:, None], axis=0))
+    return back[0].start
+
+
+def _forward(up: np.ndarray, upright: np.ndarray, tilt: np.ndarray) -> tuple[np.ndarray, float]:
+    """The body's y-axis, and the size of the lean. Of several, the largest is meant."""
+    leans = sorted(_runs(tilt > _UPRIGHT, 3), key=lambda lean: -tilt[lean].max())
+    largest = float(tilt[leans[0]].max())
+    rivals = [lean for lean in leans if tilt[lean].max() > _RIVAL * largest]
+    axes = np.cross(np.hstack([up[:, lean] for lean in rivals]), upright[:, None], axis=0)
     axis = (axes * length(axes)).sum(axis=1)
     axis /= np.linalg.norm(axis)
-    if np.linalg.norm(np.cross(axes, axis[:, None], axis=0)) > _SIDEWAYS * np.linalg.norm(axes):
-        raise RoutineError("The lean was not straight. Lean the robot forward only, and again.")
-    return axis, float(np.nanmax(tilt[leaning])), back.start
+    astray = axes - np.outer(axis, length(axes))
+    if not np.linalg.norm(astray) < _SIDEWAYS * np.linalg.norm(axes):
+        raise RoutineError("The lean was not straight, or was not only forward.")
+    return axis, largest
 
 
-def follow(view: View) -> Routine:
-    """Raises UnfinishedError at the first step that the spans do not show."""
-    up, still = _ups(view)
-    rest = _standing(up, still)
+def _from(view: View, up: np.ndarray, still: np.ndarray, rest: slice) -> Routine:
     upright = up[:, rest].mean(axis=1) / np.linalg.norm(up[:, rest].mean(axis=1))
-    y_axis, lean, back = _lean(up, upright, rest.stop)
-    if not view.has_gyro.mean() > 0.5 or not view.spans.gyro.any():
-        raise RoutineError("The routine needs the gyro. Enable it in the driver.")
+    tilt = angle_between(up, upright[:, None])
+    tilt[: rest.stop] = 0
+    back = _back_from_a_lean(tilt, still)
     gyro = view.gyro - np.median(np.nan_to_num(view.gyro[:, rest]), axis=1, keepdims=True)
     heading = np.cumsum(np.nan_to_num((gyro * up).sum(axis=0) * view.spans.seconds))
     heading -= heading[back]
     still = still & (length(gyro) < _STILL_RATE)
-    if not (turned := _first_run(abs(heading) > _LEAST_TURN, 1, back)):
+    if not (turns := _runs(abs(heading) > _LEAST_TURN, 1, back)):
         most = math.degrees(abs(heading[back:]).max())
-        step = 3 if _first_run(still, _REST // 2, back) or most > 10 else 2
-        raise UnfinishedError(step, f"After its lean, the robot turned by only {most:.0f}°.")
-    if not (end := _first_run(still, _REST, turned.start)):
+        step = 3 if _runs(still, _REST // 2, back) or most > 10 else 2
+        raise UnfinishedError(step, f"By its gyro, the robot then turned by only {most:.0f}°.")
+    turned = turns[0].start
+    if not (ends := _runs(still, _REST, turned)):
         raise UnfinishedError(4, "The robot did not stand still after its turn.")
-    sign = np.sign(heading[turned.start])
-    z_axis = sign * upright
-    axes = np.array([np.cross(y_axis, z_axis), y_axis, z_axis])
-    spans = np.arange(len(still))[rest]
-    seconds, turn = float(np.nansum(view.spans.seconds[rest])), float(abs(heading[end.start]))
-    return Routine(axes, bool(sign < 0), bias_of(view, spans), seconds, lean, turn)
+    if (off := np.median(tilt[ends[0]])) > _SAME_STANCE:
+        raise RoutineError(f"The robot's last stance was {math.degrees(off):.0f}° from its first.")
+    y_axis, lean = _forward(up[:, :turned], upright, tilt[:turned])
+    sign = np.sign(heading[turned])
+    axes = np.array([np.cross(y_axis, sign * upright), y_axis, sign * upright])
+    seconds, turn = float(np.nansum(view.spans.seconds[rest])), float(abs(heading[ends[0].start]))
+    bias = bias_of(view, np.arange(rest.start, rest.stop))
+    return Routine(axes, bool(sign < 0), bias, seconds, lean, turn)
+
+
+def follow(view: View) -> Routine:
+    """Any rest may be the first stance, since people start recording before they are ready.
+
+    Raises UnfinishedError with the furthest step that one of them is still waiting for.
+    """
+    up, still = _ups(view)
+    if len(still) > _FIRST_REST and not view.has_gyro.mean() > 0.5:
+        raise RoutineError("The routine needs the gyro. Enable it in the driver.")
+    step, problem, spoilt = 0, "The robot never stood still for 2 s.", ""
+    for rest in _runs(still, _FIRST_REST):
+        try:
+            return _from(view, up, still, _core(up, rest))
+        except UnfinishedError as error:
+            step, problem = (error.step, error.problem) if error.step > step else (step, problem)
+        except RoutineError as error:
+            spoilt = str(error)
+    raise UnfinishedError(step, spoilt if spoilt and step <= 1 else problem)

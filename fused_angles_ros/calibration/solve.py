@@ -14,9 +14,11 @@ from ..checks.gravity import reading_at_rest
 from ..checks.gyro import bias_of, resting
 from ..checks.review import Review
 from ..checks.view import View
+from ..errors import FusedAnglesError
 from .routine import RoutineError, follow
 
 START = Settings(tilt_source="filtered")
+_LEAST_SPANS = 10
 _OTHERS = {
     "gyro_unit": {"rad/s": "deg/s", "deg/s": "rad/s"},
     "quaternion_order": {"xyzw": "wxyz", "wxyz": "xyzw"},
@@ -35,8 +37,8 @@ class Calibration:
         self.notes: list[str] = []
         self.left: list[Finding] = []
         """The findings that no setting mends."""
-        self._set({"tilt_source": "filtered"}, "The gyro and the accelerometer both work.")
-        self._set({"yaw_source": "orientation"}, "The quaternion agrees with both.")
+        self._set({"tilt_source": "filtered"}, "It is the one for a robot that moves.")
+        self._set({"yaw_source": "orientation"}, "Nothing was found against the quaternion.")
         for name in ("imu_frame", "accel_topic"):
             if getattr(self.settings, name):
                 self.reasons[name] = "The topic does not hold one whole IMU."
@@ -66,17 +68,29 @@ class Calibration:
         )
         self._compare_with_the_tree(routine.axes)
         self._cure()
-        if unsure := [each for each in self.left if each.spoils and "gyro" in each.code]:
-            raise RoutineError(f"{unsure[0].message} Do the routine again, with a wider lean.")
-        if self.settings.invert_acceleration and self.settings.world_convention == "ned":
-            self.notes.append(
-                "NED with a negated acceleration is also what a turn to the right would give. "
-                "Check that the turn was to the robot's own left."
+        if unsure := [each for each in self.left if each.spoils]:
+            raise RoutineError(
+                f"{unsure[0].message.partition(' fused-angles calibrate')[0]} Do the routine "
+                "again, and rock the robot gently from side to side while it turns."
             )
+        if self.settings.invert_acceleration:
+            self.notes.append(
+                "A turn to the right, or a gyro that is mirrored about the vertical, also looks "
+                "like a negated acceleration. Check that the turn was to the robot's own left."
+            )
+        self._confirm_the_gyros_signs()
         self._confirm("world_convention")
         return self
 
     def by_any_motion(self, base_frame: str = "") -> "Calibration":
+        with np.errstate(all="ignore"):
+            view = self._view
+            has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _LEAST_SPANS
+        if not (has_up and len(view.has_gyro) > _LEAST_SPANS):
+            raise FusedAnglesError(
+                "The recording has no second of an acceleration with gravity, or of a quaternion. "
+                "Check the driver, and record for longer."
+            )
         tree, frame_id = self._scene.tree, self._scene.frame_id
         if base := base_frame or tree.likely_base(frame_id):
             try:
@@ -153,6 +167,17 @@ class Calibration:
                 self.reasons[name] = "The other value would set the sensors at odds."
             else:
                 self.unknown.append(f"{name}: the robot did not move enough to show it.")
+
+    def _confirm_the_gyros_signs(self) -> None:
+        scale, unseen = self.settings.gyro_scale, []
+        for axis, signs in zip("xyz", 1 - 2 * np.eye(3)):
+            found = self._findings(replace(self.settings, gyro_scale=tuple(signs * scale)))
+            unseen += [axis] * (not any(each.spoils for each in found))
+        if unseen:
+            self.notes.append(
+                f"The motion did not show whether the gyro is mirrored on {' and '.join(unseen)}. "
+                "Under watch, lean the robot to each side: a finding then names it."
+            )
 
     def _compare_with_the_tree(self, axes: np.ndarray) -> None:
         rpy = " ".join(f"{angle:g}" for angle in self.settings.mount_rpy or ())

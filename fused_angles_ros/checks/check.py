@@ -101,8 +101,11 @@ class Case:
         same = (view.quat == before(view.quat)).all(axis=0)
         if np.count_nonzero(same) < _FROZEN_SPANS:
             return same & False
-        # A slow turn looks like a bias, so count from the calmest second.
-        means = np.c_[np.nan_to_num(windows(view.gyro, 10), nan=np.inf), np.full(3, np.inf)]
+        # A slow turn looks like a bias, so count from the calmest moment of these.
+        means = np.c_[
+            np.nan_to_num(windows(np.where(same, view.gyro, np.nan), 5), nan=np.inf),
+            np.full(3, np.inf),
+        ]
         calmest = means[:, [length(means).argmin()]]
         calmest = calmest if length(calmest) < _SURE_TURN_RATE else np.zeros((3, 1))
         rate = np.maximum(length(view.gyro - calmest) - _GYRO_NOISE, 0)

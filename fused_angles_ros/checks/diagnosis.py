@@ -79,8 +79,13 @@ def _is_off(view: View, quat: np.ndarray, found: Level) -> bool:
     return found.seconds > _LONG_SECONDS and spread < found.angle / 3
 
 
-def _fits(view: View, quat: np.ndarray, is_plain: bool) -> Iterator[tuple[float, Explanation]]:
-    """How well this reading of the quaternion fits, and what else it takes."""
+def _fits(
+    view: View, quat: np.ndarray, is_plain: bool, most: float
+) -> Iterator[tuple[float, Explanation]]:
+    """How well this reading of the quaternion fits, and what else it takes.
+
+    It may leave the ups at `most` this far apart.
+    """
     fit = comparisons.gyro_against_quaternion(view, quat)
     gyro_map = fit.best(view.settings)
     if fit.disagrees(gyro_map):
@@ -92,20 +97,20 @@ def _fits(view: View, quat: np.ndarray, is_plain: bool) -> Iterator[tuple[float,
         options.append((turn @ view.force, gyro_map.changes - 0.5, Explanation(other_axes=True)))
     for force, changes, explanation in options:
         found = comparisons.level(view, quat, force)
-        if not _is_off(view, quat, found):
+        if not (found.excess > most or _is_off(view, quat, found)):
             angle = np.nan_to_num(found.angle) + _LEVEL_NOISE
             cost = (fit.unexplained + _TURN_NOISE) * angle**2 * _CHANGE ** (changes + found.flipped)
             yield cost, explanation._replace(flipped=found.flipped)
 
 
-def _explanations(view: View, usable: np.ndarray) -> tuple[Explanation, ...]:
+def _explanations(view: View, usable: np.ndarray, most: float) -> tuple[Explanation, ...]:
     ranked = [
         (
             cost * _CHANGE ** (len(cure) + clockwise),
             each._replace(quaternion=cure, clockwise=clockwise),
         )
         for cure, clockwise, quat in _readings(view, usable)
-        for cost, each in _fits(view, quat, is_plain=not (cure or clockwise))
+        for cost, each in _fits(view, quat, not (cure or clockwise), most)
     ]
     ranked.sort(key=lambda pair: pair[0])
     rivals = [each for cost, each in ranked if cost < _RIVALRY * ranked[0][0]]
@@ -141,7 +146,9 @@ def diagnose(view: View, frozen: np.ndarray) -> Diagnosis:
     if turns_alike and not (gyro_map.cure or is_off or found.flipped):
         return Diagnosis() if fit.is_known else _without_quaternion(view)
     apart = math.pi - found.angle if found.flipped else found.angle if is_off else 0.0
-    if explanations := _explanations(view, usable):
+    if explanations := _explanations(
+        view, usable, max(found.excess / 2, _APART) if is_off else math.inf
+    ):
         return Diagnosis(() if explanations[0] == Explanation() else explanations, None, apart)
     if is_off and turns_alike and not gyro_map.cure:
         return Diagnosis((), _off_level(view, quat, found), apart)

@@ -79,7 +79,7 @@ class Orientation(Check):
         listed = "; or ".join(f"{words} ({named(c)})" if c else words for words, c in options)
         how = "Upright, the accelerometer must read +9.8 upwards" if flipped else ""
         how = how or "In a turn to the left, the gyro must be positive about up, and the yaw grow"
-        yield Finding(code, f"{seen}. Either {listed}. {how}; {_ROUTINE}", spoils=True)
+        yield Finding(code, f"{seen}. Either {listed}. {how}. {_ROUTINE}", spoils=True)
 
     def _unexplained(self, case: Case, suspect: Suspect, code: str, seen: str) -> Iterator[Finding]:
         if suspect == Suspect.QUATERNION and case.uses_quaternion:

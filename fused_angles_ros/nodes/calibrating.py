@@ -46,6 +46,9 @@ def _follow(ears: Listener, inlet: Inlet, stream: Stream, base_frame: str) -> Ca
                 return calibration.by_routine(base_frame)
             except UnfinishedError as error:
                 problem = str(error)
+                if error.step <= 1 < shown:
+                    print(f"{error.problem} Once more:")
+                    shown = -1
                 for step in range(shown + 1, error.step + 1):
                     print(f"Step {step + 1} of {len(STEPS)}: {STEPS[step]}", flush=True)
                 shown = max(shown, error.step)

@@ -53,6 +53,8 @@ class Stream:
     def configure(self, settings: Settings) -> None:
         """Take new settings, or a change to `tree`, into account. If it raises, none are taken."""
         body, problem = None, ""
+        if not settings.moving_mount:
+            self.joints.forget()
         if self._frame_id is not None:
             try:
                 body = self.tree.body(settings, self._frame_id)

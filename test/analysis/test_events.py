@@ -5,8 +5,9 @@ from scipy.spatial.transform import Rotation
 import bag_files as bags
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.balance import Monitor, State
+from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
-from motion import ramp
+from motion import ramp, striding
 from reference import imu_of
 from scoring import estimate, read_run
 
@@ -86,3 +87,11 @@ def test_the_falls_of_a_real_humanoid_agree_with_its_teams_labels(data, events):
     for clip in data.glob("wolfgang/*.npz"):
         side = clip.name.split("-")[0]
         assert [event["direction"] for event in events(read_run(clip))] == [side] * (side != "none")
+
+
+def test_under_the_accelerometers_tilt_a_walk_from_the_start_is_not_a_body_that_lies(
+    tmp_path, bag_libraries
+):
+    samples = select(striding(16, 100, fall_at=12), slice(500, None))
+    (fall,) = analyze(bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples)))["events"]
+    assert (fall["type"], fall["direction"]) == ("fall", "front")

@@ -63,5 +63,6 @@ def test_a_window_has_the_rows_of_the_whole_and_only_its_own_events(source, tmp_
         table.equals(whole.table[700:1001]) and summary["events"] == whole.summary["events"] != []
     )
     assert (summary["start"], summary["duration"], summary["findings"]) == (7, 3, [])
+    assert from_bag(bag, tilt_source=source, start=12, end=None).summary["events"] != []
     early = from_bag(bag, tilt_source=source, end=7).summary
     assert early["events"] == [] and early["largest_tilt"]["angle"] < 0.3

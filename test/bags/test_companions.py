@@ -76,3 +76,5 @@ def test_the_pelvis_behind_a_swinging_waist(source, tmp_path, bag_libraries):
         assert abs(getattr(early, name) - getattr(true, name)).max() < 0.12
     if source != "smoothed":
         assert_same(angles, live)
+    stream.configure(Settings(base_frame="pelvis"))
+    assert stream.step("imu_link", sample, 0) is None, "no joint is left behind as if it were fixed"

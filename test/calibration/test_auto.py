@@ -3,13 +3,16 @@ import json
 import re
 import shlex
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import bag_files as bags
 from drivers import sent
+from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.analysis.analyze import analyze
 from motion import striding
-from reference import read_truth, rms_degrees, up_from_fields
+from reference import imu_of, read_truth, rms_degrees, swaying, up_from_fields
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 
@@ -52,3 +55,24 @@ def test_every_real_recording_gets_a_valid_tilt_and_no_cure_is_left(data):
         if path.suffix != ".csv":
             summary = analyze(path, auto=True)
             assert summary["shares"]["tilt_valid"] > 0.95 and not summary["advice"], path.name
+
+
+def test_short_clips_of_real_falls_get_their_event(data):
+    for clip in data.glob("wolfgang/*.npz"):
+        table = np.load(clip)
+        result = from_arrays(
+            *(table[name] for name in ("seconds", "gyro", "accel", "quat")), auto=True
+        )
+        assert result.summary["events"] or clip.name.startswith("none"), clip.name
+
+
+def test_the_mount_is_that_of_the_imu_that_is_chosen(tmp_path):
+    mount = Rotation.from_euler("x", 1.6)
+    ours = bags.imu_records(imu_of(swaying(12) * mount))
+    other = bags.imu_records(imu_of(swaying(12)), frame="lidar")[::2]
+    records = sorted(other + ours, key=lambda record: record[2])
+    bag = bags.write_mcap(
+        tmp_path / "a.mcap", [bags.static_record("base", "imu_link", mount), *records]
+    )
+    summary = analyze(bag, auto=True)
+    assert summary["frames"] == ["base"] and summary["largest_tilt"]["angle"] < 0.5

@@ -94,6 +94,40 @@ def test_a_routine_done_badly_is_refused_with_what_to_do(calibrate, samples, wor
     assert values is None and words in text and "again" in text
 
 
+@pytest.mark.parametrize("before", [(0, 0.35, 0), (0.09, 0, 0), (0, 1.5, 0)])
+def test_the_pose_before_the_routine_is_not_taken_for_upright(calibrate, before):
+    lying = np.outer(1 - ramp(np.arange(500) / 100, 3, 5), before)
+    body = Rotation.concatenate(
+        [about_z([2] * 500) * Rotation.from_rotvec(lying), body_of(routine())]
+    )
+    values, text = calibrate(graded(imu_of(body)), "--routine")
+    assert values and values["mount_rpy"] == pytest.approx([0, 0, 0], abs=0.02), text
+
+
+def test_a_wind_up_backwards_is_not_the_lean(calibrate):
+    wind_up = Rotation.from_rotvec(
+        np.outer(ramp(TIME, 2.6, 3.3) - ramp(TIME, 3.6, 4.6), [0, -0.2, 0])
+    )
+    values, _ = calibrate(graded(imu_of(body_of(routine()) * wind_up)), "--routine")
+    assert values["mount_rpy"] == pytest.approx([0, 0, 0], abs=0.02)
+
+
+@pytest.mark.parametrize("quirk", ["z mirrored", "clockwise"])
+def test_what_the_plain_routine_leaves_open_is_refused_and_rocking_settles_it(calibrate, quirk):
+    values, text = calibrate(sent(graded(routine()), quirk), "--routine")
+    assert values is None and "from side to side" in text
+    rocking = 0.1 * np.sin(5 * TIME) * (ramp(TIME, 11, 12) - ramp(TIME, 14, 15))
+    body = body_of(routine()) * Rotation.from_rotvec(np.outer(rocking, [1, 0, 0]))
+    values, text = calibrate(sent(graded(imu_of(body)), quirk), "--routine")
+    assert values["mount_rpy"] == pytest.approx([0, 0, 0], abs=0.02) and "mirrored on x" not in text
+    assert (values["yaw_source"] == "filtered") == (quirk == "clockwise")
+
+
+def test_an_axis_that_never_turned_and_a_recording_without_data_are_not_vouched_for(calibrate):
+    assert "no second of" in calibrate(select(routine(), slice(2)))[1]
+    assert "mirrored on x" in calibrate(graded(routine()), "--routine")[1]
+
+
 def test_without_the_routine_it_says_what_it_cannot_know(calibrate):
     values, text = calibrate(sent(graded(WALK), "degrees", "g", "w first"))
     assert (values["gyro_unit"], values["quaternion_order"]) == ("deg/s", "wxyz")

@@ -157,3 +157,11 @@ def test_a_cure_is_yaml_and_flags_and_its_text_stays_text():
     assert pasted == {"ros__parameters": cure | {"gyro_scale": [1e-05, -1, 1]}}
     flags = ["--imu-frame=-a: {b}", "--gyro-scale", "1e-05", "-1", "1", "--invert-orientation"]
     assert as_flags(cure) == flags
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_cheap_imus_errors_lead_to_no_other_cure(seed):
+    cheap = striding(24, 100, seed=seed, grade="cheap")
+    assert findings(cheap) == {}
+    for quirk in ("leaning start", "clockwise"):
+        assert cured(sent(cheap, quirk)) == ({"yaw_source": "filtered"}, {})
