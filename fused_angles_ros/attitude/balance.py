@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..rotations.backends import ARRAY, SCALAR, Backend, Components, Value
-from .memory import Envelope, Stopwatch
+from .memory import Elapsed, Envelope, Stopwatch
 from .samples import Angles, TiltSource
 from .settings import BalanceSettings
 
@@ -15,10 +15,9 @@ _UNJUDGED, _NEAR_UPRIGHT, _RISEN, _BETWEEN, _TIPPING, _LYING = range(6)
 _CLEAR_SIDE = 0.2
 """A body that is down changes its side only when pitch and roll differ by this much, in rad."""
 _RISEN_BY = 0.05
-_RETURN_RATE = 0.7
-"""In rad/s. A slower way back is a bounce on the way down, and no stride."""
-_SWAY_FADING, _BEYOND_SWAY = 0.1, 0.17
-"""The rates count only this far beyond the tilts that the body has lately come back from."""
+_BEYOND_SWAY = 0.17
+"""The rates count only this far beyond what the gait has lately done."""
+_SWAY_FADING, _STRIDE, _LEAN_RATE = 0.1, 0.1, 0.4
 
 
 class State(IntEnum):
@@ -48,10 +47,25 @@ def side_of(xp: Backend, pitch: Value, roll: Value) -> Value:
     )
 
 
+class _Sway:
+    """The tilt that a gait accounts for: a lean that has been held, or a peak that the body has
+    truly come back from. A bounce on the way down is neither."""
+
+    def __init__(self) -> None:
+        self._peak, self._left = Envelope(_SWAY_FADING), Envelope(_SWAY_FADING)
+        self._lean, self._elapsed = Envelope(_LEAN_RATE), Elapsed()
+
+    def __call__(self, xp: Backend, stamp_ns: Value, tilt: Value) -> Value:
+        seconds = self._elapsed(xp, stamp_ns)
+        peak = self._peak(xp, seconds, tilt)
+        left = self._left(xp, seconds, peak * (tilt < peak - _STRIDE))
+        return xp.maximum(left, -self._lean(xp, seconds, -tilt))
+
+
 class Monitor:
     def __init__(self, settings: BalanceSettings) -> None:
         self.settings = settings
-        self._lying_for, self._sway = Stopwatch(), Envelope(_SWAY_FADING)
+        self._lying_for, self._sway = Stopwatch(), _Sway()
         self._key, self._has_risen = _UNJUDGED, False
         self._judged = State.UNKNOWN, Direction.NONE
         """The last verdict, which outlasts samples that cannot be judged."""
@@ -70,7 +84,7 @@ class Monitor:
         limits, tilt, judged = self.settings, angles.tilt_angle, is_judged(angles)
         if not xp.any(judged):  # As on a walk, under the accelerometer's tilt.
             self._lying_for(xp, angles.stamp_ns, judged, limits.input_timeout)
-            self._sway(xp, angles.stamp_ns, 0.0)
+            self._sway(xp, angles.stamp_ns, judged * 0.0)
             return judged * 0, judged * 0
         pitch_rate = angles.pitch_rate * angles.rates_valid
         roll_rate = angles.roll_rate * angles.rates_valid
@@ -83,10 +97,7 @@ class Monitor:
         lying_ns = self._lying_for(xp, angles.stamp_ns, down, limits.input_timeout)
         falling_tilt = self._falling_tilt(xp, angles)
         upright_tilt = limits.upright_tilt * (falling_tilt / limits.falling_tilt)
-        returning = judged & (
-            angles.pitch * pitch_rate + angles.roll * roll_rate < -_RETURN_RATE * now
-        )
-        sway = self._sway(xp, angles.stamp_ns, (tilt * returning) * (tilt < falling_tilt))
+        sway = self._sway(xp, angles.stamp_ns, tilt * (judged & (tilt < falling_tilt)))
         # A jolt to an upright body is fast too, hence the least tilt. So is a hard stride.
         soon = tilt + ahead * (tilt > xp.maximum(falling_tilt / 2, sway + _BEYOND_SWAY))
         zone = xp.where(tilt + ahead < falling_tilt - _RISEN_BY, _RISEN, _BETWEEN)

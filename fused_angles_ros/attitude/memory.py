@@ -81,22 +81,34 @@ class Stopwatch:
         return stamp_ns - since_ns
 
 
+class Elapsed:
+    """Gives the seconds since the first stamp. A step counts as forward, and as at most 10 s."""
+
+    def __init__(self) -> None:
+        self._previous, self._ns = Delay(NEVER_NS), 0
+
+    def __call__(self, xp: Backend, stamp_ns: Value) -> Value:
+        previous_ns = self._previous(xp, stamp_ns)
+        step_ns = abs(stamp_ns - previous_ns) * (previous_ns != NEVER_NS)
+        if xp is SCALAR:
+            self._ns += min(step_ns, _LONGEST_STEP_NS)
+            return self._ns / 1e9
+        elapsed_ns = self._ns + np.cumsum(np.minimum(step_ns, _LONGEST_STEP_NS))
+        self._ns = int(elapsed_ns[-1])
+        return elapsed_ns / 1e9
+
+
 class Envelope:
     """Gives the highest value so far, each faded by its age at a steady rate."""
 
     def __init__(self, fading: float) -> None:
-        self._per_ns, self._previous = fading / 1e9, Delay(NEVER_NS)
-        self._elapsed_ns, self._highest = 0, 0.0
+        self._fading, self._highest = fading, 0.0
 
-    def __call__(self, xp: Backend, stamp_ns: Value, value: Value) -> Value:
-        step_ns = stamp_ns - self._previous(xp, stamp_ns)
+    def __call__(self, xp: Backend, seconds: Value, value: Value) -> Value:
+        faded = seconds * self._fading
         if xp is SCALAR:
-            self._elapsed_ns += min(abs(step_ns), _LONGEST_STEP_NS)
-            faded = self._elapsed_ns * self._per_ns
-            self._highest = max(self._highest, value + faded)
-            return self._highest - faded
-        elapsed_ns = self._elapsed_ns + np.cumsum(np.minimum(abs(step_ns), _LONGEST_STEP_NS))
-        faded = elapsed_ns * self._per_ns
-        highest = np.maximum(np.maximum.accumulate(value + faded), self._highest)
-        self._elapsed_ns, self._highest = int(elapsed_ns[-1]), float(highest[-1])
+            highest = self._highest = max(self._highest, value + faded)
+        else:
+            highest = np.maximum(np.maximum.accumulate(value + faded), self._highest)
+            self._highest = float(highest[-1])
         return highest - faded

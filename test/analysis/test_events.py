@@ -67,7 +67,7 @@ def test_a_tumble_that_lands_on_its_feet_has_its_size(events):
 
 @pytest.mark.parametrize("start", [-2, 3])
 @pytest.mark.parametrize(
-    ("lean", "sway", "hertz"), [(0.3, 0.2, 2.8), (0.35, 0.1, 6), (0.25, 0.3, 2)]
+    ("lean", "sway", "hertz"), [(0.3, 0.2, 2.8), (0.35, 0.1, 6), (0.38, 0.03, 15), (0.25, 0.3, 2)]
 )
 def test_jogging_makes_no_event_and_a_fall_from_it_does(events, lean, sway, hertz, start):
     stride = np.sin(2 * np.pi * hertz * TIME)
