@@ -18,7 +18,7 @@ from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
-_ROUNDS, _COUNT, _HOUR = 5, 2_000_000, 3600 * RATE
+_ROUNDS, _COUNT, _HOUR = 3, 2_000_000, 3600 * RATE
 _LAST_RELEASE = "ff866de"
 _ANALYZE = ["-m", "fused_angles_ros.cli", "analyze"]
 _HERE = Path(__file__).resolve().parent
@@ -98,7 +98,7 @@ def hour() -> Iterator[Row]:
         bag = _write(Path(scratch) / "input", _HOUR, "MCAP", "STORAGE")
         rounds = [
             [_run(*_ANALYZE, bag, *_outputs(out), folder=each) for each in (_HERE.parent, old)]
-            for _ in range(3)
+            for _ in range(_ROUNDS)
         ]
     (seconds, peak), (old_seconds, old_peak) = np.transpose(rounds, (1, 2, 0))
     yield ratio("an hour, every output / release 0.1", seconds, old_seconds, "s", 2, faster=True)

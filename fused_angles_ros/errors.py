@@ -11,7 +11,7 @@ from typing import Any
 OLDEST = {
     "matplotlib": "3.5",
     "mcap": "1.2",
-    "plotly": "5.0",
+    "plotly": "5.5",
     "pyarrow": "12.0",
     "rich": "11.2",
     "rosbags": "0.11",

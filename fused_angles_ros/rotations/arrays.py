@@ -11,6 +11,7 @@ ROUNDING = 1e-6
 """How far outside its domain an angle may be: enough for float32, or six printed decimals."""
 _MATRIX_ROUNDING = 1e-5
 _SAFE_SQUARE = 1e60
+_QUATERNION = "a quaternion (x, y, z, w)"
 
 Named = TypeVar("Named", bound=tuple)
 
@@ -78,12 +79,17 @@ def vectors(value: Like) -> Components:
     return split(_finite_rows(_shaped(value, (3,), "a vector")))
 
 
+def are_safe(array: Array) -> bool:
+    """Whether each length is known, and far from overflow and underflow."""
+    with np.errstate(all="ignore"):
+        square = np.asarray(np.einsum("...i,...i->...", array, array))
+    return bool(square.min(initial=1) > 1 / _SAFE_SQUARE and square.max(initial=1) < _SAFE_SQUARE)
+
+
 def directions(value: Like, size: int, what: str) -> Array:
     """Non-zero rows, rescaled where their length would overflow or underflow a formula."""
     array = _shaped(value, (size,), what)
-    with np.errstate(all="ignore"):
-        square = np.einsum("...i,...i->...", array, array)
-    if np.all((square > 1 / _SAFE_SQUARE) & (square < _SAFE_SQUARE)):
+    if are_safe(array):
         return array
     array = _finite_rows(array)
     largest = np.abs(array).max(axis=-1)
@@ -91,8 +97,12 @@ def directions(value: Like, size: int, what: str) -> Array:
     return np.ldexp(array, -np.frexp(largest)[1][..., None])
 
 
+def shaped_quats(value: Like) -> Array:
+    return _shaped(value, (4,), _QUATERNION)
+
+
 def quats(value: Like) -> Array:
-    return directions(value, 4, "a quaternion (x, y, z, w)")
+    return directions(value, 4, _QUATERNION)
 
 
 def unit_quats(value: Like) -> Components:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import formulas
-from .arrays import directions, named, numbers, plain, quats, split, stack
+from .arrays import are_safe, directions, named, numbers, plain, quats, shaped_quats, split, stack
 from .backends import ARRAY
 from .domain import checked_fused, margin
 from .matrix import matrix_from_quat, up_from_matrix, yaw_from_matrix
@@ -11,7 +11,7 @@ from .quat import quat_compose, rotate_by_quat
 from .tilt import checked_tilt, tilt_from_up, tilt_inverse, up_from_tilt
 from .types import Array, FusedAngles, Like, TiltAngles
 
-_BLOCK = 8192
+_BLOCK = 16384
 """Rows at a time, so that the intermediate arrays stay in the processor's cache."""
 
 
@@ -25,15 +25,20 @@ def fused_from_quat(quat: Like) -> FusedAngles:
     >>> fused_from_quat([[0, 0, 0, 1], [1, 0, 0, 0], [float("nan")] * 4]).hemisphere.tolist()
     [1.0, -1.0, nan]
     """
-    array = quats(quat)
-    rows = array.reshape(-1, 4)
+    array = shaped_quats(quat)
+    rows, is_checked = array.reshape(-1, 4), False
     result = np.empty((4, len(rows)))
     for start in range(0, len(rows), _BLOCK):
-        parts = tuple(np.ascontiguousarray(rows[start : start + _BLOCK].T))
-        block = result[:, start : start + _BLOCK]
+        columns = np.ascontiguousarray(rows[start : start + _BLOCK].T)
+        # The check of the whole array would be one more pass over memory, so it waits for a cause.
+        if not (is_checked or are_safe(columns.T)):
+            rows, is_checked = quats(quat).reshape(-1, 4), True
+            columns = np.ascontiguousarray(rows[start : start + _BLOCK].T)
+        parts, block = tuple(columns), result[:, start : start + _BLOCK]
         block[0] = formulas.yaw_from_quat(ARRAY, parts)
         block[1], block[2], block[3] = formulas.fused_from_up(ARRAY, formulas.up_from_quat(parts))
-        block[3, np.isnan(block[0])] = np.nan
+        if is_checked:
+            block[3, np.isnan(block[0])] = np.nan
     return FusedAngles(*map(plain, result.reshape(4, *array.shape[:-1])))
 
 

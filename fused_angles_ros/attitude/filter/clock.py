@@ -63,7 +63,7 @@ def rhythm_of(intervals: np.ndarray, mean_step: float) -> Rhythm:
     if 0 < longest < 1.5 * shortest and not 0.8 * shortest < median < 1.2 * longest:
         return Rhythm(float(recent.mean()), shortest / 2)  # The rate has changed.
     step = mean_step if abs(mean_step - median) < 0.1 * median else max(median, float(mean) / 4)
-    return Rhythm(step, min(max(2.2 * (median - low), step / 2), _MAX_TOLERANCE))
+    return Rhythm(step, min(max(2.6 * (median - low), step / 2), _MAX_TOLERANCE))
 
 
 class Clock:

@@ -29,7 +29,7 @@ def test_a_start_in_motion_is_flagged_until_the_filter_is_sure(rate):
     (found,) = estimated(shaken(), filter_rate=rate, **FILTERED)
     angles = found.angles
     assert TiltSource.ACCELEROMETER not in angles.tilt_source
-    assert not angles.tilt_valid[0] and angles.tilt_valid[100:].all()
+    assert not angles.tilt_valid[0] and angles.tilt_valid[120:].all()
     assert (angles.tilt_valid == (found.tilt_std <= 0.087)).all()
     assert error(angles)[angles.tilt_valid].max() < 10 and error(angles)[300:].max() < 1
     assert np.ptp(wrapped(angles.yaw - yaw_of(BODY))[200:]) < 0.04
@@ -98,7 +98,7 @@ def test_a_jump_restarts_the_filter_and_keeps_the_heading(source, jump_ns):
     samples = shaken()
     samples.stamp_ns[1000:] += jump_ns
     angles = estimate(samples, tilt_source=source, yaw_source="filtered")
-    assert angles.tilt_valid[1000] == (source == "smoothed") and angles.tilt_valid[1080:].all()
+    assert angles.tilt_valid[1000] == (source == "smoothed") and angles.tilt_valid[1120:].all()
     assert error(angles)[1300:].max() < 1
     drift = wrapped(angles.yaw - yaw_of(BODY))
     assert abs(drift[1300] - drift[900]) < 0.06
@@ -112,7 +112,7 @@ def test_invalid_samples_never_enter(source, bad):
     for column in (*samples.gyro, *samples.acceleration):
         column[1100] = 0
     angles = estimate(samples, tilt_source=source)
-    kept = angles.tilt_valid | (index < 100)
+    kept = angles.tilt_valid | (index < 120)
     assert index[~kept].tolist() == [700, 701, 702, 900, 1100]
     assert (angles.pitch[kept] == estimate(select(samples, kept), tilt_source=source).pitch).all()
 
@@ -128,6 +128,6 @@ def test_the_gyro_carries_a_short_free_fall_only():
 
 def test_a_new_yaw_offset_does_not_restart_the_filter():
     estimator = Estimator(Settings(**FILTERED))
-    estimator.run(select(shaken(), slice(100)))
+    estimator.run(select(shaken(), slice(120)))
     estimator.configure(Settings(**FILTERED, yaw_offset=1))
-    assert estimator.run(select(shaken(), slice(100, 200))).yaw_valid.all()
+    assert estimator.run(select(shaken(), slice(120, 200))).yaw_valid.all()

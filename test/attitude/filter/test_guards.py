@@ -97,7 +97,8 @@ def test_a_simulator_resets_the_pose(angle, start, source):
     ):
         for column, value in zip(columns, values):
             column[:600] = value
-    flagged(samples, samples, 0.5, tilt_source=source)
+    # Straight into a walk, it takes one block more than if the body stands.
+    flagged(samples, samples, 0.6 if start else 0.5, tilt_source=source)
 
 
 @pytest.mark.parametrize("has_gyro", [True, False])
