@@ -13,7 +13,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from scoring import FAULTS, NAMES, Scored
 
-_TUNED_ON, _LEFT_OUT = range(4), range(4, 6)
+_RUNS = range(6)
 _FILTERS: dict[str, Callable[[Scored], float]] = {
     "`filtered`": lambda each: each.error("filtered"),
     "VQF": lambda each: each.plain_vqf(),
@@ -46,13 +46,15 @@ def main() -> None:
         },
     )
     pieces = [slice(500 * start, 500 * (start + 12)) for start in (12, 30, 48, 66)]
-    walks = {}
-    for seen, runs in (("tuned on", _TUNED_ON), ("left out", _LEFT_OUT)):
-        for grade in ("good", "cheap"):
-            trials = [Scored.simulated(data, run, grade, seed) for run in runs for seed in range(3)]
-            walks[f"{grade} IMU, {seen}"] = trials
-        trials = [Scored.simulated(data, run, rows=piece) for run in runs for piece in pieces]
-        walks[f"12 s from mid-walk, {seen}"] = trials
+    walks = {
+        f"{grade} IMU": [
+            Scored.simulated(data, run, grade, seed) for run in _RUNS for seed in range(3)
+        ]
+        for grade in ("good", "cheap")
+    }
+    walks["12 s from mid-walk"] = [
+        Scored.simulated(data, run, rows=p) for run in _RUNS for p in pieces
+    ]
     table(walks, _FILTERS)
 
 
