@@ -18,6 +18,7 @@ from .kalman import GRAVITY
 from .tracker import UNKNOWN_VARIANCE, Anchor, Record, Tracker
 from .tuning import TUNING
 
+_SLOWEST_PACE = 0.2
 _FIRST_COLUMN = np.zeros(1, int)
 _DOUBT = Step._fields.index("doubt")
 # What the model leaves out: the accelerometer's scale and alignment, and the sensor's delay.
@@ -41,9 +42,21 @@ class Cut(NamedTuple):
     table: np.ndarray
     starts: np.ndarray
     """The column at which each block begins."""
+    pace: float
 
 
 _REFUSED = Fused((0.0, 0.0, 0.0, 1.0), UNKNOWN_VARIANCE**0.5, (0.0, 0.0, 0.0), False)
+
+
+def _pace(settings: Settings) -> float:
+    """The body's seconds for each second of the stamps.
+
+    One gyro_scale below 1 for all axes may be that of a slow simulation with wall-clock stamps.
+    Its speeds would seem larger than they are. If the gyro is at fault instead, they now seem
+    smaller, which does the filter no harm.
+    """
+    sizes = set(map(abs, settings.gyro_scale))
+    return max(sizes) if len(sizes) == 1 and _SLOWEST_PACE <= max(sizes) < 1 else 1.0
 
 
 def _is_usable(reading: Reading) -> Value:
@@ -68,7 +81,7 @@ def _std(xp: Backend, variance: Value, doubt: Value, turn_rate: Value) -> Value:
 
 def predicted(cut: Cut, anchors: Sequence[Anchor]) -> Fused:
     """Each sample's orientation, from the state at the start of its block."""
-    taken, reading, table, starts = cut
+    taken, reading, table, starts, pace = cut
     count = len(reading.g)
     if not count:
         quat, std, gyro, _ = _REFUSED
@@ -82,7 +95,7 @@ def predicted(cut: Cut, anchors: Sequence[Anchor]) -> Fused:
     fused = Fused(
         tuple(part[-count:] for part in quat),
         _std(ARRAY, columns[16], doubt, reading.turn_rate),
-        _corrected(tuple(columns[4:16]), (*reading.gyro, 1.0)),
+        _corrected(tuple(columns[4:16]), (*reading.gyro, pace)),
         taken,
     )
     if count == len(taken):
@@ -95,7 +108,9 @@ class Filter:
     def __init__(
         self, settings: Settings, yaw: float = 0.0, records: list[Record] | None = None
     ) -> None:
-        self._clock = Clock(settings.max_gap, settings.filter_rate)
+        self._pace = _pace(settings)
+        self._ns_per_second = 1e9 / self._pace
+        self._clock = Clock(settings.max_gap * self._pace, settings.filter_rate / self._pace)
         self._tracker = Tracker(yaw, records)
         self.stamp_ns = NEVER_NS
         """That of the latest sample that was taken."""
@@ -117,7 +132,9 @@ class Filter:
             return predicted(*self.cut(stamp_ns, reading, faults))
         if not _is_usable(reading):
             return _REFUSED
-        (own,), odd, ends, restarts = self._clock.ticks(((stamp_ns - self.stamp_ns) / 1e9,))
+        (own,), odd, ends, restarts = self._clock.ticks(
+            ((stamp_ns - self.stamp_ns) / self._ns_per_second,)
+        )
         self.stamp_ns = stamp_ns
         if restarts:
             self._close()
@@ -131,7 +148,7 @@ class Filter:
         self._quat = formulas.multiply(self._quat, turn)
         self._doubt += step[_DOUBT]
         std = _std(SCALAR, variance, self._doubt, reading.turn_rate)
-        return Fused(self._quat, std, _corrected(error, (*reading.gyro, 1.0)), True)
+        return Fused(self._quat, std, _corrected(error, (*reading.gyro, self._pace)), True)
 
     def catch_up(self) -> None:
         """Take a block that has ended. The node calls this once the answer is on its way."""
@@ -157,8 +174,10 @@ class Filter:
         if not taken.all():
             stamp_ns, reading, faults = stamp_ns[taken], select(reading, taken), faults[taken]
         if not len(stamp_ns):
-            return Cut(taken, reading, np.empty((len(Step._fields), 0)), _FIRST_COLUMN[:0]), []
-        ticks = self._clock.ticks((np.diff(stamp_ns, prepend=self.stamp_ns) / 1e9).tolist())
+            return Cut(taken, reading, np.empty((len(Step._fields), 0)), _FIRST_COLUMN[:0], 1.0), []
+        ticks = self._clock.ticks(
+            (np.diff(stamp_ns, prepend=self.stamp_ns) / self._ns_per_second).tolist()
+        )
         self.stamp_ns = int(stamp_ns[-1])
         odd = np.zeros((2, len(stamp_ns)))
         if ticks.odd:
@@ -190,7 +209,7 @@ class Filter:
             turns = quat_from_turn(ARRAY, *_corrected(anchors[-1].gyro_error, rest))
             turn = tuple(part.item(-1) for part in running_product(turns, _FIRST_COLUMN))
             self._quat, self._doubt = formulas.multiply(self._quat, turn), float(rest[_DOUBT].sum())
-        return Cut(taken, reading, table, starts), anchors
+        return Cut(taken, reading, table, starts, self._pace), anchors
 
     def _steps(
         self,
@@ -202,9 +221,12 @@ class Filter:
         lost: Value = None,
     ) -> Components:
         """The fields of Step. A hole is bridged with the mean of the readings around it."""
-        (x, y, z), rate, g = reading.acceleration, reading.turn_rate, reading.g
+        (x, y, z), rate, g = reading.acceleration, reading.turn_rate / self._pace, reading.g
+        pace, (a, b, c) = self._pace, reading.gyro
         rates = (
-            *reading.gyro,
+            a / pace,
+            b / pace,
+            c / pace,
             0 * g + 1,
             x * GRAVITY,
             y * GRAVITY,

@@ -131,3 +131,13 @@ def test_a_new_yaw_offset_does_not_restart_the_filter():
     estimator.run(select(shaken(), slice(120)))
     estimator.configure(Settings(**FILTERED, yaw_offset=1))
     assert estimator.run(select(shaken(), slice(120, 200))).yaw_valid.all()
+
+
+@pytest.mark.parametrize("factor", [0.3, 0.6])
+def test_one_gyro_scale_mends_a_slow_simulation_and_a_gyro_that_reads_high(factor):
+    walk = striding(30, fall_at=25)
+    elapsed_ns = walk.stamp_ns - walk.stamp_ns[0]
+    slow = walk._replace(stamp_ns=walk.stamp_ns[0] + (elapsed_ns / factor).astype(np.int64))
+    for samples in (slow, walk._replace(gyro=tuple(np.divide(walk.gyro, factor)))):
+        angles = estimate(samples, gyro_scale=[factor] * 3, **FILTERED)
+        assert degrees_off(angles, walk)[200:].max() < 1
