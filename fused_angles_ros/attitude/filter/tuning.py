@@ -10,11 +10,11 @@ class Tuning(NamedTuple):
     tilt_prior: float = 0.032
     tilt_prior_per_unrest: float = 0.41
     speed_prior: float = 1.8
-    gain_prior: float = 0.007
-    cross_prior: float = 0.0017
+    gain_prior: float = 0.0042
+    cross_prior: float = 0.0027
     """Of the gyro's misalignment."""
-    bias_prior: float = 0.0074
-    offset_prior: float = 0.019
+    bias_prior: float = 0.0093
+    offset_prior: float = 0.021
     """Of the accelerometer's bias."""
     gait_prior: float = 0.58
     lever_prior: float = 0.54
@@ -24,10 +24,10 @@ class Tuning(NamedTuple):
     speed_walk: float = 9.7e-05
     speed_walk_per_motion: float = 0.0028
     bias_walk: float = 1.4e-05
-    bias_walk_per_rate: float = 0.00026
+    bias_walk_per_rate: float = 0.00034
     lever_walk: float = 0.02
     gait_walk: float = 0.0031
-    gait_walk_per_motion: float = 0.056
+    gait_walk_per_motion: float = 0.087
     gait_time: float = 30.0
     gait_rest: float = 26.0
     """How much faster the gait fades while the body is steady, in 1/s."""
@@ -41,7 +41,7 @@ class Tuning(NamedTuple):
     jolt_share: float = 0.72
     jolt_left: float = 0.6
     # The motion is a squared speed that rises at once, and fades with two time constants.
-    motion_residual: float = 21.0
+    motion_residual: float = 17.0
     motion_accel: float = 0.00083
     motion_spin: float = 0.00064
     motion_start: float = 3.3
