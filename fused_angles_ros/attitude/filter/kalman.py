@@ -131,7 +131,7 @@ class Kalman:
         """The latest block's mean acceleration in the world, gravity included."""
         self._means: tuple[Components, Components] | None = None
         self._motion = self._slow_motion = 10 * TUNING.motion_start * self.unrest
-        self._rest = self._steady = 0.0
+        self._rest = self._steady = self._spin = 0.0
         self._trend = np.zeros(SIZE)
         self._lean = self._slow_lean = 0j
         """The horizontal force in g, smoothed once and twice."""
@@ -204,9 +204,11 @@ class Kalman:
         t, spin = TUNING, total.spin / seconds
         if not total.blind:
             force, share = complex(*self.force[:2]) / GRAVITY, min(seconds / t.lean_time, 1)
+            self._spin += (spin - self._spin) * share
             self._lean += (force - self._lean) * share
             self._slow_lean += (self._lean - self._slow_lean) * share
-        lean = max(abs(self._slow_lean) - t.lean_free, 0.0) ** 2
+        # A fall leans the force too, but the gyro shows that.
+        lean = max(abs(self._slow_lean) - t.lean_free, 0.0) ** 2 / (1 + t.lean_calm * self._spin**2)
         tilt, gain, bias = _GROUPS.dot(self._trend * self._trend).tolist()
         tilt = t.tilt_walk**2 + t.tilt_walk_per_rate**2 * spin + t.tilt_widening * tilt
         bias = t.bias_walk**2 + t.bias_walk_per_rate**2 * min(spin, 1) + t.bias_widening * bias / 3

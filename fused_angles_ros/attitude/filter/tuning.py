@@ -55,14 +55,15 @@ class Tuning(NamedTuple):
     # Corrections that keep one direction for this long widen the walk of what they correct.
     trend_time: float = 0.054
     tilt_widening: float = 0.0014
-    gain_widening: float = 1.5
+    gain_widening: float = 3.7
     bias_widening: float = 0.012
 
     # So does a mean force that leans further than a bounded speed allows, in rad.
     lean_time: float = 0.59
-    lean_free: float = 0.11
+    lean_free: float = 0.089
+    lean_calm: float = 0.5
     lean_tilt: float = 1.5
-    lean_bias: float = 0.079
+    lean_bias: float = 0.24
 
 
 TUNING = Tuning()
