@@ -11,7 +11,7 @@ from ..checks.finding import Cure
 from .evidence import examined, valid_share
 
 _ROUNDS = 5
-_SURE = 0.97
+_SURE = 0.98
 
 
 class Choice(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from scoring import FAULTS, NAMES, Scored
+from scoring import FAULTS, NAMES, Scored, estimate
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 SOURCES = ["filtered", "smoothed"]
@@ -33,6 +33,13 @@ def test_simulated_walks(data, grade, limits):
     for source, limit in zip(SOURCES, limits):
         assert_ratio(walks, source, limit)
     assert np.mean([each.covered() for each in walks]) >= 0.95
+
+
+@pytest.mark.parametrize("grade", ["good", "cheap"])
+def test_the_tilt_stays_valid_through_a_fall(data, grade):
+    for number in range(6):
+        samples = Scored.simulated(data, number, grade, 3).samples
+        assert estimate(samples, tilt_source="filtered").tilt_valid[40000:].all()
 
 
 def test_tilt_std_is_honest_on_real_motion(recordings):
