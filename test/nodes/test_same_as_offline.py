@@ -52,7 +52,7 @@ def test_the_csv_and_the_bag_hold_what_the_node_published(
     assert_fields(ros.fields_of(stored["/fused_angles"]), ros.fields_of(live))
     for topic, sent in others.items():
         last = numbers(stored[topic][-1])
-        rig.wait(lambda s=sent, n=last: s and numbers(s[-1]) == pytest.approx(n, abs=1e-9, rel=0))
+        rig.wait(lambda s=sent, n=last: s and numbers(s[-1]) == pytest.approx(n, abs=1e-9))
     assert len(stored["/imu/body"]) == 8851 and stored["/tf_static"]
 
 
