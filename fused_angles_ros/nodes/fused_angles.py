@@ -46,12 +46,12 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
     def apply(self, settings: Settings) -> None:
         if settings.accel_topic:
             self.inlet.check_topic(settings.accel_topic)
-        with self.inlet.lock:
+        with self._stream.lock:
             self._stream.configure(settings)
             super().apply(settings)
 
     def _on_zero_yaw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        with self.inlet.lock:
+        with self._stream.lock:
             offset = self._stream.zeroing_offset()
             if offset is None or self.inlet.age > _NO_DATA_SECONDS:
                 response.message = "There is no valid yaw to zero: see /diagnostics."
@@ -62,7 +62,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         return response
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        with self.inlet.lock:
+        with self._stream.lock:
             self._stream.reset()
         response.success, response.message = True, "The filter starts anew with the next sample."
         return response
@@ -71,11 +71,9 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         inlet, stream = self.inlet, self._stream
         self._outlet.count_subscribers()
         inlet.refresh()
-        with inlet.lock:
-            now, age = time.monotonic(), inlet.age
-            period, self._reported_at = now - self._reported_at, now
-            findings, counts = stream.review(self._lag(age))
-            frame = stream.body.frame if stream.body else ""
+        now, age, body = time.monotonic(), inlet.age, stream.body
+        period, self._reported_at = now - self._reported_at, now
+        findings, counts = stream.review(self._lag(age))
         if age > _NO_DATA_SECONDS + _DISCOVERY_SECONDS * (inlet.arrived_at == inlet.started_at):
             findings.insert(0, inlet.silence())
         samples = counts.samples
@@ -86,12 +84,12 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             f"{(samples - counts.valid_yaw) / max(samples, 1):.3f}",
             str(inlet.unreadable),
         )
-        self._diagnostics.report(findings, dict(zip(FIGURES, figures)), frame)
+        self._diagnostics.report(findings, dict(zip(FIGURES, figures)), body.frame if body else "")
 
     def _lag(self, age: float) -> Lag | None:
-        if not self._stream.latest or age > 1:
+        if not (latest := self._stream.latest) or age > 1:
             return None
-        lag_ns = self.get_clock().now().nanoseconds - self._stream.latest.angles.stamp_ns
+        lag_ns = self.get_clock().now().nanoseconds - latest.angles.stamp_ns
         return Lag(lag_ns / 1e9 - age, bool(self.count_publishers("/clock")))
 
 

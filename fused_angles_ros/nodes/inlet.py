@@ -1,7 +1,6 @@
 """A node's input: the IMU's topic in whatever type it has, and the topics that go with it."""
 
 import importlib
-import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -33,7 +32,7 @@ def _message_class(type_name: str) -> Any:
 
 
 class Inlet:
-    """Hands each sample to the stream, and its angles to `on_angles`, under `lock`.
+    """Hands each sample to the stream, and its angles to `on_angles`, under the stream's lock.
 
     All subscriptions are raw. That is faster, and rclpy would raise in the executor, out of our
     reach, on a frame id that is not UTF-8.
@@ -46,7 +45,7 @@ class Inlet:
         stream: Stream,
         on_angles: Callable[[Angles], None] = lambda angles: None,
     ) -> None:
-        self.lock, self.group = threading.RLock(), PumpGroup()
+        self.group = PumpGroup()
         self.started_at = self.arrived_at = time.monotonic()
         self.unreadable, self.refusal = 0, ""
         self.subscription: Any = None
@@ -166,7 +165,7 @@ class Inlet:
             arrival_ns = self._node.get_clock().now().nanoseconds
             if self._type != wire.IMU_TYPE:
                 sample = sample._replace(stamp_ns=arrival_ns)
-        with self.lock:
+        with stream.lock:
             if angles := stream.step(frame_id, sample, arrival_ns):
                 self._on_angles(angles)
                 stream.catch_up()
@@ -185,13 +184,13 @@ class Inlet:
         self._stream.accelerometer = sample
 
     def _on_tf(self, data: bytes) -> None:
-        with self.lock:
-            stream = self._stream
+        stream = self._stream
+        with stream.lock:
             if stream.joints.add(self._links(data, stream.joints.followed if stream.body else [])):
                 stream.configure(stream.settings)
 
     def _on_static(self, data: bytes) -> None:
-        with self.lock:
+        with self._stream.lock:
             self._stream.tree.add_links(link for _, link in self._links(data, []))
             self._stream.configure(self._stream.settings)
 

@@ -1,5 +1,6 @@
 """One IMU topic, a sample at a time: all that the live node does, without ROS."""
 
+import threading
 from collections import deque
 from dataclasses import dataclass, replace
 
@@ -17,8 +18,8 @@ from ..rotations.backends import SCALAR, Components
 from .backlog import Backlog
 
 _NO_ACCELERATION = Sample(NEVER_NS, IDENTITY, (0.0,) * 3, (0.0,) * 3, False, False, False)
-_CHECK_BATCH = 2000
-"""The most samples that wait for the checks."""
+_MOST_UNCHECKED = 20_000
+"""If no review comes for this many samples, `step` hands them to the checks itself."""
 
 
 @dataclass(slots=True)
@@ -31,6 +32,8 @@ class Counts:
 class Stream:
     def __init__(self, settings: Settings, seconds: int = 30) -> None:
         """The checks remember this many seconds."""
+        self.lock = threading.RLock()
+        """For callers in several threads. `review` takes it by itself."""
         self.tree = StaticTree()
         self.joints = Joints(self.tree)
         self.accelerometer = _NO_ACCELERATION
@@ -47,7 +50,7 @@ class Stream:
         self._frame_id: str | None = None
         self._mount_problem = self._unreported_problem = ""
         self._counts = Counts()
-        self._unchecked = Backlog()
+        self._unchecked, self._is_reviewing = Backlog(), False
         self._reset_checks()
 
     def configure(self, settings: Settings) -> None:
@@ -91,7 +94,7 @@ class Stream:
         if self.body is None:
             self.latest, self._unreported_problem = None, self._mount_problem
             return None
-        if len(self._unchecked.rows) > _CHECK_BATCH:  # For a caller that never catches up.
+        if len(self._unchecked.rows) > _MOST_UNCHECKED and not self._is_reviewing:
             self._check()
         if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
             # A simulator's clock does start at zero.
@@ -112,8 +115,6 @@ class Stream:
     def catch_up(self) -> None:
         """The work that can wait until a sample's answer has been sent."""
         self._estimator.catch_up()
-        if len(self._unchecked.rows) >= _CHECK_BATCH:
-            self._check()
 
     def reset(self) -> None:
         self._estimator.reset()
@@ -130,24 +131,34 @@ class Stream:
         return formulas.wrap(SCALAR, self._yaw_offset - self.latest.angles.yaw)
 
     def evidence(self) -> tuple[Review, Scene]:
-        assert self.body
         self._check()
-        return self._review, Scene(self.body, self._frame_id or "", self.tree, self._lags)
+        return self._review, self._scene()
 
     def review(self, lag: Lag | None = None) -> tuple[list[Finding], Counts]:
-        """The findings, and the counts since the last call, a second ago."""
-        self._check()
-        counts, self._counts = self._counts, Counts()
-        self._lags.append(lag or Lag(0.0, False))
-        findings = []
-        if text := self._mount_problem or self._unreported_problem:
-            findings.append(Finding("mount_unknown", text, spoils=True))
-        if self.body:
-            review, scene = self.evidence()
-            findings += review.findings(scene)
-        self._review.next_second()
-        self._unreported_problem = ""
+        """The findings, and the counts since the last call, a second ago.
+
+        Judging takes milliseconds, so it happens outside the lock, while samples go on.
+        """
+        with self.lock:
+            counts, self._counts = self._counts, Counts()
+            backlog, self._unchecked = self._unchecked, Backlog()
+            text, self._unreported_problem = self._mount_problem or self._unreported_problem, ""
+            self._lags.append(lag or Lag(0.0, False))
+            review, scene, self._is_reviewing = self._review, self.body and self._scene(), True
+        findings = [Finding("mount_unknown", text, spoils=True)] if text else []
+        try:
+            if backlog.rows:
+                review.add(backlog.batch())
+            if scene:
+                findings += review.findings(scene)
+            review.next_second()
+        finally:
+            self._is_reviewing = False
         return findings, counts
+
+    def _scene(self) -> Scene:
+        assert self.body
+        return Scene(self.body, self._frame_id or "", self.tree, self._lags)
 
     def _reset_checks(self) -> None:
         self._review = Review(self.settings, self._seconds)

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace as Message
 
 import numpy as np
@@ -107,3 +108,24 @@ def test_tf_rate_is_a_cap(rate, expected):
     stream = Stream(Settings())
     sent = [bool(links(stream, given)) for given in rows(imu_of(swaying(2, rate), rate))]
     assert np.sum(sent) == expected
+
+
+def test_samples_go_on_in_another_thread_while_the_checks_judge():
+    imu = imu_of(swaying(25, 1000), 1000)
+    given = list(rows(imu._replace(gyro=tuple(np.degrees(imu.gyro)))))
+    stream, counted = Stream(Settings(tilt_source="filtered")), 0
+
+    def feed():
+        for each in given:
+            with stream.lock:
+                stream.step("imu", each, 0)
+
+    with ThreadPoolExecutor(1) as pool:
+        feeding = pool.submit(feed)
+        while not feeding.done():
+            counted += stream.review()[1].samples
+        feeding.result()
+    findings, counts = stream.review()
+    assert counted + counts.samples == len(given)
+    assert [finding.cure for finding in findings] == [{"gyro_unit": "deg/s"}]
+    assert np.nansum(stream.evidence()[0].digest.spans.seconds) == pytest.approx(25, abs=0.21)

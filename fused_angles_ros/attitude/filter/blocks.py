@@ -15,6 +15,7 @@ from ...rotations.backends import ARRAY, Backend, Components, Value
 BY_GYRO_ERROR, BY_TIME, SWING = slice(0, 12), slice(3, 12, 4), slice(12, 15)
 PUSH, MEAN_PUSH = 15, 16
 """The columns of `Block.sums`."""
+_UNTURNED = np.eye(3)[..., None]
 
 
 class Step(NamedTuple):
@@ -57,16 +58,15 @@ def quat_from_turn(xp: Backend, x: Value, y: Value, z: Value) -> Components:
     return x * scale, y * scale, z * scale, xp.cos(angle / 2)
 
 
-def _positions(starts: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each block's length, and each sample's place in its block."""
-    lengths = np.diff(starts, append=count)
-    return lengths, np.arange(count) - np.repeat(starts, lengths)
+def _lengths(starts: np.ndarray, count: int) -> np.ndarray:
+    # np.diff takes ten times as long for the node's single block.
+    return np.concatenate((starts[1:], (count,))) - starts
 
 
 def running_sum(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """The cumulative sum within each block."""
-    total = np.cumsum(values)
-    return total - np.repeat((total - values)[starts], np.diff(starts, append=len(values)))
+    total = values.cumsum()
+    return total - (total - values)[starts].repeat(_lengths(starts, len(values)))
 
 
 def running_product(quat: Components, starts: np.ndarray) -> Components:
@@ -74,7 +74,8 @@ def running_product(quat: Components, starts: np.ndarray) -> Components:
     x, y, z, w = quat
     # As a pair of complex numbers, a product takes 8 array operations in place of 28.
     a, b = w + 1j * x, y + 1j * z
-    lengths, position = _positions(starts, len(a))
+    lengths = _lengths(starts, len(a))
+    position = np.arange(len(a)) - starts.repeat(lengths)
     for bit in range(int(lengths.max() - 1).bit_length()):
         shift = 1 << bit
         c, d, inside = a[:-shift], b[:-shift], position[shift:] >= shift
@@ -87,7 +88,7 @@ def running_product(quat: Components, starts: np.ndarray) -> Components:
 
 def summed(table: np.ndarray, starts: np.ndarray) -> Iterator[Block]:
     """The blocks that begin at these columns of a table of steps."""
-    steps, (lengths, _) = Step(*table), _positions(starts, table.shape[1])
+    steps, lengths = Step(*table), _lengths(starts, table.shape[1])
     turned = running_product(quat_from_turn(ARRAY, *table[:3]), starts)
     axes: np.ndarray = np.array(formulas.matrix_from_quat(turned))
     # A reading is the mean over its step, so it belongs to the axes in the middle of that.
@@ -97,12 +98,12 @@ def summed(table: np.ndarray, starts: np.ndarray) -> Iterator[Block]:
     total = np.add.reduceat(table, starts, axis=1)
     seconds = np.maximum(total[3], 1e-6)
     passed = running_sum(steps.seconds, starts) - steps.seconds / 2
-    left = 1 - passed / np.repeat(seconds, lengths)
+    left = 1 - passed / seconds.repeat(lengths)
     ends = starts + lengths - 1
     sums = np.empty((3, MEAN_PUSH + 1, len(starts)))
     by_error = np.add.reduceat(axes[:, :, None] * table[:4], starts, axis=-1)
     sums[:, BY_GYRO_ERROR] = by_error.reshape(3, 12, -1)
-    sums[:, SWING] = (axes[..., ends] - np.eye(3)[..., None]) / seconds
+    sums[:, SWING] = (axes[..., ends] - _UNTURNED) / seconds
     sums[:, PUSH] = np.add.reduceat(push, starts, axis=1)
     sums[:, MEAN_PUSH] = np.add.reduceat(push * left, starts, axis=1)
     turns = zip(*(part[ends].tolist() for part in turned))

@@ -1,6 +1,7 @@
 """The filter between its blocks: the same numbers for one sample at a time and for any batches."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -162,7 +163,8 @@ class Filter:
 
     def _close(self) -> None:
         if self._open:
-            self._tracker.take(*summed(np.array(self._open).T.copy(), _FIRST_COLUMN))
+            table = np.fromiter(chain(*self._open), float).reshape(len(self._open), -1).T
+            self._tracker.take(*summed(table.copy(), _FIRST_COLUMN))
         self._open, self._is_due = [], False
         self._quat, self._doubt = self._tracker.anchor.quat, 0.0
 
