@@ -49,7 +49,8 @@ def _write(folder: Path, count: int, storage: str, mode: str = "NONE") -> Path:
 
 def _run(*arguments: object, folder: Path = _HERE.parent) -> tuple[float, float]:
     """The seconds and the peak MB of a whole process, which finds the package in `folder`."""
-    compileall.compile_dir(folder / "fused_angles_ros", quiet=1)  # As pip does, also to the peer's.
+    # pip has compiled the peer's libraries, and would compile ours.
+    compileall.compile_dir(folder / "fused_angles_ros", quiet=1)
     command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
     seconds, kibibytes = subprocess.check_output(command, cwd=folder).split()
     return float(seconds), int(kibibytes) * 1024 / 1e6
