@@ -16,6 +16,8 @@ Components = tuple[Value, ...]
 @dataclass(frozen=True, slots=True)
 class Backend:
     atan2: Callable[..., Value]
+    elevation: Callable[..., Value]
+    """atan2(y, x) for x >= +0."""
     sqrt: Callable[..., Value]
     sin: Callable[..., Value]
     cos: Callable[..., Value]
@@ -24,7 +26,14 @@ class Backend:
     any: Callable[[Value], Value] = np.any
 
 
+def _elevation(y: Value, x: Value) -> Value:
+    """arctan takes half the time of arctan2. An infinite slope is a right angle."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.arctan(np.divide(y, np.where((x == 0) & (y == 0), 1.0, x)))
+
+
 SCALAR = Backend(
+    math.atan2,
     math.atan2,
     math.sqrt,
     math.sin,
@@ -33,4 +42,4 @@ SCALAR = Backend(
     lambda c, a, b: a if c else b,
     bool,
 )
-ARRAY = Backend(np.arctan2, np.sqrt, np.sin, np.cos, np.maximum, np.where)
+ARRAY = Backend(np.arctan2, _elevation, np.sqrt, np.sin, np.cos, np.maximum, np.where)

@@ -79,7 +79,7 @@ def transform(rows: tuple[Components, ...], vector: Components) -> Components:
 def yaw_from_quat(xp: Backend, q: Components) -> Value:
     """wrap(2 atan2(z, w)), for any length. Taking the sign with w >= 0 does the wrapping."""
     z, w = q[2], q[3]
-    return _half_open(xp, 2 * xp.atan2(xp.where(w < 0, -z, z) + 0.0, abs(w)))
+    return _half_open(xp, 2 * xp.elevation(xp.where(w < 0, -z, z) + 0.0, abs(w)))
 
 
 def fused_from_up(xp: Backend, up: Components) -> Components:
@@ -87,8 +87,8 @@ def fused_from_up(xp: Backend, up: Components) -> Components:
     x, y, z = up
     zz = z * z
     return (
-        xp.atan2(0.0 - x, xp.sqrt(y * y + zz)),
-        xp.atan2(y + 0.0, xp.sqrt(x * x + zz)),
+        xp.elevation(0.0 - x, xp.sqrt(y * y + zz)),
+        xp.elevation(y + 0.0, xp.sqrt(x * x + zz)),
         1 - 2 * (z < 0),
     )
 

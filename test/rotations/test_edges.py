@@ -4,6 +4,7 @@ from numpy import pi
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros import rotations as r
+from fused_angles_ros.rotations.backends import ARRAY
 
 OFFSETS = [sign * 10.0**-power for power in range(1, 10) for sign in (1, -1)]
 
@@ -126,3 +127,9 @@ def test_rounding_beyond_the_domain_is_forgiven():
 def test_bad_input_is_named_with_its_index(function, value, text):
     with pytest.raises(ValueError, match=text):
         function(value)
+
+
+def test_the_fast_elevation_is_arctan2():
+    sizes = np.array([0, 5e-324, 1e-300, 1e-17, 1e-8, 0.3, 1, 7, 1e17, 1e300, np.nan])
+    y, x = np.meshgrid([*sizes, *-sizes], sizes)
+    np.testing.assert_allclose(ARRAY.elevation(y, x), np.arctan2(y, x), rtol=1e-15, atol=1e-322)
