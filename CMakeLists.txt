@@ -21,6 +21,18 @@ foreach(marker ${subpackages})
 endforeach()
 install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
+# If this cannot compile the sample path, it warns and leaves the folder empty, and the next build
+# tries again.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+set(compiled "${CMAKE_CURRENT_BINARY_DIR}/sample_path")
+file(GLOB sample_path CONFIGURE_DEPENDS "${PROJECT_NAME}/attitude/sample_path/*.py" tools/*.py)
+set(compiler "${CMAKE_CURRENT_SOURCE_DIR}/tools/compile_sample_path.py")
+set(module "${compiled}/${PROJECT_NAME}/_sample_path.${Python3_SOABI}.so")
+add_custom_command(OUTPUT "${module}" COMMAND Python3::Interpreter "${compiler}" "${compiled}"
+  DEPENDS ${sample_path} VERBATIM)
+add_custom_target(sample_path ALL DEPENDS "${module}")
+install(DIRECTORY "${compiled}/${PROJECT_NAME}/" DESTINATION "${python_destination}")
+
 function(install_executable name module)
   configure_file(cmake/executable.py.in executables/${name} @ONLY)
   install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/executables/${name}" DESTINATION lib/${PROJECT_NAME})

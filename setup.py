@@ -1,11 +1,15 @@
 """The pip build: the library and the bag tools, without ROS. colcon uses CMakeLists.txt."""
 
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
 here = Path(__file__).parent
+sys.path.insert(0, str(here / "tools"))
+from compile_sample_path import EXTENSION, BuildSamplePath  # noqa: E402
+
 manifest = ElementTree.parse(here / "package.xml")
 
 setup(
@@ -18,6 +22,8 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["fused_angles_ros*"]),
     package_data={"fused_angles_ros": ["py.typed"]},
+    ext_modules=[EXTENSION],
+    cmdclass={"build_ext": BuildSamplePath},
     install_requires=(here / "requirements.txt").read_text(encoding="utf-8").splitlines(),
     extras_require={"dask": ["distributed"], "plot": ["matplotlib>=3.5"]},
     entry_points={"console_scripts": ["fused-angles = fused_angles_ros.cli:main"]},

@@ -18,6 +18,7 @@
     # For drivers that break REP 145.
     gravity: 9.80665  # what the accelerometer reads at rest: 1 for a driver that reports g
     invert_acceleration: false
+    accelerometer_range: 0.0  # where the accelerometer clips, in its own unit; 0 learns it
     gyro_unit: rad/s  # or deg/s
     # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 6 deg/s
     gyro_range: 0.0  # where the gyro saturates, in its own unit; 0 learns it

@@ -23,9 +23,9 @@ def _gyro_speed(parts: Iterator[Part]) -> tuple[int, np.ndarray]:
     """The first stamp, and the mean rate over the step that ends at each point of a grid."""
     first_ns, times, rates = 0, [], []
     for part in parts:
-        reading, first_ns = part.estimate.reading, part.first_ns
+        estimate, first_ns = part.estimate, part.first_ns
         times.append(part.angles.stamp_ns - first_ns)
-        rates.append(np.where(reading.gyro_ok, reading.gyro, 0.0))
+        rates.append(np.where(estimate.has_gyro, estimate.gyro, 0.0))
         if part.elapsed[-1] * 1e9 > _STEP_NS * _STEPS:
             break
     time = np.maximum.accumulate(np.concatenate(times))

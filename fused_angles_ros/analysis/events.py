@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..attitude.balance import Direction, Monitor, State, is_judged, side_of
+from ..attitude.balance import Direction, Monitor, State, is_judged
+from ..attitude.sample_path.falls import side_of
 from ..attitude.settings import BalanceSettings
-from ..rotations.backends import SCALAR
 from .parts import Part
 
 _TIPPED_BY = 0.15
@@ -79,6 +79,6 @@ class Falls:
         if fall["peak_tilt"] < tilt.max():
             if fall["peak_tilt"] <= limit:
                 at = start + int((tilt > limit if tilt.max() > limit else tilt).argmax())
-                side = side_of(SCALAR, angles.pitch[at], angles.roll[at])
+                side = side_of(angles.pitch[at], angles.roll[at])
                 fall["falling_direction"] = Direction(side).name.lower()
             fall["peak_tilt"] = float(tilt.max())

@@ -7,12 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..attitude.estimator import Estimate, Estimator
-from ..attitude.filter.smoother import Smoother
-from ..attitude.memory import Delay
+from ..attitude.smoother import Smoother
 from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
 from ..bags.feed import Fed, Feed
-from ..rotations.backends import ARRAY
 
 _LONGEST_STEP = 600.0
 
@@ -67,18 +65,17 @@ class Unwrapper:
     """Gives the yaw with its whole turns added up."""
 
     def __init__(self) -> None:
-        self._previous, self._turns = Delay(math.nan), 0.0
+        self._previous, self._turns = math.nan, 0.0
 
     def __call__(self, yaw: np.ndarray) -> np.ndarray:
-        step = yaw - self._previous(ARRAY, yaw)
+        step, self._previous = np.diff(yaw, prepend=self._previous), yaw[-1]
         turns = self._turns + np.cumsum(1.0 * (step < -math.pi) - (step > math.pi))
         self._turns = turns[-1]
         return yaw + math.tau * turns
 
 
 def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, Fed]]:
-    smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
-    estimator = Estimator(settings, smoother=smoother)
+    estimator = Estimator(settings, smoother=Smoother())
     for fed in feed:
         estimator.configure(settings, fed.body.mount)
         yield from estimator.feed(fed.samples, fed, fed.swing)
@@ -86,11 +83,11 @@ def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, Fed]]
 
 
 def parts(feed: Feed, settings: Settings) -> Iterator[Part]:
-    previous_stamp, elapsed_ns, first_ns = Delay(NEVER_NS), 0, None
+    previous_ns, elapsed_ns, first_ns = NEVER_NS, 0, None
     for estimate, fed in _estimated(feed, settings):
         stamp_ns = fed.samples.stamp_ns
         first_ns = int(stamp_ns[0]) if first_ns is None else first_ns
-        step_ns = stamp_ns - previous_stamp(ARRAY, stamp_ns)
+        step_ns, previous_ns = np.diff(stamp_ns, prepend=previous_ns), stamp_ns[-1]
         step_ns[is_jump(step_ns, _LONGEST_STEP)] = 0
         times_ns = elapsed_ns + np.cumsum(step_ns)
         elapsed_ns = int(times_ns[-1])

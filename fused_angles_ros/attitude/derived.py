@@ -5,8 +5,7 @@ import math
 from ..rotations import formulas
 from ..rotations.backends import Backend, Components, Value
 from .estimator import Estimate
-from .filter.guards import ACCELEROMETER_STUCK, SATURATED
-from .filter.kalman import GRAVITY
+from .sample_path.geometry import GRAVITY
 from .samples import Angles, Sample
 from .settings import Settings
 
@@ -27,21 +26,16 @@ def projected_gravity(xp: Backend, angles: Angles) -> Components:
 
 def body_imu(xp: Backend, estimate: Estimate, settings: Settings) -> tuple[Sample, Components]:
     """The sample in SI units, and the nine variances of its three fields."""
-    angles, tilt_std, faults, reading, fused = estimate
+    angles, tilt_std, _, gyro, acceleration, has_gyro, has_acceleration = estimate
     if settings.tilt_source == "accelerometer":
         tilt: Value = xp.where(angles.quasi_static, _AT_REST, _IN_MOTION)
     else:
         tilt = _BY_QUATERNION if settings.tilt_source == "orientation" else tilt_std**2 / 2
-    gyro = reading.gyro
-    if fused:
-        gyro = tuple(xp.where(fused.taken, less, raw) for less, raw in zip(fused.gyro, gyro))
-    has_gyro = reading.gyro_ok & (faults & SATURATED == 0)
-    has_acceleration = reading.acceleration_ok & (faults & ACCELEROMETER_STUCK == 0)
     sample = Sample(
         angles.stamp_ns,
         formulas.quat_from_tilt(xp, angles.yaw, angles.tilt_axis, angles.tilt_angle),
         tuple(xp.where(has_gyro, part, 0.0) for part in gyro),
-        tuple(xp.where(has_acceleration, part * GRAVITY, 0.0) for part in reading.acceleration),
+        tuple(xp.where(has_acceleration, part * GRAVITY, 0.0) for part in acceleration),
         angles.tilt_valid & angles.yaw_valid,
         has_gyro,
         has_acceleration,

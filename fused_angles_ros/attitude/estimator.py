@@ -1,77 +1,46 @@
-"""The computation: one code path for the node's single samples and the bag tools' arrays."""
+"""The front door to the sample path, for the node's single samples and the bag tools' batches."""
 
-import math
-from collections.abc import Iterator
+from collections import deque
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..rotations import formulas
-from ..rotations.backends import ARRAY, SCALAR, Backend, Components, Value
+from ..rotations.backends import Components, Value
 from .declaration import SettingError
-from .filter.guards import SATURATED, Guards
-from .filter.online import Filter, Fused
-from .filter.smoother import Smoother
 from .joints import Swing
-from .memory import Latch, Stopwatch
 from .mount import IDENTITY
-from .samples import Angles, Sample, TiltSource
-from .sensor import MIN_G, Reading, Sensor, normalized
-from .settings import Settings
+from .sample_path import SamplePath, Sensor, Tuning
+from .sample_path.path import OUTPUT_ROWS
+from .samples import Angles, Sample, sample_table, stamps_of, table_of
+from .settings import OUTPUT_SETTINGS, Settings
+from .smoother import Smoother
 
-_ACCELEROMETER = int(TiltSource.ACCELEROMETER)
-_ORIENTATION = int(TiltSource.ORIENTATION)
-_GYRO = ("gyro_unit", "gyro_bias", "gyro_scale", "gyro_axes", "imu_frame")
-_FILTER_SETTINGS = (*_GYRO, "gravity", "invert_acceleration", "filter_rate", "max_gap")
-"""A change to one of these, or to the mount, starts the filter again."""
-_GUARD_SETTINGS = (
-    *_GYRO,
-    "gyro_range",
-    "quaternion_order",
-    "world_convention",
-    "invert_orientation",
-)
-_STILL_G = 0.04
-_STILL_TURN_RATE = 0.1
-_STILL_NS = 200_000_000
-_LONGEST_FREE_FALL_NS = 1_000_000_000
-_YAW_SINGULARITY = 1e-12
-"""w² + z² of an orientation within 2 µrad of upside down, where rounding decides the yaw."""
+_UNUSED = np.empty((0, 1)).data
+_ANGLE_TYPES = (*[float] * 3, int, *[float] * 5, int, *[bool] * 4)
 
 
 class Estimate(NamedTuple):
+    """The angles, with what the message has no field for."""
+
     angles: Angles
     tilt_std: Value
     """NaN unless the tilt is a filter's."""
     faults: Value
     """What the guards saw, as bits."""
-    reading: Reading
-    fused: Fused | None
+    gyro: Components
+    """In the body's axes and rad/s, less the errors that the filter has learnt."""
+    acceleration: Components
+    """In the body's axes and units of `gravity`."""
+    has_gyro: Value
+    has_acceleration: Value
 
 
-def _in_body(swing: Swing, reading: Reading, fused: Fused | None) -> tuple[Reading, Fused | None]:
-    """From axes that are fixed in the IMU to those of a body that moves against it."""
-    back, rows, ok = formulas.conjugate(swing.turn), formulas.matrix_from_quat(swing.turn), swing.ok
-
-    def turning(gyro: Components) -> Components:
-        (x, y, z), (a, b, c) = formulas.transform(rows, gyro), swing.rate
-        return x - a, y - b, z - c
-
-    reading = Reading(
-        formulas.multiply(reading.orientation, back),
-        reading.orientation_ok & ok,
-        turning(reading.gyro),
-        reading.turn_rate,
-        reading.gyro_ok & ok,
-        formulas.transform(rows, reading.acceleration),
-        reading.g,
-        reading.acceleration_ok & ok,
-        reading.has_up & ok,
-    )
-    if fused:
-        quat = formulas.multiply(fused.quat, back)
-        fused = Fused(quat, fused.tilt_std, turning(fused.gyro), fused.taken & ok)
-    return reading, fused
+class _Batch(NamedTuple):
+    stamp_ns: Any
+    samples: Any
+    mounts: Any
+    tag: Any
 
 
 class Estimator:
@@ -83,156 +52,125 @@ class Estimator:
     """
 
     def __init__(
-        self, settings: Settings, mount: Components = IDENTITY, smoother: Smoother | None = None
+        self,
+        settings: Settings,
+        mount: Components = IDENTITY,
+        smoother: Smoother | None = None,
+        tuning: Tuning | None = None,
     ) -> None:
         """`smoothed` needs a smoother. It cannot `step`, and `run` takes a whole recording."""
-        self._tilt = Latch(0.0, 0.0, 1, 0.0, 0.0, int(TiltSource.NONE))
-        self._yaw = Latch(0.0)
-        self._rates = Latch(0.0, 0.0, 0.0)
-        self._still_for, self._weightless_for = Stopwatch(), Stopwatch()
-        self._smoother = smoother
-        self._filter: Filter | None = None
-        self._filter_input: tuple = ()
-        self._guard_input: tuple = ()
+        self._smoother, self._tuning = smoother, tuning or Tuning()
+        self._waiting: deque[_Batch] = deque()
+        self._done: list[tuple[Estimate, Any]] = []
+        self._inputs: tuple = ()
+        self._settings, self._mount = settings, mount
         self.configure(settings, mount)
 
     def configure(self, settings: Settings, mount: Components = IDENTITY) -> None:
-        """Go on with other settings or another mount. If it raises, nothing has changed."""
+        """Go on with other settings or another mount. If it raises, nothing has changed.
+
+        A change to how the samples are read starts everything anew.
+        """
+        if self._inputs and settings is self._settings and mount == self._mount:
+            return
         if settings.tilt_source == "smoothed" and not self._smoother:
             raise SettingError("tilt_source smoothed needs a whole recording. Live, use filtered")
-        filter_input = (mount, *(getattr(settings, name) for name in _FILTER_SETTINGS))
-        guard_input = (mount, *(getattr(settings, name) for name in _GUARD_SETTINGS))
-        changed = filter_input != self._filter_input
-        if self._smoother and changed:
-            self._smoother.restart(settings)
-        if self._smoother or not settings.fuses:
-            self._filter = None
-        elif changed or not self._filter:
-            self._filter = Filter(settings, self._filter.yaw if self._filter else 0.0)
-        if guard_input != self._guard_input:
-            self._guards = Guards(settings)
-        self._filter_input, self._guard_input = filter_input, guard_input
-        self._settings = settings
-        self._sensor = Sensor(settings, mount)
-        self._source = int(TiltSource[settings.tilt_source.upper()])
+        reading = {n: value for n, value in asdict(settings).items() if n not in OUTPUT_SETTINGS}
+        inputs = tuple(mount), reading, settings.fuses, settings.tilt_source == "smoothed"
+        self._smooth_the_rest()
+        self._settings, self._mount = settings, mount
+        if inputs != self._inputs:
+            self._inputs = inputs
+            self.reset()
+        self.path.choose_outputs(settings)
 
     def reset(self) -> None:
-        """Forget all that the filter and the guards have learnt, and the filter's heading."""
-        self._filter = self._filter and Filter(self._settings)
-        self._guards = Guards(self._settings)
+        """Forget all samples so far, and all that was learnt from them."""
+        self._smooth_the_rest()
+        mount: Any = tuple(map(float, self._mount))
+        self.path = SamplePath(self._settings, mount, self._tuning)
+        if self._smoother:
+            self._path_ahead = SamplePath(self._settings, mount, self._tuning)
+            self._path_ahead.filter.on_block = self._smoother.add
 
-    def step(self, sample: Sample) -> Angles:
+    def step(self, sample: Sample, swing: Swing | None = None) -> Angles:
         """The angles of one sample of Python numbers."""
-        return self.estimate(sample).angles
+        if self._settings.tilt_source == "smoothed":
+            raise SettingError("tilt_source smoothed needs a whole recording. Use run")
+        path = self.path
+        path.mount_moves = swing is not None
+        if swing:
+            path.mount_turn, path.mount_rate, path.mount_is_known = swing  # type: ignore[assignment]
+        return Angles._make(path.step(sample))
+
+    def estimate(self, angles: Angles) -> Estimate:
+        """All that is known of the sample for which `step` has just given these angles."""
+        table = np.empty((OUTPUT_ROWS, 1))
+        self.path.store(table.data, 0)
+        return self._estimate(angles, table[len(angles) - 1 :, 0].tolist())
 
     def run(self, samples: Sample) -> Angles:
         """The angles of a batch: the same as `step` gives, however a recording is cut."""
         ((estimate, _),) = [*self.feed(samples), *self.finish()]
         return estimate.angles
 
-    def estimate(
-        self, sample: Sample, xp: Backend = SCALAR, swing: Swing | None = None
-    ) -> Estimate:
-        """As `step`, with what the message has no field for."""
-        reading, faults = self._guards(xp, sample, self._sensor.read(xp, sample))
-        fused = self._filter(xp, sample.stamp_ns, reading, faults) if self._filter else None
-        return self._conclude(xp, sample.stamp_ns, reading, faults, fused, swing)
-
-    def catch_up(self) -> None:
-        """Do now what would otherwise delay the next sample."""
-        if self._filter:
-            self._filter.catch_up()
-
     def feed(
         self, samples: Sample, tag: Any = None, swing: Swing | None = None
     ) -> list[tuple[Estimate, Any]]:
         """The batches that are done, in order and with their tags. A smoother holds some back."""
-        with np.errstate(all="ignore"):
-            if not self._smoother:
-                return [(self.estimate(samples, ARRAY, swing), tag)]
-            reading, faults = self._guards(ARRAY, samples, self._sensor.read(ARRAY, samples))
-            given = samples.stamp_ns, reading, faults
-            self._smoother.add(*given, (given, swing, tag))
-            return list(self._smoothed(self._smoother))
+        stamp_ns, mounts = stamps_of(samples.stamp_ns), _UNUSED
+        if swing:
+            mounts = table_of((*swing.turn, *swing.rate, swing.ok), len(stamp_ns)).data
+        batch = _Batch(stamp_ns, sample_table(samples).data, mounts, tag)
+        if self._settings.tilt_source == "smoothed":
+            self._path_ahead.run(batch.stamp_ns, batch.samples, _UNUSED, _UNUSED, _UNUSED)
+            self._waiting.append(batch)
+            self._run_the_smoothed()
+        else:
+            self._run(batch, _UNUSED)
+        done, self._done = self._done, []
+        return done
 
     def finish(self) -> list[tuple[Estimate, Any]]:
         """The batches that `feed` has held back."""
-        if not self._smoother:
-            return []
-        with np.errstate(all="ignore"):
+        self._smooth_the_rest()
+        done, self._done = self._done, []
+        return done
+
+    def _smooth_the_rest(self) -> None:
+        if self._smoother and self._waiting:
+            self._path_ahead.filter.end_block()
             self._smoother.finish()
-            return list(self._smoothed(self._smoother))
+            self._run_the_smoothed()
+            self.path.filter.end_block()
 
-    def _smoothed(self, smoother: Smoother) -> Iterator[tuple[Estimate, Any]]:
-        for fused, (given, swing, tag) in smoother.answers():
-            yield self._conclude(ARRAY, given[0], given[1], given[2], fused, swing), tag
+    def _run_the_smoothed(self) -> None:
+        assert self._smoother
+        while self._waiting and len(self._waiting[0].stamp_ns) <= self._smoother.available:
+            batch = self._waiting.popleft()
+            self._run(batch, np.ascontiguousarray(self._smoother.take(len(batch.stamp_ns))).data)
 
-    def _conclude(
-        self,
-        xp: Backend,
-        stamp_ns: Value,
-        reading: Reading,
-        faults: Value,
-        fused: Fused | None,
-        swing: Swing | None,
-    ) -> Estimate:
-        if swing:
-            reading, fused = _in_body(swing, reading, fused)
-        settings, quat, yaw_valid = self._settings, reading.orientation, reading.orientation_ok
-        tilt_std = math.nan
-        if self._source == _ORIENTATION:
-            up, tilt_valid = formulas.up_from_quat(quat), yaw_valid
-        elif self._source == _ACCELEROMETER:
-            up, tilt_valid = reading.acceleration, reading.has_up
-        if fused:
-            sure = self._is_sure(xp, stamp_ns, reading, fused)
-            if self._source > _ORIENTATION:
-                up, tilt_valid, tilt_std = formulas.up_from_quat(fused.quat), sure, fused.tilt_std
-            if settings.yaw_source == "filtered":
-                quat, yaw_valid = fused.quat, sure
-        up = normalized(xp, up)
-        source = tilt_valid * self._source
-        tilt = (*formulas.fused_from_up(xp, up), *formulas.tilt_from_up(xp, up), source)
-        pitch, roll, hemisphere, axis, angle, source = self._tilt(xp, tilt_valid, tilt)
+    def _run(self, batch: _Batch, smoothed: Any) -> None:
+        table = np.empty((OUTPUT_ROWS, len(batch.stamp_ns)))
+        self.path.run(batch.stamp_ns, batch.samples, batch.mounts, smoothed, table.data)
+        columns = (np.asarray(row, kind) for row, kind in zip(table, _ANGLE_TYPES))
+        angles = Angles(np.asarray(batch.stamp_ns), *columns)
+        self._done.append((self._estimate(angles, list(table[len(angles) - 1 :])), batch.tag))
 
-        yaw_valid = yaw_valid & (quat[2] * quat[2] + quat[3] * quat[3] > _YAW_SINGULARITY)
-        yaw = formulas.yaw_from_quat(xp, quat)
-        if settings.yaw_offset:
-            yaw = formulas.wrap(xp, yaw + settings.yaw_offset)
-
-        rates_valid = tilt_valid & reading.gyro_ok & (faults & SATURATED == 0)
-        rates = self._rates(xp, rates_valid, formulas.rates_from_gyro(xp, up, reading.gyro))
-        angles = Angles(
-            stamp_ns,
-            self._yaw(xp, yaw_valid, (yaw,))[0],
-            pitch,
-            roll,
-            hemisphere,
-            axis,
-            angle,
-            rates[0],
-            rates[1],
-            rates[2],
-            source,
-            tilt_valid,
-            yaw_valid,
-            rates_valid,
-            self._quasi_static(xp, stamp_ns, reading),
+    def _estimate(self, angles: Angles, rows: list[Value]) -> Estimate:
+        tilt_std, faults, *vectors, has_gyro, has_acceleration = rows
+        if self._settings.tilt_source not in ("filtered", "smoothed"):
+            tilt_std = np.nan
+        gyro, acceleration = tuple(vectors[:3]), tuple(vectors[3:])
+        faults = np.asarray(faults, int)
+        return Estimate(
+            angles, tilt_std, faults, gyro, acceleration, has_gyro > 0, has_acceleration > 0
         )
-        return Estimate(angles, tilt_std, faults, reading, fused)
 
-    def _is_sure(self, xp: Backend, stamp_ns: Value, reading: Reading, fused: Fused) -> Value:
-        """The gyro alone carries a short free fall, but not a stuck accelerometer."""
-        weightless = reading.g < MIN_G
-        falling_ns = self._weightless_for(xp, stamp_ns, weightless, self._settings.max_gap)
-        weighed = reading.has_up | (weightless & (falling_ns < _LONGEST_FREE_FALL_NS))
-        return fused.taken & weighed & (fused.tilt_std <= self._settings.max_tilt_std)
 
-    def _quasi_static(self, xp: Backend, stamp_ns: Value, reading: Reading) -> Value:
-        still = (
-            reading.has_up
-            & reading.gyro_ok
-            & (abs(reading.g - 1) <= _STILL_G)
-            & (reading.turn_rate <= _STILL_TURN_RATE)
-        )
-        return self._still_for(xp, stamp_ns, still, self._settings.max_gap) >= _STILL_NS
+def converted(samples: Sample, settings: Settings) -> Sample:
+    """A batch in the IMU's axes as the settings read it: ENU, rad/s and units of `gravity`."""
+    table = sample_table(samples)
+    Sensor(settings, IDENTITY).convert_table(table.data)
+    vectors = tuple(table[:4]), tuple(table[4:7]), tuple(table[7:10])
+    return Sample(samples.stamp_ns, *vectors, *(table[10:] > 0))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ..rotations import formulas
 from ..rotations.backends import Backend, Components, Value
-from .filter.blocks import quat_from_turn
 from .frames import Link
 from .mount import IDENTITY, StaticTree
 from .samples import NEVER_NS
@@ -33,6 +32,12 @@ class Swing(NamedTuple):
 
 def _rotated(quat: Components, vector: Components) -> Components:
     return formulas.transform(formulas.matrix_from_quat(quat), vector)
+
+
+def _turned(xp: Backend, rate: Components, seconds: Value) -> Components:
+    speed = xp.sqrt(formulas.dot(rate, rate)) + 1e-30
+    factor = xp.sin(speed * seconds / 2) / speed
+    return rate[0] * factor, rate[1] * factor, rate[2] * factor, xp.cos(speed * seconds / 2)
 
 
 class Joints:
@@ -90,7 +95,7 @@ class Joints:
             if joint := joints.get(child):
                 seconds, rate = (stamp_ns - joint.stamp_ns) / 1e9, joint.rate
                 ok = ok & (abs(seconds) <= max_gap)
-                ahead = quat_from_turn(xp, rate[0] * seconds, rate[1] * seconds, rate[2] * seconds)
+                ahead = _turned(xp, rate, seconds)
                 quat = formulas.multiply(ahead, joint.rotation)
             after = formulas.multiply(mount, formulas.conjugate(quat) if is_upward else quat)
             if joint:

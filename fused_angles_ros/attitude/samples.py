@@ -1,6 +1,6 @@
 """What goes in and what comes out. Each field is a Python number, or an array for a batch."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -62,6 +62,35 @@ class Angles(NamedTuple):
     yaw_valid: Value
     rates_valid: Value
     quasi_static: Value
+
+
+class Record(NamedTuple):
+    """A block as the smoother needs it. The matrices are None for one that starts the filter."""
+
+    samples: int
+    added_variance: float
+    correction: Any
+    covariance: Any
+    transition: Any = None
+    predicted: Any = None
+
+
+def stamps_of(stamp_ns: Any) -> Any:
+    """Stamps as the sample path takes them."""
+    return np.array(stamp_ns, np.longlong).data
+
+
+def table_of(rows: Sequence[Value], count: int) -> np.ndarray:
+    """Arrays of this length, or single numbers, as the rows of a table for the sample path."""
+    table = np.empty((len(rows), count))
+    for index, row in enumerate(rows):
+        table[index] = row
+    return table
+
+
+def sample_table(samples: Sample) -> np.ndarray:
+    stamp_ns, orientation, gyro, acceleration, *present = samples
+    return table_of((*orientation, *gyro, *acceleration, *present), len(stamp_ns))
 
 
 def rows(batch: Any) -> Iterator[Any]:

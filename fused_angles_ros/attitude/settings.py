@@ -1,9 +1,21 @@
 """The settings of the fused angles and of the balance monitor, live and on recordings."""
 
+import math
 from dataclasses import dataclass
 
 from .declaration import Declared, SettingError, setting
 
+RADIANS_PER_UNIT = {"rad/s": 1.0, "deg/s": math.radians(1)}
+OUTPUT_SETTINGS = (
+    "tilt_source",
+    "yaw_source",
+    "yaw_offset",
+    "max_tilt_std",
+    "publish_tf",
+    "tf_rate",
+    "tf_mode",
+)
+"""These choose or shape the outputs. A change to any other setting starts the estimate anew."""
 _ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in degrees are refused.
 _TILT = (0.01, 3.14)
 
@@ -113,6 +125,11 @@ class Settings(Declared):
     )
     moving_mount: bool = setting(
         False, "Follow the mount on /tf, for an IMU behind a waist or neck joint."
+    )
+    accelerometer_range: float = setting(
+        0.0,
+        "Where the accelerometer clips, in its own unit. 0 learns it from the data.",
+        limits=(0.0, 10000000.0),
     )
 
     @property

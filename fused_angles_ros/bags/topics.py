@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..attitude.mount import IDENTITY
-from ..attitude.sensor import Sensor
+from ..attitude.estimator import converted
+from ..attitude.sample_path.sensor import MIN_G
 from ..attitude.settings import Settings
 from ..errors import printable
 from ..messages.kinds import IMU_TYPES, drivers_among
-from ..rotations.backends import ARRAY
 from .recording import Recording
 from .storage import BagError
 
@@ -22,13 +21,14 @@ def _offers(recording: Recording, topic: str) -> set[str]:
         batch = None
     if batch is None:
         return set()
+    samples = converted(batch.samples, Settings())
     with np.errstate(all="ignore"):
-        reading = Sensor(Settings(), IDENTITY).read(ARRAY, batch.samples)
-    flags = {
-        "an acceleration": reading.has_up,
-        "an orientation": reading.orientation_ok,
-        "a gyro": batch.samples.has_gyro & (reading.turn_rate > 0),
-    }
+        g, rate = (np.linalg.norm(each, axis=0) for each in (samples.acceleration, samples.gyro))
+        flags = {
+            "an acceleration": samples.has_acceleration & (g >= MIN_G),
+            "an orientation": samples.has_orientation,
+            "a gyro": samples.has_gyro & (rate > 0),
+        }
     return {"messages", *(name for name, flag in flags.items() if flag.mean() > 0.5)}
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ..attitude.estimator import Estimator
-from ..attitude.filter.smoother import Smoother
+from ..attitude.smoother import Smoother
 from ..attitude.settings import Settings
 from ..bags.feed import Feed
 from ..bags.source import Source
@@ -29,8 +29,7 @@ def examined(source: Source, settings: Settings) -> tuple[Review, Scene]:
 
 def valid_share(source: Source, settings: Settings) -> float:
     """Of the tilts in the first few minutes."""
-    smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
-    estimator, done = Estimator(settings, smoother=smoother), []
+    estimator, done = Estimator(settings, smoother=Smoother()), []
     for fed in islice(Feed(source, settings), _TRIED_BATCHES):
         estimator.configure(settings, fed.body.mount)
         done += estimator.feed(fed.samples, None, fed.swing)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..attitude.filter import guards
+from ..attitude.sample_path import guards
 from .check import Batch, Case, Check
 from .finding import Finding
+from .view import lasting
+from ..attitude.sample_path.tilt_filter import MOST_BLIND_SHARE
 
 
 class Caught(NamedTuple):
@@ -18,16 +20,24 @@ class Caught(NamedTuple):
     orientation_stuck: int
     saturated: int
     came_back: int
+    clipped: int
 
 
+_CLIPPED_SPANS = 5
 _GYRO_SIZE = ("gyro_unit", "gyro_scale")
 _BITS = Caught(
     guards.GYRO_STUCK,
     guards.ACCELEROMETER_STUCK,
     guards.ORIENTATION_STUCK,
-    guards.SATURATED,
-    guards.WAS_WILD,
+    guards.GYRO_SATURATED,
+    guards.ORIENTATION_CAME_BACK,
+    guards.ACCELEROMETER_SATURATED,
 )
+
+
+def _clips_for_long(case: Case) -> bool:
+    """A clipped heel strike does no harm."""
+    return bool(lasting(case.spans.clipped > MOST_BLIND_SHARE, _CLIPPED_SPANS).any())
 
 
 class Glitches(Check):
@@ -61,6 +71,13 @@ class Glitches(Check):
                 f"The gyro sits at its limit in {evidence.saturated} samples, so it misses part of "
                 "the turn. The filter is unsure until it has recovered. Choose a wider range in "
                 "the driver.",
+            )
+        if evidence.clipped and case.uses_accelerometer and _clips_for_long(case):
+            yield Finding(
+                "accelerometer_saturated",
+                f"The accelerometer sits at its limit in {evidence.clipped} samples, often enough "
+                "to bias its mean. The filter goes by the gyro alone meanwhile. Choose a wider "
+                "range in the driver, or damp the IMU's mount.",
             )
         if evidence.came_back and judges_quaternion:
             yield Finding(

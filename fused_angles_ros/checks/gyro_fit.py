@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.sensor import RADIANS_PER_UNIT as _UNITS
+from ..attitude.settings import RADIANS_PER_UNIT as _UNITS
 from ..attitude.settings import Settings
 from .finding import Cure, rounded
 from .view import length

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..attitude.samples import NEVER_NS, Sample, is_jump, joined, select
+from ..attitude.sample_path.guards import ACCELEROMETER_SATURATED
 from ..rotations import formulas
 from ..rotations.backends import Components
 
@@ -17,7 +18,7 @@ _MOST_SAMPLES = 1024
 """So that a span also ends when the stamps stand still."""
 _CORRUPT = 1e7
 _PIECE, _MOST_SPANS = 100, 6000
-_ROWS = 18
+_ROWS = 19
 
 
 class Spans(NamedTuple):
@@ -37,11 +38,13 @@ class Spans(NamedTuple):
     faults: np.ndarray
     time: np.ndarray
     """The stamp of the last sample, in s."""
+    clipped: np.ndarray
+    """The share of the samples in which the accelerometer is saturated."""
 
     @classmethod
     def of(cls, table: np.ndarray) -> "Spans":
         t, present = table, table[[5, 10, 15]] > 0
-        return cls(t[0], t[1:5], t[6:9], t[11:14], t[14], present, t[16].astype(int), t[17])
+        return cls(t[0], t[1:5], t[6:9], t[11:14], t[14], present, t[16].astype(int), *t[17:])
 
     @property
     def samples(self) -> Sample:
@@ -110,6 +113,8 @@ class Condenser:
                     _means(samples.acceleration, samples.has_acceleration, starts),
                     np.bitwise_or.reduceat(faults, starts),
                     end_ns / 1e9,
+                    np.add.reduceat(faults & ACCELEROMETER_SATURATED > 0, starts, dtype=float)
+                    / (last + 1 - starts),
                 ]
             )
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..attitude.memory import Delay
+import numpy as np
+
 from ..attitude.samples import NEVER_NS
 from ..attitude.settings import Settings
-from ..rotations.backends import ARRAY
 from .check import Batch, Case, Check
 from .finding import Finding, named
 
@@ -30,14 +30,14 @@ class Stamps(Check):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self._previous_stamp = Delay(NEVER_NS)
-        self._previous_step = Delay(-NEVER_NS)
+        self._last_ns, self._last_step_ns = NEVER_NS, -NEVER_NS
 
     def observe(self, batch: Batch) -> Steps:
         stamp_ns = batch.samples.stamp_ns
-        previous_ns = self._previous_stamp(ARRAY, stamp_ns)
+        previous_ns = np.append(self._last_ns, stamp_ns[:-1])
         step_ns = stamp_ns - previous_ns
-        usual_ns = self._previous_step(ARRAY, step_ns)
+        usual_ns = np.append(self._last_step_ns, step_ns[:-1])
+        self._last_ns, self._last_step_ns = stamp_ns[-1], step_ns[-1]
         longest_ns = self.settings.max_gap * 1e9
         odd = (step_ns <= 0) | (step_ns > min(_GAP_NS, longest_ns))
         step_ns, usual_ns, known = step_ns[odd], usual_ns[odd], previous_ns[odd] != NEVER_NS

@@ -5,11 +5,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..attitude.filter import guards
-from ..attitude.mount import IDENTITY
-from ..attitude.sensor import Sensor
+from ..attitude.estimator import converted
+from ..attitude.sample_path import guards
 from ..attitude.settings import Settings
-from ..rotations.backends import ARRAY
+from ..rotations.backends import Components
 from .spans import Spans
 
 STRIDE = 2
@@ -61,28 +60,20 @@ def lasting(holds: np.ndarray, size: int) -> np.ndarray:
 class View:
     def __init__(self, spans: Spans, settings: Settings) -> None:
         self.spans, self.settings = spans, settings
-        sensor = Sensor(settings, IDENTITY)
-        samples = sensor.unmarked(spans.samples)
-        reading, faults = sensor.read(ARRAY, samples), spans.faults
+        samples, faults = converted(spans.samples, settings), spans.faults
 
-        def usable(values: np.ndarray, holds: np.ndarray, spoilt: int) -> np.ndarray:
+        def usable(values: Components, holds: np.ndarray, spoilt: int) -> np.ndarray:
             return np.where(holds & (faults & spoilt == 0), values, np.nan)
 
-        quat = np.array(reading.orientation)
-        self.quat = usable(quat / length(quat), reading.orientation_ok, guards.WILD)
-        # Not gyro_ok, which refuses the large numbers that a wrong unit gives.
-        self.gyro = usable(
-            np.array(reading.gyro), samples.has_gyro, guards.GYRO_STUCK | guards.SATURATED
+        self.has_orientation = samples.has_orientation
+        self.has_gyro = samples.has_gyro & np.isfinite(samples.gyro).all(axis=0)
+        self.has_acceleration = samples.has_acceleration & (
+            length(np.array(samples.acceleration)) > 0
         )
-        self.force = usable(
-            np.array(reading.acceleration),
-            samples.has_acceleration & (reading.g > 0),
-            guards.ACCELEROMETER_STUCK,
-        )
+        self.quat = usable(samples.orientation, self.has_orientation, guards.ORIENTATION_OUTLIER)
+        self.gyro = usable(samples.gyro, self.has_gyro, guards.GYRO_STUCK | guards.GYRO_SATURATED)
+        self.force = usable(samples.acceleration, self.has_acceleration, guards.ACCELEROMETER_STUCK)
         """In units of `gravity`."""
-        self.has_orientation = reading.orientation_ok
-        self.has_gyro = samples.has_gyro & np.isfinite(reading.turn_rate)
-        self.has_acceleration = samples.has_acceleration & (reading.g > 0)
 
     @cached_property
     def steady(self) -> np.ndarray:

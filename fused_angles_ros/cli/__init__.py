@@ -13,9 +13,17 @@ VERSION = "0.2.0"
 _COMMANDS = (calibrate, watch, analyze, batch, sample)
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from ..attitude.sample_path import STATUS
+
+        print(f"{parser.prog} {VERSION}\nThe sample path is {STATUS}.")
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="fused-angles", description=__doc__)
-    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, dest="command")
     for module in _COMMANDS:
         name, text = module.__name__.rpartition(".")[2], module.__doc__

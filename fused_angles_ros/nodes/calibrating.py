@@ -77,6 +77,6 @@ def lead(
             while (left := end - time.monotonic()) > 0:
                 ears.spin(FRAME_SECONDS)
                 latest = stream.latest if inlet.age < 0.5 else None
-                rows = angle_rows(latest.angles) if latest else {"angles": "NO DATA"}
+                rows = angle_rows(latest) if latest else {"angles": "NO DATA"}
                 draw(rows | {"saving": f"in {left:.0f} s, unless you press Ctrl-C"})
     return calibration, topic

@@ -8,6 +8,7 @@ from typing import Any
 from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
+from ..attitude import sample_path
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.check import Lag
 from . import process, pump
@@ -89,11 +90,13 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
     def _lag(self, age: float) -> Lag | None:
         if not (latest := self._stream.latest) or age > 1:
             return None
-        lag_ns = self.get_clock().now().nanoseconds - latest.angles.stamp_ns
+        lag_ns = self.get_clock().now().nanoseconds - latest.stamp_ns
         return Lag(lag_ns / 1e9 - age, bool(self.count_publishers("/clock")))
 
 
 def _work(node: FusedAnglesNode, stop: threading.Event) -> None:
+    if not sample_path.IS_COMPILED:
+        node.get_logger().warning(f"the sample path is {sample_path.STATUS}")
     for warning in unused_files(sys.argv, node.get_fully_qualified_name()):
         node.get_logger().warning(warning)
     pump.spin(node, node.inlet, stop)

@@ -168,7 +168,6 @@ class Inlet:
         with stream.lock:
             if angles := stream.step(frame_id, sample, arrival_ns):
                 self._on_angles(angles)
-                stream.catch_up()
             elif not stream.takes(frame_id):
                 return
             self.arrived_at = time.monotonic()

@@ -51,7 +51,7 @@ class Outlet:
             packing = wire.vector_packing(frame, angles.stamp_ns, projected_gravity(SCALAR, angles))
             self._gravity.publish(wire.packed(packing))
         if self._sends_imu:
-            sample, variances = body_imu(SCALAR, stream.latest, stream.settings)
+            sample, variances = body_imu(SCALAR, stream.estimate(), stream.settings)
             self._imu.publish(wire.packed(wire.imu_packing(frame, sample, variances)))
         if links := stream.links(angles):
             self._frames.publish(wire.packed(links_packing(angles.stamp_ns, links)))

@@ -40,7 +40,7 @@ class Stream:
         """The latest sample on accel_topic."""
         self._seconds = seconds
         self.body: Body | None = None
-        self.latest: Estimate | None = None
+        self.latest: Angles | None = None
         self.refused_frame = ""
         """The latest frame id that imu_frame has kept out."""
         self.settings = settings
@@ -105,20 +105,20 @@ class Stream:
         joints, swing = self.joints, None
         if joints.followed:
             swing = joints.swing(SCALAR, sample.stamp_ns, joints.latest, settings.max_gap)
-        estimate = self.latest = self._estimator.estimate(sample, SCALAR, swing)
-        self._yaw_offset, angles = settings.yaw_offset, estimate.angles
-        self._unchecked.add(frame_id, sample, estimate.faults)
+        angles = self.latest = self._estimator.step(sample, swing)
+        self._yaw_offset = settings.yaw_offset
+        self._unchecked.add(frame_id, sample, self._estimator.path.faults)
         counts.valid_tilt += angles.tilt_valid
         counts.valid_yaw += angles.yaw_valid
         return angles
 
-    def catch_up(self) -> None:
-        """The work that can wait until a sample's answer has been sent."""
-        self._estimator.catch_up()
+    def estimate(self) -> Estimate:
+        assert self.latest
+        return self._estimator.estimate(self.latest)
 
     def reset(self) -> None:
         self._estimator.reset()
-        self.latest = None
+        self._reset_checks()
 
     def links(self, angles: Angles) -> list[Link]:
         assert self.body
@@ -126,9 +126,9 @@ class Stream:
 
     def zeroing_offset(self) -> float | None:
         """The yaw_offset that makes the latest yaw zero, if that is valid."""
-        if not (self.latest and self.latest.angles.yaw_valid):
+        if not (self.latest and self.latest.yaw_valid):
             return None
-        return formulas.wrap(SCALAR, self._yaw_offset - self.latest.angles.yaw)
+        return formulas.wrap(SCALAR, self._yaw_offset - self.latest.yaw)
 
     def evidence(self) -> tuple[Review, Scene]:
         self._check()

@@ -1,1 +1,0 @@
-"""Gyro and accelerometer to an orientation and its uncertainty: see docs/accuracy.md."""

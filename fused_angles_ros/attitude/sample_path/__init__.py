@@ -1,0 +1,40 @@
+"""What is done for each sample, live and on recordings. Start reading at path.py.
+
+The modules of this folder are plain Python. At installation, tools/compile_sample_path.py joins
+them into one compiled module, which is used here in their place if it is present and up to date.
+"""
+
+import importlib
+import os
+import zlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+
+def _why_uncompiled() -> str:
+    if os.environ.get("FUSED_ANGLES_UNCOMPILED"):
+        return "FUSED_ANGLES_UNCOMPILED is set"
+    try:
+        compiled = importlib.import_module("fused_angles_ros._sample_path")
+    except ImportError:
+        return "install a C compiler, Python's headers and Cython, and install the package again"
+    sources = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+    checksum = zlib.crc32(b"".join(path.read_bytes() for path in sources))
+    if checksum != compiled.source_checksum:
+        return "its source has changed, so build the package again"
+    return ""
+
+
+_REASON = _why_uncompiled()
+IS_COMPILED = not _REASON
+STATUS = "compiled" if IS_COMPILED else f"uncompiled, and so slow ({_REASON})"
+
+if TYPE_CHECKING or not IS_COMPILED:
+    from .falls import FallDetector
+    from .path import SamplePath
+    from .sensor import Sensor
+    from .tuning import Tuning
+else:
+    from ..._sample_path import FallDetector, SamplePath, Sensor, Tuning
+
+__all__ = ["IS_COMPILED", "STATUS", "FallDetector", "SamplePath", "Sensor", "Tuning"]

@@ -1,0 +1,52 @@
+"""The paper's angles and their rates. Each keeps its value while its source is invalid.
+
+The paper's asin and acos are written as atan2, which keeps all digits near 0, 90 and 180 degrees.
+"""
+
+from math import atan2, sqrt
+
+from .geometry import Quaternion, Vector, dot, fused_yaw, half_open, square
+
+YAW_SINGULARITY = 1e-12
+"""w² + z² of an orientation within 2 µrad of upside down, where rounding decides the yaw."""
+# Floors for the divisors, so that the rates stay bounded at the singularities.
+LEAST_COSINE = 1e-12
+LEAST_YAW_DIVISOR = 1e-6
+
+
+class HeldAngles:
+    def __init__(self) -> None:
+        self.yaw = 0.0
+        self.pitch = 0.0
+        self.roll = 0.0
+        self.hemisphere = 1
+        self.tilt_axis = 0.0
+        self.tilt_angle = 0.0
+        self.yaw_rate = 0.0
+        self.pitch_rate = 0.0
+        self.roll_rate = 0.0
+        self.tilt_source = 0
+
+    def set_tilt(self, up: Vector, source: int) -> None:
+        """Adding to 0.0 takes the sign off a zero."""
+        x, y, z = up
+        self.pitch = atan2(0.0 - x, sqrt(y * y + z * z))
+        self.roll = atan2(0.0 + y, sqrt(x * x + z * z))
+        self.hemisphere = -1 if z < 0 else 1
+        self.tilt_axis = half_open(atan2(0.0 - x, 0.0 + y))
+        self.tilt_angle = atan2(sqrt(x * x + y * y), z)
+        self.tilt_source = source
+
+    def set_yaw(self, orientation: Quaternion, offset: float) -> bool:
+        """Returns whether the orientation has a yaw."""
+        has_yaw = square(orientation[2]) + square(orientation[3]) > YAW_SINGULARITY
+        if has_yaw:
+            self.yaw = half_open(half_open(fused_yaw(orientation) + offset))
+        return has_yaw
+
+    def set_rates(self, up: Vector, rate: Vector) -> None:
+        """From a unit up vector and the body's angular velocity."""
+        x, y, z = up
+        self.yaw_rate = (dot(up, rate) + rate[2]) / max(1 + z, LEAST_YAW_DIVISOR)
+        self.pitch_rate = (z * rate[1] - y * rate[2]) / max(sqrt(y * y + z * z), LEAST_COSINE)
+        self.roll_rate = (z * rate[0] - x * rate[2]) / max(sqrt(x * x + z * z), LEAST_COSINE)
