@@ -6,12 +6,9 @@ from scipy.spatial.transform import Rotation
 from fused_angles_ros.attitude.samples import select
 from reference import angle_between, imu_of, up_from_fields, up_of
 from scoring import graded
+from simulated import ramp
 
 FILTERED = {"tilt_source": "filtered", "yaw_source": "filtered"}
-
-
-def ramp(time, start, end):
-    return (1 - np.cos(np.pi * np.clip((time - start) / (end - start), 0, 1))) / 2
 
 
 def striding(seconds=20, rate=200, fall_at=np.inf, seed=0, grade="good"):

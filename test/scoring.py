@@ -1,16 +1,18 @@
 """Tilt errors on the recordings with a truth, for the tests and for benchmarks/accuracy.py."""
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.filter.smoother import Smoother
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.attitude.smoother import Smoother
 from reference import (
     ICUB_MOUNT,
     START_NS,
-    angle_between,
     batch,
     read_imu,
     read_truth,
@@ -33,13 +35,11 @@ GRADES = {"good": (0.003, 0.004, 0.02, 0.002, 0.03), "cheap": (0.02, 0.03, 0.05,
 """Deviations of a simulated IMU: gyro scale and bias, accelerometer bias, and each one's noise."""
 
 
-def estimated(samples, mount=(0.0, 0.0, 0.0, 1.0), cuts=(), **values):
+def estimated(samples, mount=(0.0, 0.0, 0.0, 1.0), cuts=(), tuning=None, **values):
     """The estimates of a recording that is cut at these indices."""
-    settings = Settings(**values)
-    smoother = Smoother(settings) if settings.tilt_source == "smoothed" else None
-    estimator, done = Estimator(settings, mount, smoother), []
-    for part in np.split(np.arange(len(samples.stamp_ns)), cuts):
-        done += estimator.feed(select(samples, part))
+    estimator, done = Estimator(Settings(**values), mount, Smoother(), tuning), []
+    for start, end in pairwise([0, *cuts, None]):
+        done += estimator.feed(select(samples, slice(start, end)))
     return [each for each, _ in done + estimator.finish()]
 
 
@@ -77,6 +77,18 @@ def spoiled(samples, lost=0.0, uniform=0.0, normal=0.0, burst=1, seed=0):
     return select(samples._replace(stamp_ns=stamp_ns), kept), kept
 
 
+class Figures(NamedTuple):
+    """Over the scored rows, flagged ones included."""
+
+    error: float
+    """RMS, in degrees."""
+    covered: float
+    """The share of the errors that are within three tilt_std."""
+    valid: float
+    wrong_seconds: float
+    """For how long the tilt is valid and over 15° off."""
+
+
 class Scored:
     def __init__(self, samples, true_up, scored, mount=None):
         self.samples, self.true_up, self.scored = samples, true_up, scored
@@ -88,19 +100,22 @@ class Scored:
         samples = batch(*read_imu(data / "recordings" / name), present=(icub, True, True))
         return cls(samples, *read_truth(data, name), ICUB_MOUNT if icub else None)
 
-    @classmethod
-    def simulated(cls, data, number, grade="good", seed=0, rows=slice(None)):
-        """One of the G1's long walks. Its first 2 s are not scored."""
-        run = select(read_run(data / f"simulated-g1/long-{number:02}.npz"), rows)
-        true_up = up_of(Rotation.from_quat(np.transpose(run.orientation)))
-        scored = run.stamp_ns > run.stamp_ns[0] + 2 * 10**9
-        return cls(graded(run, grade, 10 * seed + number), true_up, scored)
-
-    def covered(self):
-        """The share of the filter's errors that are within three tilt_std."""
-        (found,) = estimated(self.samples, tuple(self.mount.as_quat()), tilt_source="filtered")
-        error = angle_between(up_from_fields(found.angles._asdict()), self.true_up)
-        return np.mean((error < 3 * found.tilt_std)[self.scored])
+    def figures(self, source="filtered", tuning=None):
+        mount = tuple(self.mount.as_quat())
+        (found,) = estimated(self.samples, mount, tuning=tuning, tilt_source=source)
+        angles, rows = found.angles, self.scored
+        sine, true_up = np.sin(angles.tilt_angle), self.true_up.T
+        cosine = sine * (
+            true_up[1] * np.cos(angles.tilt_axis) - true_up[0] * np.sin(angles.tilt_axis)
+        )
+        error = np.arccos(np.clip(cosine + true_up[2] * np.cos(angles.tilt_angle), -1, 1))[rows]
+        valid, step = angles.tilt_valid[rows], np.diff(angles.stamp_ns).mean() / 1e9
+        return Figures(
+            np.degrees(np.sqrt(np.mean(error**2))),
+            np.mean(error < 3 * found.tilt_std[rows]),
+            valid.mean(),
+            step * np.count_nonzero(valid & (error > np.radians(15))),
+        )
 
     def _error(self, up, kept):
         return rms_degrees(up[self.scored[kept]], self.true_up[kept & self.scored])

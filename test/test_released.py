@@ -17,7 +17,8 @@ SIGNATURES = {
     "attitude.settings:Settings": "tilt_source yaw_source base_frame mount_rpy world_convention "
     "yaw_offset gravity invert_acceleration gyro_unit gyro_bias quaternion_order filter_rate "
     "max_gap publish_tf tf_rate tf_mode max_tilt_std gyro_range gyro_scale gyro_axes "
-    "ignore_covariance invert_orientation imu_frame stamp_source accel_topic moving_mount",
+    "ignore_covariance invert_orientation imu_frame stamp_source accel_topic moving_mount "
+    "accelerometer_range",
     "attitude.settings:BalanceSettings": "falling_tilt lookahead fallen_tilt rest_rate rest_time "
     "upright_tilt input_timeout falling_pitch falling_roll",
     "attitude.estimator:Estimator": "settings mount smoother",
@@ -55,7 +56,8 @@ CODES = (
     "acceleration_in_g gravity_too_low no_gyro gyro_unit gyro_bias gyro_disagrees upside_down "
     "not_quasi_static zero_stamps repeated_stamps backward_stamps gaps second_parent no_data "
     "mount_unknown mount_changed truncated sensor_stuck gyro_saturated gyro_scale marked_absent "
-    "orientation_against_gyro orientation_jumps gravity_off several_imus stale_stamps"
+    "orientation_against_gyro orientation_jumps gravity_off several_imus stale_stamps "
+    "accelerometer_saturated"
 )
 
 

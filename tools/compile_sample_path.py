@@ -48,7 +48,9 @@ def _sibling(node: ast.stmt) -> str:
 def _defined_name(node: ast.stmt) -> str:
     if isinstance(node, ast.AnnAssign):
         return ast.unparse(node.target)
-    return ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else getattr(node, "name", "")
+    return (
+        ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else getattr(node, "name", "")
+    )
 
 
 class _WithoutAnnotations(ast.NodeTransformer):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..attitude.estimator import Estimate, Estimator
-from ..attitude.smoother import Smoother
 from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
+from ..attitude.smoother import Smoother
 from ..bags.feed import Fed, Feed
 
 _LONGEST_STEP = 600.0

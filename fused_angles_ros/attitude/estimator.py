@@ -29,7 +29,7 @@ class Estimate(NamedTuple):
     faults: Value
     """What the guards saw, as bits."""
     gyro: Components
-    """In the body's axes and rad/s, less the errors that the filter has learnt."""
+    """In the body's axes and rad/s, less the learnt errors. Anything, unless `has_gyro`."""
     acceleration: Components
     """In the body's axes and units of `gravity`."""
     has_gyro: Value
@@ -100,7 +100,7 @@ class Estimator:
         path = self.path
         path.mount_moves = swing is not None
         if swing:
-            path.mount_turn, path.mount_rate, path.mount_is_known = swing  # type: ignore[assignment]
+            path.mount_turn, path.mount_rate, path.mount_is_known = swing
         return Angles._make(path.step(sample))
 
     def estimate(self, angles: Angles) -> Estimate:
@@ -153,7 +153,7 @@ class Estimator:
     def _run(self, batch: _Batch, smoothed: Any) -> None:
         table = np.empty((OUTPUT_ROWS, len(batch.stamp_ns)))
         self.path.run(batch.stamp_ns, batch.samples, batch.mounts, smoothed, table.data)
-        columns = (np.asarray(row, kind) for row, kind in zip(table, _ANGLE_TYPES))
+        columns: Any = (np.asarray(row, kind) for row, kind in zip(table, _ANGLE_TYPES))
         angles = Angles(np.asarray(batch.stamp_ns), *columns)
         self._done.append((self._estimate(angles, list(table[len(angles) - 1 :])), batch.tag))
 

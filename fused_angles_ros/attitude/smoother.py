@@ -100,6 +100,8 @@ class Smoother:
         samples, start, end = map(np.array, zip(*_backward_pass(self._records)[:count]))
         del self._records[:count]
         block = np.repeat(np.arange(count), samples)
-        share = (np.arange(1, len(block) + 1) - (samples.cumsum() - samples)[block]) / samples[block]
+        share = (np.arange(1, len(block) + 1) - (samples.cumsum() - samples)[block]) / samples[
+            block
+        ]
         self._ready.append(start.T[:, block] + (end - start).T[:, block] * share)
         self.available += len(block)

@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from ..attitude.estimator import Estimator
-from ..attitude.smoother import Smoother
 from ..attitude.settings import Settings
+from ..attitude.smoother import Smoother
 from ..bags.feed import Feed
 from ..bags.source import Source
 from ..checks.check import Scene

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..attitude.sample_path import guards
+from ..attitude.sample_path.tilt_filter import MOST_BLIND_SHARE
 from .check import Batch, Case, Check
 from .finding import Finding
 from .view import lasting
-from ..attitude.sample_path.tilt_filter import MOST_BLIND_SHARE
 
 
 class Caught(NamedTuple):

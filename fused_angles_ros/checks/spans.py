@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.samples import NEVER_NS, Sample, is_jump, joined, select
 from ..attitude.sample_path.guards import ACCELEROMETER_SATURATED
+from ..attitude.samples import NEVER_NS, Sample, is_jump, joined, select
 from ..rotations import formulas
 from ..rotations.backends import Components
 

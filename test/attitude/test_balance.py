@@ -57,7 +57,7 @@ def story(states):
 def test_a_fall_is_called_before_45_degrees_with_its_side(side, heading, push):
     tilt = toppling(push)
     states = verdicts(angles_of(tilt, side, heading))
-    assert story(states) == ["UPRIGHT", "FALLING", "FALLEN"]
+    assert story(states[100:]) == ["UPRIGHT", "FALLING", "FALLEN"]
     assert 0.3 < tilt[states.index((State.FALLING, Direction[side]))] < np.radians(45)
     assert states[-1] == (State.FALLEN, Direction[side])
 

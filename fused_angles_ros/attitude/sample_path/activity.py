@@ -3,16 +3,12 @@
 from math import exp
 
 from .geometry import (
-    GRAVITY,
-    UP,
     ZERO,
     Vector,
     add_scaled,
     blend,
-    distance,
     dot,
     horizontal,
-    norm,
     scale,
     subtract,
 )

@@ -100,7 +100,7 @@ class Model:
         along_x, along_y = self._measure_velocity(block, 0), self._measure_velocity(block, 1)
         fresh = along_x, along_y, 0.0
         self._drift = add_scaled(scale(self._drift, kept), fresh, sqrt(block.seconds))
-        self._rest_bias.update(block, self.activity.level)
+        self._rest_bias.update(block)
 
     def begin_next(self, block: Block) -> None:
         """Move the corrections into the state, and from there into the block's attitude."""

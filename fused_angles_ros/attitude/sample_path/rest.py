@@ -4,11 +4,25 @@ It serves the yaw alone. A robot that stands may truly creep round, which must n
 """
 
 from .block import Block
-from .geometry import ZERO, Vector, add_scaled, blend, dot, scale, square, subtract, world_z
+from .geometry import (
+    ZERO,
+    Vector,
+    add_scaled,
+    blend,
+    conjugate,
+    distance,
+    dot,
+    norm,
+    rotate,
+    scale,
+    square,
+    subtract,
+    world_z,
+)
 
-# A body is at rest if its rate scatters, and its speed changes, less than this for this long.
+# A body is at rest if its rate scatters, and its force changes, less than this for this long.
 REST_SCATTER = 0.02  # rad/s
-REST_SPEED = 0.02  # m/s
+REST_FORCE_CHANGE = 0.02  # of the force
 REST_SECONDS = 0.5
 # Standard deviations
 REST_BIAS_PRIOR = 0.035  # rad/s
@@ -23,15 +37,19 @@ class RestBias:
     def __init__(self) -> None:
         self._reading: Vector = ZERO
         self._variance: float = square(REST_BIAS_PRIOR)
+        self._rest_force: Vector = ZERO
         self._rest_seconds = 0.0
         self._has_rested = False
 
-    def update(self, block: Block, activity: float) -> None:
+    def update(self, block: Block) -> None:
         self._variance += square(REST_BIAS_NOISE) * block.seconds
         rate = scale(block.turn, 1.0 / block.seconds)
         is_steady = block.squared_rate / block.seconds - dot(rate, rate) < square(REST_SCATTER)
-        is_resting = is_steady and activity < square(REST_SPEED)
-        self._rest_seconds = self._rest_seconds + block.seconds if is_resting else 0.0
+        force = rotate(conjugate(block.attitude), scale(block.velocity, 1.0 / block.seconds))
+        if is_steady and distance(force, self._rest_force) < REST_FORCE_CHANGE * norm(force):
+            self._rest_seconds += block.seconds
+        else:
+            self._rest_seconds, self._rest_force = 0.0, force
 
         reading = subtract(rate, block.gyro_error.bias)
         innovation = subtract(reading, self._reading)

@@ -1,14 +1,12 @@
 """Runs the model on a real stream: its start, its time steps, its holes and its faults."""
 
 from collections.abc import Callable
-from math import sqrt
 from typing import Any
 
 import numpy as np
 
 from ..samples import Record
 from ..settings import Settings
-from .unseen_turn import UnseenTurn
 from .block import Block
 from .clock import SampleClock
 from .geometry import (
@@ -35,6 +33,7 @@ from .model import TILT, Model
 from .sensor import MIN_G, Sensor
 from .stamps import NEVER_NS, clock_jumped
 from .tuning import Tuning
+from .unseen_turn import UnseenTurn
 
 BLOCK_SECONDS = 0.1
 MOST_BLOCK_SAMPLES = 2048
@@ -163,6 +162,8 @@ class TiltFilter:
         self._force_gap.update(force, clock.starts_burst)
         block.force_leap = max(block.force_leap, self._force_gap.leap)
         block.integrate(clock.step, gyro, force)
+        # An impact is over within a sample or two, so its integral is a guess.
+        block.velocity_variance += square(self._force_gap.leap * clock.step) / 12
 
         if faults & (ACCELEROMETER_STUCK | ACCELEROMETER_SATURATED):
             block.blind_seconds += clock.step

@@ -25,9 +25,9 @@ class Tuning:
         self.force_time = 0.75  # s
         self.swing_time = 0.55  # s
         self.activity_time = 0.25  # s
-        self.drift_time = 14.0  # s
+        self.drift_time = 5.0  # s
 
         # The drift test
-        self.drift_allowed = 6.0  # 1
-        self.tilt_noise_per_drift = 0.1  # rad/√s
-        self.gyro_bias_noise_per_drift = 0.0022  # rad/s/√s
+        self.drift_allowed = 5.0  # 1
+        self.tilt_noise_per_drift = 0.02  # rad/√s
+        self.gyro_bias_noise_per_drift = 0.005  # rad/s/√s

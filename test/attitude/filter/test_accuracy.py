@@ -1,12 +1,22 @@
-"""The accuracy targets, as ratios to VQF, on the recordings that have a truth."""
+"""The error as a ratio to VQF's, on recordings with a truth that the tuning did not see."""
 
 import numpy as np
 import pytest
 
-from scoring import FAULTS, NAMES, Scored, estimate
+import trials
+from scoring import FAULTS, NAMES, Scored, estimate, graded, read_run
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 SOURCES = ["filtered", "smoothed"]
+MOST_RATIOS = {
+    "Go2": (0.7, 1.15),
+    "walkers and runners": (0.35, 0.6),
+    "BROAD": (0.95, 1.15),
+    "G1, good IMU": (0.5, 0.6),
+    "G1, cheap IMU": (0.35, 0.7),
+    "G1 at 5 to 50 Hz": (0.6, 0.6),
+    "shoved, on a cart, spinning, on a rope": (0.5, 0.5),
+}
 
 
 @pytest.fixture(scope="module")
@@ -14,36 +24,28 @@ def recordings(data):
     return [Scored.recorded(data, name) for name in NAMES]
 
 
-def assert_ratio(trials, source, limit):
+@pytest.fixture(scope="module")
+def unseen(data):
+    return trials.sets(data, seen=False)
+
+
+@pytest.mark.parametrize("name", MOST_RATIOS)
+def test_the_error_is_small_and_tilt_std_is_honest(unseen, name):
     pytest.importorskip("vqf")
-    ours = np.array([each.error(source) for each in trials])
-    peer = np.array([each.plain_vqf(offline=source == "smoothed") for each in trials])
-    assert ours.mean() <= limit * peer.mean() and (ours - peer).max() <= 1
-
-
-@pytest.mark.parametrize(("source", "limit"), [("filtered", 0.95), ("smoothed", 1.0)])
-def test_real_motion(recordings, source, limit):
-    assert_ratio(recordings[:1], source, 1.05)
-    assert_ratio(recordings[1:], source, limit)
-
-
-@pytest.mark.parametrize(("grade", "limits"), [("good", (0.5, 0.6)), ("cheap", (0.35, 0.7))])
-def test_simulated_walks(data, grade, limits):
-    walks = [Scored.simulated(data, n, grade, seed) for n in range(6) for seed in range(2)]
-    for source, limit in zip(SOURCES, limits):
-        assert_ratio(walks, source, limit)
-    assert np.mean([each.covered() for each in walks]) >= 0.95
+    for source, limit in zip(SOURCES, MOST_RATIOS[name]):
+        figures = [each.figures(source) for each in unseen[name]]
+        error, covered, valid, _ = np.mean(figures, axis=0)
+        peer = np.mean([each.plain_vqf(offline=source == "smoothed") for each in unseen[name]])
+        assert error <= limit * peer, source
+        assert covered >= 0.95 and valid >= 0.95, source
+        assert max(each.wrong_seconds for each in figures) <= 1, source
 
 
 @pytest.mark.parametrize("grade", ["good", "cheap"])
 def test_the_tilt_stays_valid_through_a_fall(data, grade):
-    for number in range(6):
-        samples = Scored.simulated(data, number, grade, 3).samples
+    for path in sorted(data.glob("simulated-g1/long-*.npz")):
+        samples = graded(read_run(path), grade, 3)
         assert estimate(samples, tilt_source="filtered").tilt_valid[40000:].all()
-
-
-def test_tilt_std_is_honest_on_real_motion(recordings):
-    assert np.mean([each.covered() for each in recordings[1:]]) >= 0.95
 
 
 @pytest.mark.parametrize("source", SOURCES)

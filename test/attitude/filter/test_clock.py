@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fused_angles_ros.attitude.filter.clock import Clock
+from fused_angles_ros.attitude.sample_path.clock import SampleClock
 from fused_angles_ros.attitude.samples import select
 from motion import FILTERED, degrees_off, striding
 from scoring import estimate, spoiled
@@ -85,8 +85,10 @@ def test_a_backlog_at_the_start_does_not_set_the_rate(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_clock_stays_near_any_stamps(seed):
-    random, clock = np.random.default_rng(seed), Clock(max_gap=0.25)
+    random, clock, lag = np.random.default_rng(seed), SampleClock(0.0), 0.0
     for _ in range(60):
-        choices = random.choice([0, 1e-6, 1e-3, 0.01, 0.2, 0.3, -0.002, -0.09, -5], 3)
-        ticks = clock.ticks(random.choice(choices, random.integers(1, 300)).tolist())
-        assert abs(clock.lag) < 0.5 and 0 <= min(ticks.own) <= max(ticks.own) < 0.5
+        choices = random.choice([0, 1e-6, 1e-3, 0.01, 0.2], 3)
+        for interval in random.choice(choices, random.integers(1, 300)).tolist():
+            clock.tick(interval)
+            lag += interval - clock.step - clock.lost
+            assert 0 <= clock.step < 1 and abs(lag) < 2

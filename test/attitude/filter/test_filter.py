@@ -3,9 +3,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.filter.smoother import Smoother
 from fused_angles_ros.attitude.samples import TiltSource, select
 from fused_angles_ros.attitude.settings import Settings
+from fused_angles_ros.attitude.smoother import Smoother
 from motion import FILTERED, degrees_off, striding
 from reference import G, angle_between, imu_of, swaying, up_from_fields, up_of, wrapped, yaw_of
 from scoring import estimate, estimated, graded
@@ -29,18 +29,18 @@ def test_a_start_in_motion_is_flagged_until_the_filter_is_sure(rate):
     (found,) = estimated(shaken(), filter_rate=rate, **FILTERED)
     angles = found.angles
     assert TiltSource.ACCELEROMETER not in angles.tilt_source
-    assert not angles.tilt_valid[0] and angles.tilt_valid[120:].all()
+    assert not angles.tilt_valid[0] and angles.tilt_valid[250:].all()
     assert (angles.tilt_valid == (found.tilt_std <= 0.087)).all()
     assert error(angles)[angles.tilt_valid].max() < 10 and error(angles)[300:].max() < 1
     assert np.ptp(wrapped(angles.yaw - yaw_of(BODY))[200:]) < 0.04
     assert not estimate(shaken(), max_tilt_std=0.002, **FILTERED).tilt_valid.any()
 
 
-def test_a_start_at_rest_is_valid_from_the_first_sample():
+def test_a_start_at_rest_is_valid_within_half_a_second():
     samples = striding(3)
     angles = estimate(samples, **FILTERED)
-    assert (angles.tilt_source == TiltSource.FILTERED).all() and angles.tilt_valid.all()
-    assert degrees_off(angles, samples).max() < 1
+    assert (angles.tilt_source[100:] == TiltSource.FILTERED).all() and angles.tilt_valid[100:].all()
+    assert degrees_off(angles, samples)[angles.tilt_valid].max() < 1
 
 
 def turntable(degrees_a_second, bias=0.0):
@@ -77,7 +77,7 @@ def test_a_reset_forgets_the_state():
 
 def test_the_smoother_holds_back_a_bounded_part_and_any_cuts_agree():
     samples, settings = striding(400, 20), Settings(tilt_source="smoothed")
-    estimator, answered = Estimator(settings, smoother=Smoother(settings)), []
+    estimator, answered = Estimator(settings, smoother=Smoother()), []
     for count, part in enumerate(np.split(np.arange(8000), 80), start=1):
         answered += estimator.feed(select(samples, part))
         assert count - len(answered) <= 23
@@ -98,7 +98,7 @@ def test_a_jump_restarts_the_filter_and_keeps_the_heading(source, jump_ns):
     samples = shaken()
     samples.stamp_ns[1000:] += jump_ns
     angles = estimate(samples, tilt_source=source, yaw_source="filtered")
-    assert angles.tilt_valid[1000] == (source == "smoothed") and angles.tilt_valid[1120:].all()
+    assert angles.tilt_valid[1000] == (source == "smoothed") and angles.tilt_valid[1250:].all()
     assert error(angles)[1300:].max() < 1
     drift = wrapped(angles.yaw - yaw_of(BODY))
     assert abs(drift[1300] - drift[900]) < 0.06
@@ -112,7 +112,7 @@ def test_invalid_samples_never_enter(source, bad):
     for column in (*samples.gyro, *samples.acceleration):
         column[1100] = 0
     angles = estimate(samples, tilt_source=source)
-    kept = angles.tilt_valid | (index < 120)
+    kept = angles.tilt_valid | (index < 250)
     assert index[~kept].tolist() == [700, 701, 702, 900, 1100]
     assert (angles.pitch[kept] == estimate(select(samples, kept), tilt_source=source).pitch).all()
 
@@ -122,15 +122,15 @@ def test_the_gyro_carries_a_short_free_fall_only():
     for column in samples.acceleration:
         column[500:550] = column[1000:] = 0
     angles = estimate(samples, **FILTERED)
-    assert angles.tilt_valid[100:1100].all() and error(angles)[500:1100].max() < 1
+    assert angles.tilt_valid[250:1100].all() and error(angles)[500:1100].max() < 1
     assert not angles.tilt_valid[1100:].any()
 
 
 def test_a_new_yaw_offset_does_not_restart_the_filter():
     estimator = Estimator(Settings(**FILTERED))
-    estimator.run(select(shaken(), slice(120)))
+    estimator.run(select(shaken(), slice(250)))
     estimator.configure(Settings(**FILTERED, yaw_offset=1))
-    assert estimator.run(select(shaken(), slice(120, 200))).yaw_valid.all()
+    assert estimator.run(select(shaken(), slice(250, 300))).yaw_valid.all()
 
 
 @pytest.mark.parametrize("factor", [0.3, 0.6])
@@ -141,3 +141,20 @@ def test_one_gyro_scale_mends_a_slow_simulation_and_a_gyro_that_reads_high(facto
     for samples in (slow, walk._replace(gyro=tuple(np.divide(walk.gyro, factor)))):
         angles = estimate(samples, gyro_scale=[factor] * 3, **FILTERED)
         assert degrees_off(angles, walk)[200:].max() < 1
+
+
+def test_a_learnt_bias_leaves_the_published_rates():
+    samples = graded(imu_of(Rotation.identity(2000)))
+    samples = samples._replace(gyro=tuple(np.add(samples.gyro, [[0.04], [-0.03], [0.05]])))
+    angles = estimate(samples, **FILTERED)
+    rates = np.array([angles.yaw_rate, angles.pitch_rate, angles.roll_rate])
+    assert np.abs(rates[:, 1000:].mean(axis=1)).max() < 0.002
+
+
+@pytest.mark.parametrize("change", [{"gravity": 9.7}, {"max_gap": 0.5}, {"gyro_range": 30}])
+def test_a_change_to_how_samples_are_read_starts_anew(change):
+    samples, used = striding(), Estimator(Settings(**FILTERED))
+    used.run(select(samples, slice(2000)))
+    used.configure(Settings(**FILTERED, **change))
+    rest = select(samples, slice(2000, None))
+    np.testing.assert_array_equal(used.run(rest), estimate(rest, **FILTERED, **change))

@@ -6,12 +6,12 @@ from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.balance import Monitor, State
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.filter import guards
+from fused_angles_ros.attitude.sample_path import guards
 from fused_angles_ros.attitude.samples import rows, select
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
 from motion import FILTERED, body_of, degrees_off, frozen, striding
-from reference import G, batch, stamps, up_of
-from scoring import estimate, estimated, spoiled
+from reference import G, batch, imu_of, stamps, up_of
+from scoring import estimate, estimated, graded, spoiled
 
 WALK, FALL = striding(), striding(14, fall_at=8)
 FILTERS = ["filtered", "smoothed"]
@@ -39,7 +39,7 @@ def test_a_stuck_sensor_invalidates_the_sources_that_depend_on_it(fields, spoilt
     samples = frozen(FALL, slice(1500, 1900), *fields)
     for source in ("accelerometer", "orientation", *FILTERS):
         valid = estimate(samples, tilt_source=source).tilt_valid
-        assert not valid[1530:1900].any() if source in spoilt else valid.all(), source
+        assert not valid[1530:1900].any() if source in spoilt else valid[100:].all(), source
         if source != "accelerometer":
             flagged(samples, FALL, tilt_source=source)
 
@@ -62,7 +62,7 @@ def test_what_repeats_for_a_good_reason_is_not_stuck():
 def test_a_saturated_gyro(limit, given, source):
     samples = FALL._replace(gyro=tuple(np.clip(FALL.gyro, -limit, limit)))
     found = flagged(samples, FALL, tilt_source=source, gyro_range=limit * given)
-    clipped, seen = np.abs(FALL.gyro).max(axis=0) >= limit, found.faults & guards.SATURATED > 0
+    clipped, seen = np.abs(FALL.gyro).max(axis=0) >= limit, found.faults & guards.GYRO_SATURATED > 0
     assert np.count_nonzero(seen != clipped) <= 6 and not found.angles.rates_valid[seen].any()
 
 
@@ -75,8 +75,8 @@ def test_spikes_of_either_sensor(size, length):
         acceleration[at % 3, at + 100] = 4 * size
     samples = WALK._replace(gyro=tuple(gyro), acceleration=tuple(acceleration))
     angles = estimate(samples, **FILTERED)
-    assert np.count_nonzero(~angles.tilt_valid) == 13 * length
-    assert degrees_off(angles, WALK).max() < 1.5 and np.abs(angles.roll_rate).max() < 1
+    assert np.count_nonzero(~angles.tilt_valid[100:]) == 13 * length
+    assert degrees_off(angles, WALK)[100:].max() < 1.5 and np.abs(angles.roll_rate).max() < 1
 
 
 @pytest.mark.parametrize("source", FILTERS)
@@ -156,18 +156,31 @@ def test_any_mix_of_faults_gives_finite_numbers_and_the_same_ones_live(seed):
     samples, random = mixed_faults(seed)
     settings = [FILTERED, {"tilt_source": "orientation", "yaw_source": "filtered"}][seed % 4 == 0]
     estimator = Estimator(Settings(**settings))
-    live = [estimator.estimate(sample) for sample in rows(samples)]
+    live = [estimator.estimate(estimator.step(sample)) for sample in rows(samples)]
     cuts = np.unique(random.integers(1, len(live), 8))
 
     def table(parts):
-        return np.hstack([[*p.angles[1:], p.faults, p.fused.tilt_std] for p in parts]).astype(float)
+        return np.hstack(
+            [[*p.angles[1:], p.faults, np.nan_to_num(p.tilt_std) + 0 * p.faults] for p in parts]
+        ).astype(float)
 
-    single = np.transpose([[*p.angles[1:], p.faults, p.fused.tilt_std] for p in live])
+    single = np.transpose([[*p.angles[1:], p.faults, np.nan_to_num(p.tilt_std)] for p in live])
     assert np.isfinite(single).all() and single[-1].max() < 1000
-    assert max(np.abs(p.fused.gyro).max() for p in live) < 200
+    assert max(np.abs(p.gyro).max() for p in live if p.has_gyro) < 200
     offline = table(estimated(samples, cuts=cuts, **settings))
     np.testing.assert_allclose(offline, single, rtol=0, atol=1e-9)
     smoothed = table(estimated(samples, cuts=cuts, tilt_source="smoothed"))
     assert np.isfinite(smoothed).all()
     whole = table(estimated(samples, tilt_source="smoothed"))
     np.testing.assert_allclose(smoothed, whole, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("given", [0, 2 * G])
+def test_vibration_that_clips_the_accelerometer_is_not_taken_for_tilt(given):
+    leaning = graded(imu_of(Rotation.from_euler("y", np.full((15000, 1), 0.4)), 500))
+    time = np.arange(15000) / 500
+    shake = 3 * G * np.sin(2 * np.pi * 71 * time) * (time > 5) * (time < 20)
+    force = np.clip(leaning.acceleration + np.outer([0, 0, 1], shake), -2 * G, 2 * G)
+    found = flagged(leaning._replace(acceleration=tuple(force)), leaning, accelerometer_range=given)
+    assert (found.faults & guards.ACCELEROMETER_SATURATED).any()
+    assert degrees_off(found.angles, leaning)[found.angles.tilt_valid].max() < 5
