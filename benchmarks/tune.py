@@ -3,7 +3,8 @@
 Usage: FUSED_ANGLES_DATA=FOLDER scripts/with-ros --test python3 benchmarks/tune.py [ROUNDS]
 
 It tries one value at a time, up and down, from those in sample_path/tuning.py. A change is kept
-only if it gains clearly, so that the values do not follow the noise of a flat optimum.
+only if it gains clearly, so that the values do not follow the noise of a flat optimum, and only if
+no set of recordings pays for it.
 """
 
 import os
@@ -18,7 +19,7 @@ import trials
 from fused_angles_ros.attitude.sample_path import Tuning
 from scoring import Scored
 
-_LEAST_GAIN = 0.001
+_LEAST_GAIN, _MOST_LOSS = 0.002, 0.01
 _FACTORS = (2.0, 1.4, 1.2)
 _SMOOTHED_WEIGHT = 0.3
 _SETS = trials.sets(Path(os.environ["FUSED_ANGLES_DATA"]), seen=True)
@@ -33,24 +34,25 @@ def _cost_of_set(group: list[Scored], tuning: Tuning) -> float:
     return np.log(error) + _SMOOTHED_WEIGHT * np.log(smoothed) + penalty
 
 
-def _cost(values: dict[str, float]) -> float:
+def _costs(values: dict[str, float]) -> np.ndarray:
     tuning = Tuning()
     for name, value in values.items():
         setattr(tuning, name, value)
-    return float(np.mean([_cost_of_set(group, tuning) for group in _SETS.values()]))
+    return np.array([_cost_of_set(group, tuning) for group in _SETS.values()])
 
 
 def main() -> None:
     values = {name: getattr(Tuning(), name) for name in dir(Tuning()) if name[0] != "_"}
-    best = _cost(values)
+    best = first = _costs(values)
     with Pool(2) as pool:
         for factor in _FACTORS[: int(sys.argv[1]) if sys.argv[1:] else None]:
             for name in values:
                 tries = [values | {name: float(f"{values[name] * factor**s:.2g}")} for s in (-1, 1)]
-                costs = pool.map(_cost, tries)
-                if min(costs) < best - _LEAST_GAIN:
-                    best, values = min(costs), tries[int(np.argmin(costs))]
-                    print(f"{name} = {values[name]:g}: cost {best:.4f}", file=sys.stderr)
+                for tried, costs in zip(tries, pool.map(_costs, tries)):
+                    gains = costs.mean() < best.mean() - _LEAST_GAIN
+                    if gains and (costs < first + _MOST_LOSS).all():
+                        best, values = costs, tried
+                        print(f"{name} = {values[name]:g}: cost {best.mean():.4f}", file=sys.stderr)
     for name, value in values.items():
         print(f"self.{name} = {value!r}")
 

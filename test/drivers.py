@@ -69,13 +69,15 @@ def sent(samples, *quirks):
     return samples
 
 
-def findings(samples, parts=1, mount=(0.0, 0.0, 0.0, 1.0), **values):
+def findings(samples, parts=1, mount=(0.0, 0.0, 0.0, 1.0), arrival_ns=None, **values):
     """By code. The tilt is filtered unless the settings say otherwise."""
     values = {"tilt_source": "filtered"} | values
-    cheap = values | {"tilt_source": "accelerometer", "yaw_source": "orientation"}
-    review, faults = Review(Settings(**values)), estimated(samples, mount, **cheap)[0].faults
+    arrival_ns = samples.stamp_ns if arrival_ns is None else arrival_ns
+    review, faults = Review(Settings(**values)), estimated(samples, mount, **values)[0].faults
     for part in np.array_split(np.arange(len(faults)), parts):
-        review.add(Batch(select(samples, part), faults[part], 0 * part, ["imu"], 0))
+        review.add(
+            Batch(select(samples, part), faults[part], 0 * part, ["imu"], 0, arrival_ns[part])
+        )
     found = review.findings(Scene(Body("imu", mount), "imu", StaticTree()))
     return {finding.code: finding for finding in found}
 

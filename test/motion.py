@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.samples import select
-from reference import angle_between, imu_of, up_from_fields, up_of
-from scoring import graded
+from reference import angle_between, batch, imu_of, up_from_fields, up_of
+from scoring import graded, spoiled
 from simulated import ramp
 
 FILTERED = {"tilt_source": "filtered", "yaw_source": "filtered"}
@@ -43,3 +43,34 @@ def frozen(samples, rows, *fields):
     index[rows] = index[rows][0]
     held = select(samples, index)
     return samples._replace(**{name: getattr(held, name) for name in fields})
+
+
+def mixed_faults(seed):
+    random = np.random.default_rng(seed)
+    samples = striding(10, 150, random.uniform(4, 12), seed, random.choice(["good", "cheap"]))
+    table, stamp_ns = np.vstack(samples[1:4]), samples.stamp_ns
+    for _ in range(random.integers(2, 12)):
+        start = random.integers(1500)
+        span = slice(start, start + random.choice([1, 3, 40, 400]))
+        columns = [slice(0, 4), slice(4, 7), slice(7, 10), slice(None), slice(5, 6)][
+            random.integers(5)
+        ]
+        part = table[columns, span]
+        match random.integers(7):
+            case 0:
+                part[:] = random.choice([np.nan, np.inf, 0, 1e300, 5e-324])
+            case 1:
+                part[:] = part[:, :1]
+            case 2:
+                part[:] = random.normal(0, random.choice([1, 40]), part.shape)
+            case 3:
+                table[4:7] = table[4:7].clip(-1.1, 1.1)
+            case 4:
+                stamp_ns[span] = stamp_ns[start]
+            case 5:
+                stamp_ns[start:] += random.choice([-(10**10), -5 * 10**7, 2 * 10**8, 10**12])
+            case 6:
+                stamp_ns[span] = stamp_ns[span] // 10**8 * 10**8
+    link = {"lost": random.choice([0, 0.2]), "normal": random.choice([0, 1])}
+    samples = batch(stamp_ns, table[:4].T, table[4:7].T, table[7:].T)
+    return spoiled(samples, **link, burst=random.choice([1, 1, 6]), seed=seed)[0], random

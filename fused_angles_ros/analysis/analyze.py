@@ -12,7 +12,7 @@ from ..calibration.auto import choose
 from .outputs import KINDS
 from .parts import Window
 from .staging import OutputError, Staging, check_apart
-from .summary import summarize
+from .summary import holds_tilt, require_tilt, summarize
 
 OUTPUTS = tuple(KINDS)
 _FIGURES = (".png", ".pdf", ".svg")
@@ -52,7 +52,8 @@ def analyze(
 
     `auto` chooses the settings that are at their default and are not named in `fixed`. The
     arguments after those are as the flags of their names.
-    Raises FusedAnglesError if there is no result. No output has then been written.
+    Raises FusedAnglesError if the input cannot be read, and then writes nothing. If the data holds
+    no valid tilt, it raises after it has written the outputs.
     """
     settings, balance = settings or Settings(), balance or BalanceSettings()
     with (
@@ -72,4 +73,7 @@ def analyze(
             for kind, path in paths.items()
         ]
         window = Window(start, end)
-        return summarize(source, settings, balance, sinks, progress, choices, window, str(truth))
+        summary = summarize(source, settings, balance, sinks, progress, choices, window, str(truth))
+    if not holds_tilt(summary):
+        require_tilt(summary)
+    return summary

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..attitude.declaration import SettingError, check_names
+from ..attitude.declaration import SettingError, unknown_names
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.opening import open_source
 from ..bags.source import Source
@@ -13,7 +13,7 @@ from ..bags.tables import ArraySource
 from ..calibration.auto import choose
 from .outputs import Sink
 from .parts import Part, Window
-from .summary import summarize
+from .summary import holds_tilt, require_tilt, summarize
 from .tables import Tables
 
 _OPTIONS = ("auto", "start", "end", "truth")
@@ -35,8 +35,8 @@ class _Collector(Sink):
 
 
 def _result(source: Source, values: dict[str, Any]) -> Result:
-    if unknown := check_names(values, [*Settings.specs(), *BalanceSettings.specs(), *_OPTIONS]):
-        raise SettingError(unknown[0].removeprefix("ignoring the "))
+    if unknown := unknown_names(values, [*Settings.specs(), *BalanceSettings.specs(), *_OPTIONS]):
+        raise SettingError(str(unknown[0]))
     values = {name: value for name, value in values.items() if value is not None}
     if not isinstance(values.get("truth", ""), (str, Path)):
         raise SettingError("truth must be the name of a topic or of a CSV file")
@@ -51,6 +51,8 @@ def _result(source: Source, values: dict[str, Any]) -> Result:
         window=Window(values.get("start", -math.inf), values.get("end", math.inf)),
         truth=str(values.get("truth", "")),
     )
+    if not holds_tilt(summary):
+        require_tilt(summary)
     table = collector.make.arrow.concat_tables(collector.tables)
     return Result(table, json.loads(json.dumps(summary)))
 

@@ -9,7 +9,7 @@ from ..bags.feed import Feed
 from ..bags.source import Source
 from ..bags.storage import BagError
 from ..calibration.auto import Choice
-from ..checks.finding import Finding, combined, named, plain
+from ..checks.finding import combined, plain
 from ..checks.review import Review
 from ..errors import printable
 from .events import Falls
@@ -17,6 +17,7 @@ from .outputs import Sink
 from .parts import Part, Window, parts
 from .statistics import Statistics
 from .tables import FORMAT_VERSION
+from .wording import findings as findings_of
 
 _WHOLE = Window()
 
@@ -69,11 +70,6 @@ def summarize(
     findings = [*feed.findings(), *review.findings(feed.scene)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
-    # Data that is good and only misread gives its flagged rows. Data that has no tilt gives none.
-    causes = {"ignore_covariance", *("gyro_unit", "gyro_scale", "gyro_axes") * settings.fuses}
-    is_misread = causes & advice.keys() and advice.get("tilt_source") != "orientation"
-    if not (statistics.flagged["tilt_valid"] or is_misread):
-        raise _no_result(source, settings, statistics.samples, findings, advice)
     summary = {
         "format_version": FORMAT_VERSION,
         "bag": source.name,
@@ -104,18 +100,25 @@ def _within(events: list[dict[str, Any]], window: Window) -> list[dict[str, Any]
     ]
 
 
-def _no_result(
-    source: Source, settings: Settings, count: int, findings: list[Finding], advice: dict[str, Any]
-) -> NoResultError:
+def require_tilt(summary: dict[str, Any]) -> None:
+    """Raise NoResultError if no sample has a valid tilt."""
+    if summary["shares"]["tilt_valid"]:
+        return
     text = (
-        f"None of the {count} samples of {source.topic or source.name} has a valid tilt from "
-        f"tilt_source {settings.tilt_source}. "
+        f"None of the {summary['samples']} samples of {summary['topic'] or summary['bag']} has a "
+        f"valid tilt from tilt_source {summary['settings']['tilt_source']}."
     )
-    if advice:
-        text += f"Try {named(advice)}."
-    elif settings.fuses and not findings:
-        text += "The filter was never sure, as in a short clip. Try --auto, or --max-tilt-std."
-    else:
-        text += "Check the driver, or try another --topic."
-    lines = [text, *(f"  {finding.code}: {finding.message}" for finding in findings)]
-    return NoResultError("\n".join(map(printable, lines)), advice)
+    if not any(finding["level"] == "error" for finding in summary["findings"]):
+        text += " The filter needs about a second to be sure, and longer in motion. Record more."
+    found = (*findings_of(summary, "error"), *findings_of(summary, "warning"))
+    lines = [text, *(f"  {code}: {words}" for code, words in found)]
+    raise NoResultError("\n".join(map(printable, lines)), summary["advice"])
+
+
+def holds_tilt(summary: dict[str, Any]) -> bool:
+    """Whether the data is good, even if it is misread, or is too short for the filter to settle."""
+    if all(finding["level"] != "error" for finding in summary["findings"]):
+        return summary["settings"]["tilt_source"] in ("filtered", "smoothed")
+    advice = summary["advice"]
+    causes = {"ignore_covariance", "gyro_unit", "gyro_scale", "gyro_axes"}
+    return bool(causes & advice.keys()) and advice.get("tilt_source") != "orientation"

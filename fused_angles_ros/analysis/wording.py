@@ -1,11 +1,8 @@
 """The summary in words and degrees, for the terminal and the report."""
 
-import re
 import shlex
 from math import degrees, floor
 from typing import Any
-
-import yaml
 
 from ..checks.finding import as_flags, combined
 
@@ -83,22 +80,11 @@ def event_text(event: dict[str, Any]) -> str:
     return f"{event_name(event)} {', '.join(times)}, {peak}{turned}"
 
 
-def with_flags(text: str) -> str:
-    """With the settings that a finding names written as flags."""
-
-    def flags(match: re.Match[str]) -> str:
-        try:
-            return shlex.join(as_flags(yaml.safe_load(match[1])))
-        except (yaml.YAMLError, AttributeError, TypeError, ValueError):
-            return match[0]
-
-    return re.sub(r"`(\w+: [^`]{1,200})`", flags, text.replace("` with `", "` `"))
-
-
 def findings(summary: dict[str, Any], level: str) -> list[tuple[str, str]]:
     def text(finding: dict[str, Any]) -> str:
-        cure = shlex.join(as_flags(finding["cure"]))
-        return with_flags(finding["message"]) + (f" Cure: {cure}" if cure else "")
+        cures = [finding["cure"]] if finding["cure"] else finding["alternatives"]
+        flags = " or ".join(shlex.join(as_flags(cure)) for cure in cures)
+        return finding["message"] + (f" Cure: {flags}" if flags else "")
 
     return [(each["code"], text(each)) for each in summary["findings"] if each["level"] == level]
 
@@ -106,7 +92,7 @@ def findings(summary: dict[str, Any], level: str) -> list[tuple[str, str]]:
 def choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """What --auto chose, and the flags that repeat it."""
     made = [(choice["settings"], choice["reason"]) for choice in summary["choices"]]
-    rows = [("auto", f"{shlex.join(as_flags(cure))} ({with_flags(why)})") for cure, why in made]
+    rows = [("auto", f"{shlex.join(as_flags(cure))} ({why})") for cure, why in made]
     flags = shlex.join(as_flags(combined(cure for cure, _ in made)))
     return rows + [("the same without --auto", flags)] * bool(rows)
 

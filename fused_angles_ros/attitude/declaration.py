@@ -5,10 +5,11 @@ import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..errors import FusedAnglesError
 
+_OF_EVERY_NODE = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _BOOLEANS = {
     **dict.fromkeys(("true", "yes", "on", "y"), True),
     **dict.fromkeys(("false", "no", "off", "n"), False),
@@ -141,25 +142,32 @@ class Declared:
 SettingsT = TypeVar("SettingsT", bound=Declared)
 
 
-def check_names(names: Iterable[str], known: Iterable[str]) -> list[str]:
-    """Refuse a misspelt name, and return a warning for each other unknown one.
+class UnknownName(NamedTuple):
+    name: str
+    nearest: str
 
-    A wildcard section hands every node the parameters of all the others, so an unknown name
-    alone cannot be an error. Nor can one such as base_frame_id, which only extends one of ours.
-    """
+    def __str__(self) -> str:
+        return f"unknown parameter {self.name!r}: the nearest valid name is {self.nearest!r}"
+
+    @property
+    def is_misspelt(self) -> bool:
+        """One such as base_frame_id, which only extends one of ours, is not."""
+        similarity = difflib.SequenceMatcher(None, self.name.lower(), self.nearest).ratio()
+        return similarity >= 0.85 and not self.name.startswith(self.nearest + "_")
+
+
+def unknown_names(names: Iterable[str], known: Iterable[str]) -> list[UnknownName]:
     known = list(known)
-    warnings = []
-    for name in names:
-        if name in known or name.partition(".")[0] in (
-            "use_sim_time",
-            "start_type_description_service",
-            "qos_overrides",
-        ):
-            continue
-        nearest = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)[0]
-        text = f"unknown parameter {name!r}: the nearest valid name is {nearest!r}"
-        similarity = difflib.SequenceMatcher(None, name.lower(), nearest).ratio()
-        if similarity >= 0.85 and not name.startswith(nearest + "_"):
-            raise SettingError(text)
-        warnings.append(f"ignoring the {text}")
-    return warnings
+    return [
+        UnknownName(name, difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)[0])
+        for name in names
+        if name not in known and name.partition(".")[0] not in _OF_EVERY_NODE
+    ]
+
+
+def check_names(names: Iterable[str], known: Iterable[str]) -> list[str]:
+    """Refuse a misspelt name, and return a warning for each other unknown one."""
+    unknown = unknown_names(names, known)
+    if misspelt := [each for each in unknown if each.is_misspelt]:
+        raise SettingError(str(misspelt[0]))
+    return [f"ignoring the {each}" for each in unknown]

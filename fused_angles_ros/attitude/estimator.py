@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
     tilt_std: Value
     """NaN unless the tilt is a filter's."""
     faults: Value
-    """What the guards saw, as bits."""
+    """The bits of sample_path/faults.py."""
     gyro: Components
     """In the body's axes and rad/s, less the learnt errors. Anything, unless `has_gyro`."""
     acceleration: Components
@@ -76,7 +76,7 @@ class Estimator:
         if settings.tilt_source == "smoothed" and not self._smoother:
             raise SettingError("tilt_source smoothed needs a whole recording. Live, use filtered")
         reading = {n: value for n, value in asdict(settings).items() if n not in OUTPUT_SETTINGS}
-        inputs = tuple(mount), reading, settings.fuses, settings.tilt_source == "smoothed"
+        inputs = tuple(mount), reading, settings.tilt_source == "smoothed"
         self._smooth_the_rest()
         self._settings, self._mount = settings, mount
         if inputs != self._inputs:

@@ -33,7 +33,8 @@ class Fed(NamedTuple):
         return self.bodies[self.imu.frame[0]]
 
     def batch(self, faults: np.ndarray) -> Batch:
-        return Batch(self.samples, faults, self.imu.frame, self.imu.frame_ids, self.zeros)
+        imu = self.imu
+        return Batch(self.samples, faults, imu.frame, imu.frame_ids, self.zeros, imu.log_ns)
 
 
 class Feed:

@@ -18,11 +18,12 @@ _TRIED_BATCHES = 8
 
 def examined(source: Source, settings: Settings) -> tuple[Review, Scene]:
     feed, review = Feed(source, settings), Review(settings)
-    unfiltered = replace(settings, tilt_source="accelerometer", yaw_source="orientation")
-    estimator = Estimator(unfiltered)
+    if settings.tilt_source == "smoothed":
+        settings = replace(settings, tilt_source="filtered")
+    estimator = Estimator(settings)
     for fed in feed:
-        estimator.configure(unfiltered, fed.body.mount)
-        for estimate, _ in estimator.feed(fed.samples):
+        estimator.configure(settings, fed.body.mount)
+        for estimate, _ in estimator.feed(fed.samples, None, fed.swing):
             review.add(fed.batch(estimate.faults))
     return review, feed.scene
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks.gyro import bias_of
-from ..checks.view import View, angle_between, lasting, length
+from ..checks.spans import lasting
+from ..checks.view import View, angle_between, length
 from ..errors import FusedAnglesError
 from ..rotations import formulas
 

@@ -70,8 +70,8 @@ class Calibration:
         self._cure()
         if unsure := [each for each in self.left if each.spoils]:
             raise RoutineError(
-                f"{unsure[0].message.partition(' fused-angles calibrate')[0]} Do the routine "
-                "again, and rock the robot gently from side to side while it turns."
+                f"The routine leaves the finding {unsure[0].code}. Do it again, and rock the robot "
+                "gently from side to side while it turns."
             )
         if self.settings.invert_acceleration:
             self.notes.append(
@@ -116,6 +116,11 @@ class Calibration:
                 "invert_acceleration and world_convention: the sensors cannot tell up from down."
             )
         self._confirm()
+        if self.unknown:
+            self.notes.append(
+                "A routine shows what was not found. Use calibrate --live on the robot, or record "
+                "the routine that calibrate --help describes, and add --routine."
+            )
         return self
 
     @property
@@ -166,7 +171,7 @@ class Calibration:
             if any(each.cure.get(name) == value for each in found):
                 self.reasons[name] = "The other value would set the sensors at odds."
             else:
-                self.unknown.append(f"{name}: the robot did not move enough to show it.")
+                self.unknown.append(f"{name}: the motion did not show it, so it keeps its default.")
 
     def _confirm_the_gyros_signs(self) -> None:
         scale, unseen = self.settings.gyro_scale, []

@@ -22,7 +22,7 @@ def _entries(calibration: Calibration) -> list[tuple[str, str]]:
 def _open_points(calibration: Calibration) -> list[str]:
     unknown = [f"Not found: {text}" for text in calibration.unknown]
     left = [f"Finding {each.code}: {each.message}" for each in calibration.left]
-    return unknown + left + ["The routine shows all of it: see --routine."] * bool(unknown)
+    return unknown + left
 
 
 def parameter_file(calibration: Calibration) -> str:

@@ -23,10 +23,11 @@ class Absence(Check):
         if fields := self._hidden(case):
             yield Finding(
                 "marked_absent",
-                f"The driver sends good data in {' and '.join(fields)}, but marks it absent with "
+                "The driver sends good data in {fields}, but marks it absent with "
                 "a covariance of -1. What needs it is flagged invalid.",
                 {"ignore_covariance": True},
                 spoils=True,
+                figures={"fields": " and ".join(fields)},
             )
         view = case.view
         if case.uses_accelerometer and view.has_acceleration.mean() < _RARE:

@@ -12,10 +12,9 @@ from ..attitude.samples import Sample
 from ..attitude.settings import Settings
 from .diagnosis import Diagnosis, diagnose
 from .finding import Cure, Finding
-from .spans import Spans
-from .view import View, before, length, windows
+from .view import View
 
-_FROZEN_TURN, _FROZEN_SPANS, _GYRO_NOISE, _SURE_TURN_RATE = 0.15, 10, 0.02, 0.15
+_SPOIL_THE_SPANS = {"several_imus", "stamps_off_pace"}
 
 
 class Batch(NamedTuple):
@@ -26,6 +25,7 @@ class Batch(NamedTuple):
     """`frame` indexes these."""
     zeros: int
     """How many stamps were zero before they were replaced."""
+    arrival_ns: np.ndarray
 
 
 class Lag(NamedTuple):
@@ -49,10 +49,10 @@ class Scene(NamedTuple):
 class Case:
     """The evidence that all checks share, under the settings with the cures found so far."""
 
-    def __init__(self, spans: Spans, settings: Settings, scene: Scene) -> None:
-        self.spans, self.scene = spans, scene
-        self.view = View(spans, settings)
-        self.codes: set[str] = set()
+    def __init__(self, view: View, scene: Scene) -> None:
+        self.view, self.spans, self.scene = view, view.spans, scene
+        self.found: dict[str, Finding] = {}
+        self.is_as_recorded = view.settings == view.spans.settings
 
     @property
     def settings(self) -> Settings:
@@ -62,14 +62,14 @@ class Case:
         return View(self.spans, replace(self.settings, **cure))
 
     def accept(self, finding: Finding) -> None:
-        self.codes.add(finding.code)
+        self.found[finding.code] = finding
         if finding.cure:
             self.view = self.under(finding.cure)
 
     @property
     def is_judged(self) -> bool:
         """Whether there is enough from one sensor to say anything about it."""
-        return len(self.spans.seconds) >= 3 and "several_imus" not in self.codes
+        return len(self.spans.seconds) >= 3 and not self.found.keys() & _SPOIL_THE_SPANS
 
     @property
     def uses_quaternion(self) -> bool:
@@ -91,31 +91,12 @@ class Case:
         unused = [
             n for n in ("tilt_source", "yaw_source") if getattr(self.settings, n) != "orientation"
         ]
-        works = self.view.has_orientation.mean() > 0.5 and self.frozen.mean() < 0.1
+        works = self.view.has_orientation.mean() > 0.5 and self.view.frozen.mean() < 0.1
         return dict.fromkeys(unused, "orientation") if works else {}
-
-    @property
-    def frozen(self) -> np.ndarray:
-        """The spans in which the quaternion stays the same to the last digit, through a turn."""
-        view = self.view
-        same = (view.quat == before(view.quat)).all(axis=0)
-        if np.count_nonzero(same) < _FROZEN_SPANS:
-            return same & False
-        # A slow turn looks like a bias, so count from the calmest moment of these.
-        means = np.c_[
-            np.nan_to_num(windows(np.where(same, view.gyro, np.nan), 5), nan=np.inf),
-            np.full(3, np.inf),
-        ]
-        calmest = means[:, [length(means).argmin()]]
-        calmest = calmest if length(calmest) < _SURE_TURN_RATE else np.zeros((3, 1))
-        rate = np.maximum(length(view.gyro - calmest) - _GYRO_NOISE, 0)
-        turned, run = np.nan_to_num(rate * view.spans.seconds) * same, np.cumsum(~same)
-        long = np.bincount(run, same) >= _FROZEN_SPANS
-        return same & (long & (np.bincount(run, turned) > _FROZEN_TURN))[run]
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
-        return diagnose(self.view, self.frozen)
+        return diagnose(self.view)
 
 
 class Check:

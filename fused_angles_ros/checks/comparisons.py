@@ -14,7 +14,7 @@ _LONG = round(15 / SPAN_SECONDS / STRIDE)
 """So many windows that disagree count, even if most others agree."""
 _LARGEST_TURN = 1.0
 # An accelerometer feels the lever arm and the gait too, so it is a far rougher reference.
-_BY_QUATERNION = Tolerance(scale=0.06, share=0.35, rate=0.06, explained=0.75, sees_more=False)
+_BY_QUATERNION = Tolerance(scale=0.06, share=0.35, rate=0.06, explained=0.9, sees_more=False)
 _BY_ACCELEROMETER = Tolerance(scale=0.25, share=0.7, rate=0.15, explained=0.85, sees_more=True)
 
 
@@ -63,6 +63,8 @@ class Level(NamedTuple):
     """What the body's own acceleration cannot account for."""
     world: np.ndarray
     """The mean force of each window, in the quaternion's world."""
+    leak: float
+    """The RMS of the horizontal force over short windows, to which any error of the tilt adds."""
 
     @property
     def seconds(self) -> float:
@@ -88,7 +90,9 @@ def level(view: View, quat: np.ndarray, force: np.ndarray | None = None) -> Leve
     scatter = np.sqrt(np.maximum(squares / (mean * mean).sum(axis=0) - 1, 0))
     flipped = middle(mean[2]) < 0
     angles = np.arctan2(length(mean[:2]), -mean[2] if flipped else mean[2])
-    return Level(flipped, _often(angles), _often(angles - 0.3 * scatter), mean)
+    across = known(length(windows(world[:2], _TURN_SPANS)))
+    leak = float(np.sqrt(np.sum(across**2) / max(len(across), 1)))
+    return Level(flipped, _often(angles), _often(angles - 0.3 * scatter), mean, leak)
 
 
 def world_spread(found: Level) -> float:

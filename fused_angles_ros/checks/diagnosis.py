@@ -18,6 +18,7 @@ from .view import View
 
 _APART, _FAR_APART, _LONG_SECONDS = math.radians(6), math.radians(25), 8
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
+_MORE_LEAK, _LEAK_NOISE = 1.02, 0.001
 _CHANGE = 2.5
 """An explanation must fit this many times better for each change that it takes."""
 _RIVALRY = 2.0
@@ -59,12 +60,12 @@ def _counted_back(quat: np.ndarray) -> Iterator[np.ndarray]:
         yield np.array(formulas.multiply(formulas.quat_from_yaw(ARRAY, -2 * yaw), tuple(quat)))
 
 
-def _readings(view: View, usable: np.ndarray) -> Iterator[tuple[Cure, bool, np.ndarray]]:
+def _readings(view: View) -> Iterator[tuple[Cure, bool, np.ndarray]]:
     settings = view.settings
     order = {"quaternion_order": "wxyz" if settings.quaternion_order == "xyzw" else "xyzw"}
     inverse = {"invert_orientation": not settings.invert_orientation}
     for cure in ({}, order, inverse, {**order, **inverse}):
-        quat = View(view.spans, replace(settings, **cure)).quat + usable
+        quat = View(view.spans, replace(settings, **cure)).quat
         yield cure, False, quat
         if not cure:
             yield from ((cure, True, each) for each in _counted_back(quat))
@@ -80,16 +81,17 @@ def _is_off(view: View, quat: np.ndarray, found: Level) -> bool:
 
 
 def _fits(
-    view: View, quat: np.ndarray, is_plain: bool, most: float
+    view: View, quat: np.ndarray, is_plain: bool, plain: Level
 ) -> Iterator[tuple[float, Explanation]]:
     """How well this reading of the quaternion fits, and what else it takes.
 
-    It may leave the ups at `most` this far apart.
+    It must fit the accelerometer much as well as the `plain` reading, or far better if that is off.
     """
     fit = comparisons.gyro_against_quaternion(view, quat)
     gyro_map = fit.best(view.settings)
     if fit.disagrees(gyro_map):
         return
+    most = max(plain.excess / 2, _APART) if _is_off(view, view.quat, plain) else math.inf
     options = [(view.force, gyro_map.changes, Explanation(gyro_map.cure))]
     # If the accelerometer needs the gyro's map too, those two agree, and the quaternion is off.
     turn = np.sign(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix))
@@ -97,20 +99,21 @@ def _fits(
         options.append((turn @ view.force, gyro_map.changes - 0.5, Explanation(other_axes=True)))
     for force, changes, explanation in options:
         found = comparisons.level(view, quat, force)
-        if not (found.excess > most or _is_off(view, quat, found)):
+        is_worse = found.excess > most or found.leak > _MORE_LEAK * plain.leak + _LEAK_NOISE
+        if not (is_worse or _is_off(view, quat, found)):
             angle = np.nan_to_num(found.angle) + _LEVEL_NOISE
             cost = (fit.unexplained + _TURN_NOISE) * angle**2 * _CHANGE ** (changes + found.flipped)
             yield cost, explanation._replace(flipped=found.flipped)
 
 
-def _explanations(view: View, usable: np.ndarray, most: float) -> tuple[Explanation, ...]:
+def _explanations(view: View, plain: Level) -> tuple[Explanation, ...]:
     ranked = [
         (
             cost * _CHANGE ** (len(cure) + clockwise),
             each._replace(quaternion=cure, clockwise=clockwise),
         )
-        for cure, clockwise, quat in _readings(view, usable)
-        for cost, each in _fits(view, quat, not (cure or clockwise), most)
+        for cure, clockwise, quat in _readings(view)
+        for cost, each in _fits(view, quat, not (cure or clockwise), plain)
     ]
     ranked.sort(key=lambda pair: pair[0])
     rivals = [each for cost, each in ranked if cost < _RIVALRY * ranked[0][0]]
@@ -118,15 +121,19 @@ def _explanations(view: View, usable: np.ndarray, most: float) -> tuple[Explanat
 
 
 def _without_quaternion(view: View) -> Diagnosis:
+    """The accelerometer also feels a swing, a spin or a shove, so the filter must confirm it."""
     fit = comparisons.gyro_against_accelerometer(view)
     gyro_map = fit.best(view.settings)
-    if gyro_map.cure:
+    if gyro_map.cure and (view.troubles_filter or view.filter_is_mostly_unsure):
         return Diagnosis((Explanation(gyro_map.cure),))
-    return Diagnosis(suspect=Suspect.GYRO if gyro_map.changes or fit.disagrees(gyro_map) else None)
+    is_off = gyro_map.changes or fit.disagrees(gyro_map)
+    return Diagnosis(suspect=Suspect.GYRO if is_off and view.troubles_filter else None)
 
 
 def _off_level(view: View, quat: np.ndarray, found: Level) -> Suspect:
     """The gyro agrees with a quaternion whose world is tilted too, so it cannot decide."""
+    if view.troubles_filter:
+        return Suspect.ACCELEROMETER
     in_body, in_world = comparisons.body_spread(view, quat), comparisons.world_spread(found)
     if in_body > found.angle / 2 or in_body > 2 * in_world + 0.01:
         return Suspect.QUATERNION
@@ -135,10 +142,8 @@ def _off_level(view: View, quat: np.ndarray, found: Level) -> Suspect:
     return Suspect.QUATERNION_OR_ACCELEROMETER
 
 
-def diagnose(view: View, frozen: np.ndarray) -> Diagnosis:
-    """`frozen` marks the spans whose quaternion is already known to be wrong."""
-    usable = np.where(frozen, np.nan, 0.0)
-    quat = view.quat + usable
+def diagnose(view: View) -> Diagnosis:
+    quat = view.quat
     found, fit = comparisons.level(view, quat), comparisons.gyro_against_quaternion(view, quat)
     gyro_map = fit.best(view.settings)
     turns_alike = not fit.disagrees(gyro_map)
@@ -146,9 +151,7 @@ def diagnose(view: View, frozen: np.ndarray) -> Diagnosis:
     if turns_alike and not (gyro_map.cure or is_off or found.flipped):
         return Diagnosis() if fit.is_known else _without_quaternion(view)
     apart = math.pi - found.angle if found.flipped else found.angle if is_off else 0.0
-    if explanations := _explanations(
-        view, usable, max(found.excess / 2, _APART) if is_off else math.inf
-    ):
+    if explanations := _explanations(view, found):
         return Diagnosis(() if explanations[0] == Explanation() else explanations, None, apart)
     if is_off and turns_alike and not gyro_map.cure:
         return Diagnosis((), _off_level(view, quat, found), apart)
@@ -157,4 +160,6 @@ def diagnose(view: View, frozen: np.ndarray) -> Diagnosis:
     only_scale = "gyro_axes" not in gyro_map.cure and min(gyro_map.cure.get("gyro_scale", [1])) > 0
     if is_off and turns_alike and only_scale:
         alone = Diagnosis((Explanation(gyro_map.cure),))
+    if alone == Diagnosis() and view.troubles_filter and not is_off:
+        return Diagnosis(suspect=Suspect.GYRO)
     return Diagnosis(alone.explanations, alone.suspect or Suspect.QUATERNION, apart)

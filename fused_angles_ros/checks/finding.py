@@ -14,15 +14,25 @@ NO_CURE: Cure = MappingProxyType({})
 
 class Finding(NamedTuple):
     code: str
-    message: str
-    """What was seen. Settings in it are written with `named`, so that flags can replace them."""
+    template: str
+    """What was seen, with a {name} for each of the figures."""
     cure: Cure = NO_CURE
     """Empty if no setting is sure to mend it."""
     spoils: bool = False
     """Whether it makes the output wrong, or leaves no tilt."""
+    figures: Mapping[str, Any] = MappingProxyType({})
+    alternatives: tuple[Cure, ...] = ()
+    """Settings of which one is right, though the samples cannot tell which."""
+
+    @property
+    def message(self) -> str:
+        return self.template.format(**self.figures) if self.figures else self.template
 
     @property
     def text(self) -> str:
+        if self.alternatives:
+            options = " or ".join(map(as_yaml, self.alternatives))
+            return f"{self.message} The cure is one of: {options}"
         cure = f" The cure is ros__parameters: {as_yaml(self.cure)}" if self.cure else ""
         return self.message + cure
 
@@ -30,12 +40,13 @@ class Finding(NamedTuple):
         return f"{self.code}: {self.text}"
 
     def as_json(self) -> dict[str, Any]:
-        level = "error" if self.spoils else "warning"
         return {
             "code": self.code,
             "message": self.message,
             "cure": plain(self.cure),
-            "level": level,
+            "level": "error" if self.spoils else "warning",
+            "figures": dict(self.figures),
+            "alternatives": list(map(plain, self.alternatives)),
         }
 
 
@@ -47,11 +58,6 @@ def as_yaml(cure: Cure) -> str:
     """On one line."""
     text = yaml.safe_dump(plain(cure), default_flow_style=True, sort_keys=False, width=math.inf)
     return text.strip()
-
-
-def named(cure: Cure) -> str:
-    """Settings within a sentence."""
-    return " with ".join(f"`{as_yaml({name: value})[1:-1]}`" for name, value in cure.items())
 
 
 def as_flags(cure: Cure) -> list[str]:

@@ -44,14 +44,16 @@ class Frames(Check):
             listed = ", ".join(f"{name!r} ({count} messages)" for name, count in common)
             yield Finding(
                 "several_imus",
-                f"Several IMUs share the topic, and their samples are mixed: {listed}.",
+                "Several IMUs share the topic, and their samples are mixed: {frames}.",
                 {"imu_frame": common[0][0] or "imu"},
                 spoils=True,
+                figures={"frames": listed},
             )
         body = case.scene.body
         if has_second_parent(case.settings, body):
             yield Finding(
                 "second_parent",
-                f"{body.frame!r} already has the parent {body.parent!r}, so no frames are sent.",
+                "{frame!r} already has the parent {parent!r}, so no frames are sent.",
                 {"tf_mode": "child"},
+                figures={"frame": body.frame, "parent": body.parent},
             )

@@ -42,15 +42,17 @@ class Gravity(Check):
             yield Finding("acceleration_in_g", text, {"gravity": 1.0})
         elif view.weight > 5:
             reading = 9.80665 if abs(usual / 9.80665 - 1) < 0.2 else min(rounded(usual), _HIGHEST)
-            text = f"The acceleration's magnitude is over 5 times gravity ({gravity:g})."
-            yield Finding("gravity_too_low", text, {"gravity": reading}, spoils=view.weight > 50)
+            text = "The acceleration's magnitude is {times:.0f} times the setting gravity."
+            figures = {"times": view.weight}
+            yield Finding("gravity_too_low", text, {"gravity": reading}, view.weight > 50, figures)
         off = at_rest / case.settings.gravity - 1
         # An offset on one axis shows in one pose only, and is no matter of `gravity`.
         usually_off = (usual / case.settings.gravity - 1) * np.sign(off)
         if abs(off) > _OFF and usually_off > _OFF / 2 and _LOWEST < at_rest < _HIGHEST:
             yield Finding(
                 "gravity_off",
-                f"At rest the accelerometer reads {at_rest:.4g}, which is {abs(off):.1%} "
-                f"{'above' if off > 0 else 'below'} gravity, on which quasi_static relies.",
+                "At rest the accelerometer reads {reading:.4g}, which is {off:+.1%} from gravity, "
+                "on which quasi_static relies.",
                 {"gravity": rounded(at_rest)},
+                figures={"reading": at_rest, "off": off},
             )

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..attitude.sample_path.geometry import GRAVITY
 from .check import Case, Check
 from .comparisons import turns
 from .diagnosis import Suspect
 from .finding import Cure, Finding, rounded
-from .view import View, before, lasting, length, middle
+from .spans import lasting
+from .view import View, before, length, middle
 
 _LARGEST_BIAS = 0.115
 """In rad/s. The filter learns a smaller one by itself."""
+_FASTEST_TRAVEL = 5.0  # m/s
 _REST_RATE, _REST_SPANS = 0.03, 10
 
 
@@ -49,8 +52,8 @@ class Gyro(Check):
         if suspect == Suspect.GYRO:
             yield Finding(
                 "gyro_disagrees",
-                "The gyro does not turn as the accelerometer's up does, and no setting is sure "
-                "to mend it. Record slow, wide leans about each axis, which show its scale and "
+                "The gyro does not turn as the other sensors do, and no way to read it is sure "
+                "to mend that. Record slow, wide leans about each axis, which show its scale and "
                 "the order of its axes, or check the driver.",
                 {} if case.diagnosis.apart else case.only_quaternion(),
                 spoils=True,
@@ -67,9 +70,9 @@ class Gyro(Check):
         clock = " Wall-clock stamps on a simulation that is not in real time look the same."
         for code, part in (("gyro_unit", unit), ("gyro_scale", rest)):
             if part:
-                text = f"Beside the other sensors, {describe(part)}."
+                text = "Beside the other sensors, {fault}."
                 text += clock * (part is rest and len(sizes) == 1 and sizes != {1})
-                yield Finding(code, text, part, spoils=True)
+                yield Finding(code, text, part, True, {"fault": describe(part)})
 
     def _biased(self, view: View) -> Iterator[Finding]:
         rest = resting(view)
@@ -80,18 +83,18 @@ class Gyro(Check):
         tilting = np.cross(up, view.gyro, axis=0) - (up - before(up)) / view.spans.seconds
         turning = view.gyro - turns(view.quat) / view.spans.seconds
         still = rest & (length(turns(view.quat)) < 0.002)
-        by_quaternion = (
-            np.count_nonzero(still) >= 2 * _REST_SPANS
-            and not (view.quat == before(view.quat)).all(axis=0)[still].all()
-        )
+        by_quaternion = np.count_nonzero(still) >= 2 * _REST_SPANS
         spans, excess = (still, turning) if by_quaternion else (rest, tilting)
         rate = float(np.linalg.norm([middle(axis[spans]) for axis in excess]))
-        if rate > _LARGEST_BIAS:
+        # In a steady spin or curve, the centripetal force leans the accelerometer's up.
+        by_curve = middle(length(view.gyro)[spans]) ** 2 * _FASTEST_TRAVEL / GRAVITY
+        if rate > _LARGEST_BIAS + (0 if by_quaternion else by_curve):
             bias = bias_of(view, spans)
             yield Finding(
                 "gyro_bias",
-                f"The gyro shows {np.degrees(rate):.1f} °/s while the body is still, more than the "
+                "The gyro shows {degrees:.1f} °/s while the body is still, more than the "
                 "filter can take out.",
                 {"gyro_bias": bias} if max(map(abs, bias)) <= 100 else {},
                 spoils=True,
+                figures={"degrees": np.degrees(rate).item()},
             )

@@ -26,8 +26,7 @@ class Tolerance(NamedTuple):
     explained: float
     """The share of the motion that a map must explain before it is offered."""
     sees_more: bool
-    """Whether the other source also shows what is no turn. Where no map explains that, only what
-    the gyro claims counts against it."""
+    """Whether the other source also shows what is no turn."""
 
 
 class GyroMap(NamedTuple):
@@ -114,11 +113,9 @@ class GyroFit:
         values[_GAINS] = gyro_map.matrix.ravel()
         values[~_GAINS] = self._bias[:, 9] - self._bias[:, :9] @ values[_GAINS]
         turn = (values @ self._design.reshape(12, -1)).reshape(3, -1)
-        _, share, rate, _, sees_more = self._tolerance
+        share, rate = self._tolerance.share, self._tolerance.rate
         size = np.maximum(length(turn), length(self._seen))
-        is_noise = sees_more and self.unexplained > 1 - self._tolerance.explained
-        counts = length(turn) > size / 2 if is_noise else True
-        apart = int((counts & (length(turn - self._seen) > share * size + rate)).sum())
+        apart = int((length(turn - self._seen) > share * size + rate).sum())
         moving = int((size > 2 * rate).sum())
         return apart >= _LEAST_WINDOWS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
 

@@ -1,15 +1,18 @@
 """A quaternion that is frozen, or is at odds with the accelerometer or the gyro."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from . import gyro
 from .check import Case, Check
 from .diagnosis import Explanation, Suspect
-from .finding import Cure, Finding, named
+from .finding import Cure, Finding
 from .posture import share_upright
 
 _ROUTINE = "fused-angles calibrate, with its routine, tells which."
+_FROZEN_SPANS = 10
 
 
 def _flips(case: Case) -> list[tuple[str, Cure]]:
@@ -50,7 +53,7 @@ class Orientation(Check):
     order = 40
 
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
-        if case.uses_quaternion and case.frozen.any():
+        if case.uses_quaternion and np.count_nonzero(case.view.frozen) >= _FROZEN_SPANS:
             yield Finding(
                 "orientation_frozen",
                 "The quaternion stays the same while the gyro shows turning. Check the driver.",
@@ -58,50 +61,50 @@ class Orientation(Check):
                 spoils=True,
             )
         explanations, suspect, apart = case.diagnosis
+        code, seen = "orientation_against_gyro", "The quaternion does not turn as the gyro does"
         if apart:
             code = "orientation_disagrees"
-            seen = f"The quaternion's up is {math.degrees(apart):.0f}° from the accelerometer's"
-        else:
-            code, seen = "orientation_against_gyro", "The quaternion does not turn as the gyro does"
-        if suspect:
-            yield from self._unexplained(case, suspect, code, seen)
-            return
+            seen = "The quaternion's up is {degrees:.0f}° from the accelerometer's"
+        found = self._unexplained(case, suspect) if suspect else self._explained(case, explanations)
+        for each in found:
+            figures = {"degrees": math.degrees(apart), **each.figures}
+            yield each._replace(
+                code=each.code or code, template=seen + each.template, spoils=True, figures=figures
+            )
+
+    def _explained(self, case: Case, explanations: Sequence[Explanation]) -> Iterator[Finding]:
         gyro_is_open = any(each.gyro != explanations[0].gyro for each in explanations)
         options = [o for each in explanations for o in _options(case, each, gyro_is_open) if o[0]]
         flipped = any(each.flipped for each in explanations)
         if not (options and (case.uses_quaternion or gyro_is_open or flipped)):
             return
-        if len(options) == len(explanations) == 1:
-            ((words, cure),) = options
-            if cure and (case.uses_quaternion or "invert_acceleration" in cure):
-                yield Finding(code, f"{seen}: {words}.", cure, spoils=True)
-            return
-        listed = "; or ".join(f"{words} ({named(c)})" if c else words for words, c in options)
-        how = "Upright, the accelerometer must read +9.8 upwards" if flipped else ""
-        how = how or "In a turn to the left, the gyro must be positive about up, and the yaw grow"
-        yield Finding(code, f"{seen}. Either {listed}. {how}. {_ROUTINE}", spoils=True)
+        words, cures = zip(*options)
+        figures = {"cause": "; or ".join(words)}
+        if len(options) > 1 or len(explanations) > 1:
+            how = "Upright, the accelerometer must read +9.8 upwards"
+            if not flipped:
+                how = "In a turn to the left, the gyro must be positive about up, and the yaw grow"
+            text = f". Either {{cause}}. {how}. {_ROUTINE}"
+            yield Finding("", text, figures=figures, alternatives=tuple(filter(None, cures)))
+        elif cures[0] and (case.uses_quaternion or "invert_acceleration" in cures[0]):
+            yield Finding("", ": {cause}.", cures[0], figures=figures)
 
-    def _unexplained(self, case: Case, suspect: Suspect, code: str, seen: str) -> Iterator[Finding]:
+    def _unexplained(self, case: Case, suspect: Suspect) -> Iterator[Finding]:
         if suspect == Suspect.QUATERNION and case.uses_quaternion:
-            yield Finding(
-                code,
-                f"{seen}, and no setting resolves it. It may be relative to the pose at the start, "
-                "have other axes, or be made from the accelerometer.",
-                case.without_quaternion(),
-                spoils=True,
+            text = (
+                ", and no setting resolves it. It may be relative to the pose at the start, have "
+                "other axes, or be made from the accelerometer."
             )
+            yield Finding("", text, case.without_quaternion())
         elif suspect == Suspect.ACCELEROMETER and case.uses_accelerometer:
-            yield Finding(
-                code,
-                f"{seen}, and the gyro bears out the quaternion. The accelerometer has other axes, "
-                "or feels a sustained acceleration.",
-                case.only_quaternion(),
-                spoils=True,
+            text = (
+                ", and the gyro bears out the quaternion. The accelerometer has other axes, or an "
+                "axis that is mirrored or dead."
             )
+            yield Finding("accelerometer_disagrees", text, case.only_quaternion())
         elif suspect == Suspect.QUATERNION_OR_ACCELEROMETER:
-            yield Finding(
-                code,
-                f"{seen}. Either the quaternion is relative to the pose at the start, or the "
-                "accelerometer has other axes. Turn the robot half way round to tell which.",
-                spoils=True,
+            text = (
+                ". Either the quaternion is relative to the pose at the start, or the "
+                "accelerometer has other axes. Turn the robot half way round to tell which."
             )
+            yield Finding("", text)

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..attitude.mount import IDENTITY
 from ..rotations import formulas
 from ..rotations.backends import Components
 from .check import Case, Check
-from .finding import Finding, named
+from .finding import Finding
 from .view import View, angle_between, before, known, length, windows
 
 _UPSIDE_DOWN, _UPRIGHT, _STAYING = np.radians([120, 45, 20])
@@ -49,10 +50,11 @@ class Posture(Check):
                 works = view.has_gyro.mean() > 0.5 and view.spans.gyro.any()
                 yield Finding(
                     "not_quasi_static",
-                    f"The body moves for {moving / len(shaking):.0%} of the time, and the "
+                    "The body moves for {share:.0%} of the time, and the "
                     "accelerometer's tilt is then wrong.",
                     {"tilt_source": "filtered"} if works else case.only_quaternion(),
                     spoils=True,
+                    figures={"share": moving / len(shaking)},
                 )
         up = _ups(view, case.scene.body.mount)
         down = up[:, _tilts(up) > _UPSIDE_DOWN]
@@ -61,16 +63,20 @@ class Posture(Check):
             yield self._upside_down(case)
 
     def _upside_down(self, case: Case) -> Finding:
-        seen, (_, frame_id, tree, *_) = "The body is mostly upside down.", case.scene
+        _, frame_id, tree, *_ = case.scene
         if not case.settings.base_frame and (base := tree.likely_base(frame_id)):
             mount = tree.body(replace(case.settings, base_frame=base), frame_id).mount
             if share_upright(case.view, mount) > 0.5:
-                text = f"{seen} These are the IMU's own angles, and {base!r} on /tf_static stands."
-                return Finding("upside_down", text, {"base_frame": base}, spoils=True)
-        negated = named({"invert_acceleration": not case.settings.invert_acceleration})
+                text = "The IMU is mostly upside down, but {base!r} on /tf_static stands."
+                return Finding("upside_down", text, {"base_frame": base}, True, {"base": base})
         return Finding(
             "upside_down",
-            f"{seen} If it truly stands, either the IMU is mounted that way (base_frame, with "
-            f"/tf_static or mount_rpy), or the driver negates the acceleration ({negated}). "
-            "fused-angles calibrate, with its routine, tells which.",
+            "The body is mostly upside down. If it truly stands, the IMU is most likely mounted "
+            "with z down, as on a flight controller: give its mount. A driver that negates the "
+            "acceleration looks the same. fused-angles calibrate, with its routine, tells which.",
+            alternatives=tuple(
+                {"base_frame": case.settings.base_frame or "base_link", "mount_rpy": rpy}
+                for rpy in ((3.1416, 0.0, 0.0), (0.0, 3.1416, 0.0))
+                if case.scene.body.mount == IDENTITY
+            ),
         )

@@ -13,7 +13,9 @@ import numpy as np
 from ..attitude.settings import Settings
 from .check import Batch, Case, Check, Scene
 from .finding import Finding
+from .gate import gated
 from .spans import SPAN_SECONDS, Condenser, Digest
+from .view import View
 
 
 @cache
@@ -33,7 +35,7 @@ class Review:
         self.settings = settings
         self._checks = [kind(settings) for kind in _kinds()]
         self._condenser = Condenser(settings.max_gap)
-        self.digest = Digest(round(seconds / SPAN_SECONDS))
+        self.digest = Digest(settings, round(seconds / SPAN_SECONDS))
         self._evidence: deque[list[Any]] = deque(maxlen=seconds or None)
         self.next_second()
 
@@ -47,13 +49,17 @@ class Review:
 
     def findings(self, scene: Scene, settings: Settings | None = None) -> list[Finding]:
         """In the order in which their cures build on each other. Other settings may be tried."""
-        found = []
-        with np.errstate(all="ignore"):
-            case = Case(self.digest.spans, settings or self.settings, scene)
-            for check, parts in zip(self._checks, zip(*self._evidence)):
-                evidence = reduce(_sum, parts)
+
+        def judge(view: View) -> list[Finding]:
+            found, case = [], Case(view, scene)
+            for check, evidence in zip(self._checks, sums):
                 if case.is_judged if check.needs_spans else evidence is not None:
                     for finding in check.judge(case, evidence):
                         found.append(finding)
                         case.accept(finding)
-        return found
+            return found
+
+        sums = [reduce(_sum, parts) for parts in zip(*self._evidence)]
+        with np.errstate(all="ignore"):
+            view = View(self.digest.spans, settings or self.settings)
+            return gated(judge(view), view, judge)

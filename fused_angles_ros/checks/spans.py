@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.sample_path.guards import ACCELEROMETER_SATURATED
+from ..attitude.sample_path.faults import ACCELEROMETER_SATURATED
 from ..attitude.samples import NEVER_NS, Sample, is_jump, joined, select
+from ..attitude.settings import Settings
 from ..rotations import formulas
 from ..rotations.backends import Components
 
@@ -40,6 +41,8 @@ class Spans(NamedTuple):
     """The stamp of the last sample, in s."""
     clipped: np.ndarray
     """The share of the samples in which the accelerometer is saturated."""
+    settings: Settings = Settings()
+    """Those under which the faults were found."""
 
     @classmethod
     def of(cls, table: np.ndarray) -> "Spans":
@@ -50,6 +53,12 @@ class Spans(NamedTuple):
     def samples(self) -> Sample:
         vectors = map(tuple, (self.orientation, self.gyro, self.acceleration))
         return Sample(self.time, *vectors, *self.present)
+
+
+def lasting(holds: np.ndarray, size: int) -> np.ndarray:
+    """The spans that lie in a run of at least `size` for which it holds."""
+    run = np.cumsum(~holds)
+    return holds & (np.bincount(run, holds)[run] >= size)
 
 
 def _means(vector: Components, present: np.ndarray, starts: np.ndarray) -> np.ndarray:
@@ -122,8 +131,8 @@ class Condenser:
 class Digest:
     """The latest spans, or all of them: of a long recording, evenly spread pieces of 10 s."""
 
-    def __init__(self, latest: int = 0) -> None:
-        self._latest = latest
+    def __init__(self, settings: Settings, latest: int = 0) -> None:
+        self._settings, self._latest = settings, latest
         self._table, self._numbers = np.empty((_ROWS, 0)), np.empty(0, int)
         self._count, self._stride = 0, 1
 
@@ -147,4 +156,5 @@ class Digest:
     def spans(self) -> Spans:
         spans = Spans.of(self._table)
         follows = np.diff(self._numbers, prepend=-2) == 1
-        return spans._replace(seconds=np.where(follows, spans.seconds, np.nan))
+        seconds = np.where(follows, spans.seconds, np.nan)
+        return spans._replace(seconds=seconds, settings=self._settings)

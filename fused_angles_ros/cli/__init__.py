@@ -46,9 +46,7 @@ def main(argv: list[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except FusedAnglesError as error:
-        from ..analysis.wording import with_flags
-
-        lines = f"fused-angles: error: {with_flags(str(error))}".split("\n")
+        lines = f"fused-angles: error: {error}".split("\n")
         lines += options.next_lines(arguments, getattr(error, "advice", {}))
         print("\n".join(map(printable, lines)), file=sys.stderr)
         return 1

@@ -35,11 +35,13 @@ def run(arguments: argparse.Namespace) -> int:
     common = options.common(arguments)
     common |= {name: getattr(arguments, name) for name in ("start", "end", "truth")}
     from ..analysis.analyze import analyze
+    from ..analysis.summary import require_tilt
     from ..analysis.wording import terminal_lines
 
     outputs = {name: path for name in KINDS if (path := getattr(arguments, name))}
     with progress_bar() as progress:
         summary = analyze(arguments.recording, outputs=outputs, progress=progress, **common)
+    require_tilt(summary)
     lines = terminal_lines(summary) + [f"wrote {path}" for path in outputs.values()]
     print("\n".join(map(printable, lines + options.next_lines(arguments, summary["advice"]))))
     return 0

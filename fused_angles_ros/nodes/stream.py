@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..attitude.estimator import Estimate, Estimator
@@ -95,7 +96,8 @@ class Stream:
             self.latest, self._unreported_problem = None, self._mount_problem
             return None
         if len(self._unchecked.rows) > _MOST_UNCHECKED and not self._is_reviewing:
-            self._check()
+            with suppress(Exception):  # The next review meets it again, and reports it.
+                self._check()
         if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
             # A simulator's clock does start at zero.
             self._unchecked.zeros += settings.stamp_source == "header" and arrival_ns > 10**9
@@ -151,8 +153,11 @@ class Stream:
                 review.add(backlog.batch())
             if scene:
                 findings += review.findings(scene)
-            review.next_second()
+        except Exception as error:  # The angles do not depend on the checks, so they go on.
+            text = "The checks failed with {error}, so faults may go unnamed. Please report this."
+            findings.append(Finding("check_failed", text, figures={"error": repr(error)}))
         finally:
+            review.next_second()
             self._is_reviewing = False
         return findings, counts
 

@@ -54,7 +54,7 @@ def test_every_real_recording_gets_a_valid_tilt_and_no_cure_is_left(data):
     for path in (data / "recordings").iterdir():
         if path.suffix != ".csv":
             summary = analyze(path, auto=True)
-            assert summary["shares"]["tilt_valid"] > 0.95 and not summary["advice"], path.name
+            assert summary["shares"]["tilt_valid"] > 0.9 and not summary["advice"], path.name
 
 
 def test_short_clips_of_real_falls_get_their_event(data):

@@ -1,8 +1,10 @@
 """The checks that count samples, and the bounded evidence of those that do not."""
 
 import numpy as np
+import pytest
 
 from drivers import findings
+from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.checks.spans import Condenser, Digest
 from motion import frozen, striding
 from reference import G, batch, stamps
@@ -32,9 +34,40 @@ def test_what_the_guards_catch_is_named_and_leads_to_no_cure():
 
 
 def test_a_long_recording_is_kept_as_pieces_from_all_of_it():
-    condenser, digest = Condenser(0.25), Digest()
+    condenser, digest = Condenser(0.25), Digest(Settings())
     for part in np.split(stamps(100_000, 10), 20):
         digest.add(condenser.add(batch(part, [0, 0, 0, 1], [0, 0, 0], [0, 0, G]), 0 * part))
     spans = digest.spans
     assert 3000 <= len(spans.time) <= 6000 and np.ptp(spans.time) > 9600
     assert (np.isnan(spans.seconds[1:]) == (np.diff(spans.time) > 1)).all()
+
+
+SECONDS = np.arange(3000) / 200
+BROKEN_STAMPS = {
+    "microseconds as nanoseconds": SECONDS // 1 + SECONDS % 1 / 1000,
+    "whole seconds": SECONDS // 1,
+    "no seconds": SECONDS % 1,
+    "constant": 0 * SECONDS,
+    "milliseconds as seconds": SECONDS * 1000,
+    "microseconds as nanoseconds throughout": SECONDS / 1000,
+    "backwards": -SECONDS,
+}
+
+
+def stamped(seconds):
+    walk = striding(15)
+    samples = walk._replace(stamp_ns=walk.stamp_ns[0] + (seconds * 1e9).astype(np.int64))
+    return findings(samples, arrival_ns=walk.stamp_ns)
+
+
+@pytest.mark.parametrize("name", BROKEN_STAMPS)
+def test_stamps_that_do_not_advance_as_the_arrivals_do(name):
+    found = stamped(BROKEN_STAMPS[name])
+    assert list(found) == ["stamps_off_pace"]
+    assert found["stamps_off_pace"].cure == {"stamp_source": "arrival"}
+
+
+@pytest.mark.parametrize("pace", [0.05, 0.5, 1, 8])
+def test_simulated_time_and_a_faster_replay_are_on_pace(pace):
+    walk = striding(15)
+    assert findings(walk, arrival_ns=(SECONDS / pace * 1e9).astype(np.int64)) == {}

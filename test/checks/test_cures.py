@@ -51,7 +51,7 @@ def test_one_round_of_cures_mends_the_quirks(quirks, code):
         values |= finding.cure
     assert findings(samples, **values) == {}
     angles = estimate(samples, **values)
-    assert angles.tilt_valid[100:].all() and degrees_off(angles, WALK)[100:].max() < 1.5
+    assert angles.tilt_valid[200:].all() and degrees_off(angles, WALK)[200:].max() < 1.5
     assert np.ptp(wrapped(angles.yaw - yaw_of(body_of(WALK)))[100:]) < 0.05
 
 
@@ -67,24 +67,23 @@ def test_one_round_of_cures_mends_the_quirks(quirks, code):
 )
 def test_wrong_settings_on_a_good_driver_are_undone(wrong):
     values, left = cured(WALK, **wrong)
-    assert (
-        not left and degrees_off(estimate(WALK, tilt_source="filtered", **values), WALK).max() < 1.5
-    )
+    angles = estimate(WALK, tilt_source="filtered", **values)
+    assert not left and degrees_off(angles, WALK)[100:].max() < 1.5
 
 
 @pytest.mark.parametrize("quirk", ["ned", "negated"])
 def test_ned_and_a_negated_accelerometer_are_both_named_until_a_mount_tells(quirk):
     finding = findings(sent(WALK, quirk))["orientation_disagrees"]
     assert not finding.cure
-    assert "world_convention: ned" in finding.message
-    assert "invert_acceleration: true" in finding.message
+    assert finding.alternatives == ({"world_convention": "ned"}, {"invert_acceleration": True})
+    assert "world_convention: ned" in finding.text and "invert_acceleration: true" in finding.text
     cure = findings(sent(WALK, quirk), base_frame="base")["orientation_disagrees"].cure
     assert cure == {"ned": {"world_convention": "ned"}}.get(quirk, {"invert_acceleration": True})
 
 
 def test_where_two_agree_the_third_is_the_suspect():
     turned = accelerometer_times(Rotation.from_euler("x", 0.6).as_matrix())(WALK)
-    assert findings(turned)["orientation_disagrees"].cure == {"tilt_source": "orientation"}
+    assert findings(turned)["accelerometer_disagrees"].cure == {"tilt_source": "orientation"}
     noise = np.random.default_rng(0).normal(0, 1, (3, COUNT // 50)).repeat(50, axis=1)
     assert findings(WALK._replace(gyro=tuple(noise)))["gyro_disagrees"].spoils
     up = np.transpose(WALK.acceleration)

@@ -48,10 +48,10 @@ def test_healthy_simulated_runs_whole_and_in_pieces(data, grade):
             "no_orientation gyro_unit gyro_bias not_quasi_static upside_down",
             "upside_down",
         ),
-        ("ardrone.bag", "gaps not_quasi_static", "gaps"),
+        ("ardrone.bag", "gaps not_quasi_static often_invalid", "gaps"),
         ("phidgets-upside-down.bag", "no_orientation upside_down not_quasi_static", "upside_down"),
         ("husky-sideways.bag", "not_quasi_static", ""),
-        ("xsens-two-topics.bag", "not_quasi_static", ""),
+        ("xsens-two-topics.bag", "not_quasi_static often_invalid", ""),
         ("gazebo-jazzy", "not_quasi_static", ""),
     ],
 )

@@ -42,7 +42,8 @@ def test_a_boolean_flag_before_the_bag_and_the_shipped_settings(cli, sample):
 
 def test_the_version_is_that_of_the_package(cli):
     version = re.search("<version>(.*)<", (ROOT / "package.xml").read_text())[1]
-    assert cli("--version") == (0, f"fused-angles {version}\n")
+    status, text = cli("--version")
+    assert status == 0 and text.startswith(f"fused-angles {version}\nThe sample path is ")
 
 
 @pytest.mark.parametrize(

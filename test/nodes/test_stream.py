@@ -129,3 +129,15 @@ def test_samples_go_on_in_another_thread_while_the_checks_judge():
     assert counted + counts.samples == len(given)
     assert [finding.cure for finding in findings] == [{"gyro_unit": "deg/s"}]
     assert np.nansum(stream.evidence()[0].digest.spans.seconds) == pytest.approx(25, abs=0.21)
+
+
+def test_an_exception_in_a_check_is_reported_and_the_angles_go_on(monkeypatch):
+    from fused_angles_ros.checks.gravity import Gravity
+
+    monkeypatch.setattr(Gravity, "judge", lambda *_: 1 / 0)
+    stream, samples = Stream(Settings()), list(rows(imu_of(swaying(2))))
+    for sample in samples[:100]:
+        stream.step("imu", sample, 0)
+    (finding,) = stream.review()[0]
+    assert finding.code == "check_failed" and "ZeroDivisionError" in finding.message
+    assert stream.step("imu", samples[100], 0).tilt_valid

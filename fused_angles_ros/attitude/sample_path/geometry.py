@@ -54,6 +54,10 @@ def distance(a: Vector, b: Vector) -> float:
     return norm(subtract(a, b))
 
 
+def shortened(a: Vector, by: float) -> Vector:
+    return scale(a, 1 - by / norm(a)) if norm(a) > by else ZERO
+
+
 def horizontal(a: Vector) -> Vector:
     return a[0], a[1], 0.0
 
@@ -79,6 +83,11 @@ def conjugate(q: Quaternion) -> Quaternion:
 
 def inner(p: Quaternion, q: Quaternion) -> float:
     return p[0] * q[0] + p[1] * q[1] + p[2] * q[2] + p[3] * q[3]
+
+
+def separation(p: Quaternion, q: Quaternion) -> float:
+    difference = p[0] - q[0], p[1] - q[1], p[2] - q[2], p[3] - q[3]
+    return sqrt(inner(difference, difference))
 
 
 def normalize(q: Quaternion) -> Quaternion:

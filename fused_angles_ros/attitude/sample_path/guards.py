@@ -3,21 +3,21 @@
 from math import exp
 
 from ..settings import RADIANS_PER_UNIT, Settings
+from .faults import (
+    ACCELEROMETER_SATURATED,
+    ACCELEROMETER_STUCK,
+    GYRO_OUTLIER,
+    GYRO_SATURATED,
+    GYRO_STUCK,
+    ORIENTATION_CAME_BACK,
+    ORIENTATION_OUTLIER,
+    ORIENTATION_STUCK,
+)
 from .geometry import PI, ZERO, are_equal, inner, norm
 from .outliers import Outliers
 from .saturation import Saturation
 from .sensor import Sensor
 from .stuck import Repeats
-
-# The bits of a sample's faults.
-GYRO_STUCK = 1
-ACCELEROMETER_STUCK = 2
-ORIENTATION_STUCK = 4
-GYRO_SATURATED = 8
-GYRO_OUTLIER = 16
-ORIENTATION_OUTLIER = 32
-ORIENTATION_CAME_BACK = 64
-ACCELEROMETER_SATURATED = 128
 
 # Each is well below the range of any sensor.
 NARROWEST_GYRO_RANGE = 0.8  # rad/s
@@ -33,7 +33,6 @@ GYRO_STEP_MEMORY = 2.0  # s
 ORIENTATION_STEP = 0.15  # rad
 ORIENTATION_PERIOD = 0.03  # s. Some IMUs renew the quaternion more rarely than they send it.
 ASSUMED_TURN_RATE = 2.5  # rad/s, without a gyro
-CLEAR_TURN_RATE = 0.3  # rad/s, more than any bias
 
 
 class Guards:
@@ -49,9 +48,7 @@ class Guards:
         self._accelerometer_saturation = Saturation(
             settings.accelerometer_range, NARROWEST_ACCELEROMETER_RANGE * settings.gravity
         )
-        self._orientation_repeats = Repeats()
         self._orientation_outliers = Outliers()
-        self._orientation_is_stuck = False
 
     def check(self, sensor: Sensor, step_ns: int) -> int:
         """The sample's faults. A gyro or a quaternion that cannot be used becomes absent."""
@@ -96,17 +93,8 @@ class Guards:
         return GYRO_SATURATED if self._gyro_saturation.is_saturated(raw) else 0
 
     def _check_orientation(self, sensor: Sensor, step_ns: int, faults: int) -> int:
-        # A quaternion may rest with the body. It is stuck from the moment the gyro leaves it.
-        x, y, z, w = sensor.raw.orientation
-        self._orientation_repeats.update((x, y, z), step_ns)
-        has_gyro = sensor.body.has_gyro and not faults & (GYRO_STUCK | GYRO_OUTLIER)
-        if not self._orientation_repeats.is_held:
-            self._orientation_is_stuck = False
-        elif has_gyro and sensor.turn_rate > CLEAR_TURN_RATE:
-            self._orientation_is_stuck = True
-        if self._orientation_is_stuck or (faults & GYRO_STUCK and faults & ACCELEROMETER_STUCK):
+        if faults & GYRO_STUCK and faults & ACCELEROMETER_STUCK:
             return ORIENTATION_STUCK
-
         seconds, outliers = abs(step_ns) / 1e9, self._orientation_outliers
         turn_rate = sensor.turn_rate if sensor.body.has_gyro else ASSUMED_TURN_RATE
         angle = ORIENTATION_STEP + 2 * turn_rate * max(seconds, ORIENTATION_PERIOD)

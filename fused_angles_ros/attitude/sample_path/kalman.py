@@ -10,7 +10,7 @@ class Kalman:
         self.covariance: Matrix = new_matrix(size, size)  # P
         self.transition: Matrix = new_matrix(moving, size)
         """The first rows of F. The others are those of the identity."""
-        self.measurement: Floats = new_floats(size)  # h
+        self.measurement: Matrix = new_matrix(1, size)  # h
         self.correction: Floats = new_floats(size)
         """What the measurements since the prediction add to the state."""
         self.innovation = 0.0
@@ -52,15 +52,15 @@ class Kalman:
         for state in range(self._size):
             shared[state] = 0.0
         for k in range(self._size):
-            factor = measurement[k]
+            factor = measurement[0, k]
             if factor != 0:
                 for state in range(self._size):
                     shared[state] += factor * covariance[k, state]
         self.innovation, variance = residual, 0.0
         for state in range(self._size):
-            self.innovation -= measurement[state] * self.correction[state]
-            variance += measurement[state] * shared[state]
-            measurement[state] = 0.0
+            self.innovation -= measurement[0, state] * self.correction[state]
+            variance += measurement[0, state] * shared[state]
+            measurement[0, state] = 0.0
         self.innovation_variance = max(variance, 0.0) + noise_variance
 
     def correct(self) -> None:

@@ -22,7 +22,7 @@ from .geometry import (
     world_z,
 )
 from .kalman import Kalman
-from .matrices import Floats, new_floats
+from .matrices import Floats, Matrix, new_floats
 from .rest import RestBias
 from .tuning import Tuning
 
@@ -41,8 +41,8 @@ MOST_DRIFT = 100.0
 FASTEST_BIAS = 0.15  # rad/s. A body that seems to turn faster is moving.
 
 
-def put(row: Floats, at: int, values: Vector) -> None:
-    row[at], row[at + 1], row[at + 2] = values
+def put(matrix: Matrix, row: int, at: int, values: Vector) -> None:
+    matrix[row, at], matrix[row, at + 1], matrix[row, at + 2] = values
 
 
 def vector_at(row: Floats, at: int) -> Vector:
@@ -56,7 +56,7 @@ class Model:
         self.activity = Activity(tuning)
         self._state: Floats = new_floats(STATES)
         self._drift: Vector = ZERO  # d
-        self._rest_bias = RestBias()
+        self.rest_bias = RestBias()
 
     def tilt_variance(self) -> float:
         return self.kalman.covariance[TILT, TILT] + self.kalman.covariance[TILT + 1, TILT + 1]
@@ -100,7 +100,7 @@ class Model:
         along_x, along_y = self._measure_velocity(block, 0), self._measure_velocity(block, 1)
         fresh = along_x, along_y, 0.0
         self._drift = add_scaled(scale(self._drift, kept), fresh, sqrt(block.seconds))
-        self._rest_bias.update(block)
+        self.rest_bias.update(block)
 
     def begin_next(self, block: Block) -> None:
         """Move the corrections into the state, and from there into the block's attitude."""
@@ -114,7 +114,7 @@ class Model:
         block.gyro_error.y = vector_at(state, GYRO_GAIN + 3)
         block.gyro_error.z = vector_at(state, GYRO_GAIN + 6)
         up = world_z(block.attitude)
-        block.gyro_error.bias = self._rest_bias.refined(vector_at(state, GYRO_BIAS), up)
+        block.gyro_error.bias = self.rest_bias.refined(vector_at(state, GYRO_BIAS), up)
         block.accelerometer_bias = vector_at(state, ACCELEROMETER_BIAS)
 
     def _forget(self, first: int, end: int, deviation: float) -> None:
@@ -127,13 +127,13 @@ class Model:
         # A tilt about y leaks the weight into the velocity along x, and one about x along -y.
         leak = norm(self.activity.usual_force) * block.seconds
         about_x, about_y = block.tilt_x_by_gyro_error, block.tilt_y_by_gyro_error
-        self._put_gyro_error(transition[TILT], about_x, 1.0)
-        self._put_gyro_error(transition[TILT + 1], about_y, 1.0)
-        self._put_gyro_error(transition[VELOCITY], about_y, leak / 2)
-        self._put_gyro_error(transition[VELOCITY + 1], about_x, -leak / 2)
+        self._put_gyro_error(TILT, about_x, 1.0)
+        self._put_gyro_error(TILT + 1, about_y, 1.0)
+        self._put_gyro_error(VELOCITY, about_y, leak / 2)
+        self._put_gyro_error(VELOCITY + 1, about_x, -leak / 2)
         transition[VELOCITY, TILT + 1], transition[VELOCITY + 1, TILT] = leak, -leak
-        put(transition[VELOCITY], ACCELEROMETER_BIAS, scale(about_x.bias, -1.0))
-        put(transition[VELOCITY + 1], ACCELEROMETER_BIAS, scale(about_y.bias, -1.0))
+        put(transition, VELOCITY, ACCELEROMETER_BIAS, scale(about_x.bias, -1.0))
+        put(transition, VELOCITY + 1, ACCELEROMETER_BIAS, scale(about_y.bias, -1.0))
         for index in range(TRAVEL):
             transition[index, index] = 1.0
         kept = exp(-block.seconds / self._tuning.travel_time)
@@ -141,11 +141,12 @@ class Model:
         transition[TRAVEL + 1, TRAVEL] = kept * sin(block.yaw)
         transition[TRAVEL, TRAVEL + 1] = -kept * sin(block.yaw)
 
-    def _put_gyro_error(self, row: Floats, by_error: GyroMatrix, factor: float) -> None:
-        put(row, GYRO_GAIN, scale(by_error.x, factor))
-        put(row, GYRO_GAIN + 3, scale(by_error.y, factor))
-        put(row, GYRO_GAIN + 6, scale(by_error.z, factor))
-        put(row, GYRO_BIAS, scale(by_error.bias, factor))
+    def _put_gyro_error(self, row: int, by_error: GyroMatrix, factor: float) -> None:
+        transition = self.kalman.transition
+        put(transition, row, GYRO_GAIN, scale(by_error.x, factor))
+        put(transition, row, GYRO_GAIN + 3, scale(by_error.y, factor))
+        put(transition, row, GYRO_GAIN + 6, scale(by_error.z, factor))
+        put(transition, row, GYRO_BIAS, scale(by_error.bias, factor))
 
     def _add_process_noise(self, block: Block) -> None:
         tuning, covariance, seconds = self._tuning, self.kalman.covariance, block.seconds
@@ -178,11 +179,13 @@ class Model:
         swing = dot(turned, vector_at(state, LEVER)) / seconds
 
         # The mean lies half a block before the state.
-        row, by_state = kalman.measurement, kalman.transition[VELOCITY + axis]
-        row[TILT], row[TILT + 1] = -by_state[TILT] / 2, -by_state[TILT + 1] / 2
-        put(row, ACCELEROMETER_BIAS, scale(vector_at(by_state, ACCELEROMETER_BIAS), -0.5))
-        row[VELOCITY + axis], row[TRAVEL + axis] = 1.0, -1.0
-        put(row, LEVER, scale(turned, -1.0 / seconds))
+        h, transition = kalman.measurement, kalman.transition
+        for index in range(TILT, VELOCITY):
+            h[0, index] = -transition[VELOCITY + axis, index] / 2
+        for index in range(ACCELEROMETER_BIAS, STATES):
+            h[0, index] = -transition[VELOCITY + axis, index] / 2
+        h[0, VELOCITY + axis], h[0, TRAVEL + axis] = 1.0, -1.0
+        put(h, 0, LEVER, scale(turned, -1.0 / seconds))
 
         sway = square(tuning.sway_noise_per_activity) * self.activity.level
         sway = (sway + square(tuning.sway_noise)) / seconds

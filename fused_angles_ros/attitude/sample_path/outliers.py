@@ -1,16 +1,9 @@
 """Readings that lie further from the last good one than the body can have moved."""
 
-from math import sqrt
-
-from .geometry import NO_ROTATION, Quaternion, inner
+from .geometry import NO_ROTATION, Quaternion, separation
 
 STEPS_TO_TRUST = 2
 STEPS_TO_CONFIRM = 3
-
-
-def separation(p: Quaternion, q: Quaternion) -> float:
-    difference = p[0] - q[0], p[1] - q[1], p[2] - q[2], p[3] - q[3]
-    return sqrt(inner(difference, difference))
 
 
 class Outliers:

@@ -5,7 +5,17 @@ from typing import Any
 
 from ..samples import TiltSource
 from ..settings import Settings
+from .agreement import Agreement
 from .angles import HeldAngles
+from .faults import (
+    ACCELEROMETER_STUCK,
+    FILTER_CONTRADICTED,
+    GYRO_SATURATED,
+    HEADING_CONTRADICTED,
+    ORIENTATION_CONTRADICTED,
+    ORIENTATION_STUCK,
+    TILT_INVALID,
+)
 from .geometry import (
     NO_ROTATION,
     ZERO,
@@ -20,10 +30,11 @@ from .geometry import (
     subtract,
     world_z,
 )
-from .guards import ACCELEROMETER_STUCK, GYRO_SATURATED, Guards
+from .guards import Guards
 from .matrices import Matrix, Stamps
 from .sensor import MIN_G, Sensor
 from .stamps import NEVER_NS, Stopwatch
+from .stuck import FrozenQuaternion
 from .tilt_filter import UNKNOWN_VARIANCE, TiltFilter
 from .tuning import Tuning
 
@@ -46,6 +57,8 @@ class SamplePath:
         self.sensor = Sensor(settings, mount)
         self.filter = TiltFilter(settings, tuning)
         self._guards = Guards(settings)
+        self._frozen_quaternion = FrozenQuaternion()
+        self._agreement = Agreement()
         self._max_gap: float = settings.max_gap
         self._tilt_source = FROM_ACCELEROMETER
         self._yaw_is_filtered = False
@@ -145,10 +158,15 @@ class SamplePath:
         step_ns, self._stamp_ns = stamp_ns - self._stamp_ns, stamp_ns
         sensor.read()
         self.faults = self._guards.check(sensor, step_ns)
-        is_sure, attitude = False, NO_ROTATION
-        if self._tilt_source >= FROM_FILTER or self._yaw_is_filtered:
-            is_sure = self._run_filter(stamp_ns)
-            attitude = self.filter.attitude
+        # The filter runs whatever the sources are, since it bears witness to the quaternion.
+        is_taken = self.filter.step(stamp_ns, sensor, self.faults)
+        self._compare_sources(is_taken, min(abs(step_ns) / 1e9, self._max_gap))
+        self._tilt_std = self._standard_deviation(is_taken)
+        is_sure = is_taken and self._tilt_std <= self._max_tilt_std
+        is_sure = is_sure and not self.faults & FILTER_CONTRADICTED
+        attitude = self.filter.attitude
+        if is_taken and (self._tilt_source >= FROM_FILTER or self._yaw_is_filtered):
+            body.gyro = self.filter.rate
         if self._tilt_source == FROM_SMOOTHER:
             attitude = multiply(from_rotation_vector(self._smoothed_turn), attitude)
         if self.faults & GYRO_SATURATED:
@@ -171,18 +189,26 @@ class SamplePath:
         )
         self._quasi_static = self._still_for.update(is_still, step_ns, self._max_gap) >= STILL_NS
 
-    def _run_filter(self, stamp_ns: int) -> bool:
-        """Returns whether the filter is sure of this sample."""
-        if not self.filter.step(stamp_ns, self.sensor, self.faults):
-            self._tilt_std = sqrt(UNKNOWN_VARIANCE)
-            return False
-        self.sensor.body.gyro = self.filter.rate
+    def _compare_sources(self, is_taken: bool, seconds: float) -> None:
+        body, tilt_filter = self.sensor.body, self.filter
+        if body.has_orientation:
+            rate = tilt_filter.rate if is_taken else body.gyro if body.has_gyro else ZERO
+            up, bias = world_z(tilt_filter.attitude), tilt_filter.most_yaw_bias()
+            if self._frozen_quaternion.is_frozen(body.orientation, rate, up, bias, seconds):
+                self.faults |= ORIENTATION_STUCK
+                body.has_orientation = False
+        if is_taken:
+            tilt_std = sqrt(abs(tilt_filter.model_variance + tilt_filter.sample_variance))
+            self.faults |= self._agreement.check(body, tilt_filter, tilt_std)
+        if self.faults & ORIENTATION_CONTRADICTED:
+            body.has_orientation = False
+
+    def _standard_deviation(self, is_taken: bool) -> float:
         variance = self.filter.model_variance
         if self._tilt_source == FROM_SMOOTHER:
             variance = self._smoothed_variance
         variance += self.filter.sample_variance
-        self._tilt_std = sqrt(variance if 0 <= variance < UNKNOWN_VARIANCE else UNKNOWN_VARIANCE)
-        return self._tilt_std <= self._max_tilt_std
+        return sqrt(variance if is_taken and 0 <= variance < UNKNOWN_VARIANCE else UNKNOWN_VARIANCE)
 
     def _follow_mount(self) -> None:
         """From axes that are fixed in the IMU to those of a body that moves against it."""
@@ -205,12 +231,13 @@ class SamplePath:
         self._rates_valid = self._tilt_valid and body.has_gyro
         if self._tilt_valid:
             angles.set_tilt(up, self._tilt_source)
+        else:
+            self.faults |= TILT_INVALID
         if self._rates_valid:
             angles.set_rates(scale(up, 1.0 / norm(up)), body.gyro)
 
         if self._yaw_is_filtered:
             self._yaw_valid = is_sure and angles.set_yaw(attitude, self._yaw_offset)
         else:
-            self._yaw_valid = body.has_orientation and angles.set_yaw(
-                body.orientation, self._yaw_offset
-            )
+            has_heading = body.has_orientation and not self.faults & HEADING_CONTRADICTED
+            self._yaw_valid = has_heading and angles.set_yaw(body.orientation, self._yaw_offset)

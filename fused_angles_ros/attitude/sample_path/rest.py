@@ -36,13 +36,13 @@ class RestBias:
 
     def __init__(self) -> None:
         self._reading: Vector = ZERO
-        self._variance: float = square(REST_BIAS_PRIOR)
+        self.variance: float = square(REST_BIAS_PRIOR)
         self._rest_force: Vector = ZERO
         self._rest_seconds = 0.0
         self._has_rested = False
 
     def update(self, block: Block) -> None:
-        self._variance += square(REST_BIAS_NOISE) * block.seconds
+        self.variance += square(REST_BIAS_NOISE) * block.seconds
         rate = scale(block.turn, 1.0 / block.seconds)
         is_steady = block.squared_rate / block.seconds - dot(rate, rate) < square(REST_SCATTER)
         force = rotate(conjugate(block.attitude), scale(block.velocity, 1.0 / block.seconds))
@@ -53,12 +53,12 @@ class RestBias:
 
         reading = subtract(rate, block.gyro_error.bias)
         innovation = subtract(reading, self._reading)
-        expected = self._variance + square(REST_RATE_NOISE)
+        expected = self.variance + square(REST_RATE_NOISE)
         is_bias = square(dot(world_z(block.attitude), innovation)) < 9 * expected
         if self._rest_seconds >= REST_SECONDS and is_bias:
-            gain = self._variance / expected
+            gain = self.variance / expected
             self._reading = blend(self._reading, reading, gain)
-            self._variance *= 1 - gain
+            self.variance *= 1 - gain
             self._has_rested = True
 
     def refined(self, correction: Vector, up: Vector) -> Vector:

@@ -1,6 +1,7 @@
 """Runs the model on a real stream: its start, its time steps, its holes and its faults."""
 
 from collections.abc import Callable
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..samples import Record
 from ..settings import Settings
 from .block import Block
 from .clock import SampleClock
+from .faults import ACCELEROMETER_SATURATED, ACCELEROMETER_STUCK, GYRO_SATURATED
 from .geometry import (
     GRAVITY,
     NO_ROTATION,
@@ -28,7 +30,6 @@ from .geometry import (
     square,
     world_z,
 )
-from .guards import ACCELEROMETER_SATURATED, ACCELEROMETER_STUCK, GYRO_SATURATED
 from .model import TILT, Model
 from .sensor import MIN_G, Sensor
 from .stamps import NEVER_NS, clock_jumped
@@ -45,6 +46,7 @@ MOST_BLIND_SHARE = 0.2
 UNKNOWN_VARIANCE = 4.0  # rad²
 LEAST_TILT_STD = 0.00436  # rad: what the model leaves out, such as the accelerometer's alignment
 CHANGE_WEIGHT = 0.05
+LEAST_YAW_BIAS = 0.02  # rad/s
 
 
 class Gap:
@@ -120,6 +122,17 @@ class TiltFilter:
         if is_full or block.samples >= MOST_BLOCK_SAMPLES:
             self.end_block()
         return is_taken
+
+    def step_seconds(self) -> float:
+        return self._clock.step + self._clock.lost
+
+    def weight(self) -> float:
+        """What the accelerometer reads at rest, in units of `gravity`."""
+        return self._unseen_turn.weight / GRAVITY
+
+    def most_yaw_bias(self) -> float:
+        """What may be left of the gyro's bias about the vertical, in rad/s."""
+        return LEAST_YAW_BIAS + 3 * sqrt(self._model.rest_bias.variance)
 
     def end_block(self) -> None:
         """Correct the attitude by the samples since the last correction."""

@@ -13,7 +13,7 @@ from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.sample_path import IS_COMPILED
 from fused_angles_ros.attitude.samples import rows, select
 from fused_angles_ros.attitude.settings import Settings
-from motion import FILTERED, degrees_off, striding
+from motion import FILTERED, degrees_off, mixed_faults, striding
 from scoring import estimate, graded
 from simulated import MANOEUVRES, roaming, shoved
 from trials import resampled
@@ -45,6 +45,7 @@ def test_it_is_never_long_valid_and_wrong_and_is_the_same_live(seed):
 @pytest.mark.skipif(not IS_COMPILED, reason="the sample path is not compiled")
 def test_compiled_equals_uncompiled():
     cases = [drawn(seed)[1:3] for seed in range(8)]
+    cases += [(mixed_faults(seed)[0], (0.0, 0.0, 0.0, 1.0)) for seed in range(24)]
     program = """
 import pickle, sys
 from fused_angles_ros.attitude import estimator, sample_path, settings

@@ -6,12 +6,12 @@ from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.balance import Monitor, State
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.sample_path import guards
+from fused_angles_ros.attitude.sample_path import faults
 from fused_angles_ros.attitude.samples import rows, select
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
-from motion import FILTERED, body_of, degrees_off, frozen, striding
-from reference import G, batch, imu_of, stamps, up_of
-from scoring import estimate, estimated, graded, spoiled
+from motion import FILTERED, body_of, degrees_off, frozen, mixed_faults, striding
+from reference import G, imu_of, stamps, up_of
+from scoring import estimate, estimated, graded
 
 WALK, FALL = striding(), striding(14, fall_at=8)
 FILTERS = ["filtered", "smoothed"]
@@ -53,7 +53,7 @@ def test_what_repeats_for_a_good_reason_is_not_stuck():
     zeroed = FALL._replace(gyro=tuple(FALL.gyro * (np.abs(FALL.gyro).max(axis=0) > 0.02)))
     for samples in (striding(14, fall_at=8, grade=None), coarse, held, zeroed):
         (found,) = estimated(samples, **FILTERED)
-        assert not (found.faults & (guards.GYRO_STUCK | guards.ACCELEROMETER_STUCK)).any()
+        assert not (found.faults & (faults.GYRO_STUCK | faults.ACCELEROMETER_STUCK)).any()
 
 
 @pytest.mark.parametrize("source", FILTERS)
@@ -62,7 +62,7 @@ def test_what_repeats_for_a_good_reason_is_not_stuck():
 def test_a_saturated_gyro(limit, given, source):
     samples = FALL._replace(gyro=tuple(np.clip(FALL.gyro, -limit, limit)))
     found = flagged(samples, FALL, tilt_source=source, gyro_range=limit * given)
-    clipped, seen = np.abs(FALL.gyro).max(axis=0) >= limit, found.faults & guards.GYRO_SATURATED > 0
+    clipped, seen = np.abs(FALL.gyro).max(axis=0) >= limit, found.faults & faults.GYRO_SATURATED > 0
     assert np.count_nonzero(seen != clipped) <= 6 and not found.angles.rates_valid[seen].any()
 
 
@@ -120,37 +120,6 @@ def test_a_quaternion_that_leaps_for_good_is_soon_believed():
     assert np.flatnonzero(~estimate(samples).yaw_valid).tolist() == [2000, 2001, 2002]
 
 
-def mixed_faults(seed):
-    random = np.random.default_rng(seed)
-    samples = striding(10, 150, random.uniform(4, 12), seed, random.choice(["good", "cheap"]))
-    table, stamp_ns = np.vstack(samples[1:4]), samples.stamp_ns
-    for _ in range(random.integers(2, 12)):
-        start = random.integers(1500)
-        span = slice(start, start + random.choice([1, 3, 40, 400]))
-        columns = [slice(0, 4), slice(4, 7), slice(7, 10), slice(None), slice(5, 6)][
-            random.integers(5)
-        ]
-        part = table[columns, span]
-        match random.integers(7):
-            case 0:
-                part[:] = random.choice([np.nan, np.inf, 0, 1e300, 5e-324])
-            case 1:
-                part[:] = part[:, :1]
-            case 2:
-                part[:] = random.normal(0, random.choice([1, 40]), part.shape)
-            case 3:
-                table[4:7] = table[4:7].clip(-1.1, 1.1)
-            case 4:
-                stamp_ns[span] = stamp_ns[start]
-            case 5:
-                stamp_ns[start:] += random.choice([-(10**10), -5 * 10**7, 2 * 10**8, 10**12])
-            case 6:
-                stamp_ns[span] = stamp_ns[span] // 10**8 * 10**8
-    link = {"lost": random.choice([0, 0.2]), "normal": random.choice([0, 1])}
-    samples = batch(stamp_ns, table[:4].T, table[4:7].T, table[7:].T)
-    return spoiled(samples, **link, burst=random.choice([1, 1, 6]), seed=seed)[0], random
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_any_mix_of_faults_gives_finite_numbers_and_the_same_ones_live(seed):
     samples, random = mixed_faults(seed)
@@ -182,5 +151,5 @@ def test_vibration_that_clips_the_accelerometer_is_not_taken_for_tilt(given):
     shake = 3 * G * np.sin(2 * np.pi * 71 * time) * (time > 5) * (time < 20)
     force = np.clip(leaning.acceleration + np.outer([0, 0, 1], shake), -2 * G, 2 * G)
     found = flagged(leaning._replace(acceleration=tuple(force)), leaning, accelerometer_range=given)
-    assert (found.faults & guards.ACCELEROMETER_SATURATED).any()
+    assert (found.faults & faults.ACCELEROMETER_SATURATED).any()
     assert degrees_off(found.angles, leaning)[found.angles.tilt_valid].max() < 5

@@ -1,0 +1,38 @@
+"""The one gate for all cures: a cure is offered only if a replay of the evidence bears it out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from .finding import NO_CURE, Finding, combined
+from .view import View
+
+_CHOOSE_THE_SAMPLES = {"imu_frame", "accel_topic", "stamp_source", "base_frame"}
+"""The spans cannot show what other samples, stamps or axes would give. These rest on counts."""
+_AVOID_THE_FAULT = {"tilt_source", "yaw_source"}
+_LEAST_VALID, _WELL_VALID, _MOST_LOSS = 0.5, 0.8, 0.05
+
+Judge = Callable[[View], list[Finding]]
+
+
+def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: Judge) -> bool:
+    """The faults are gone or avoided, no other error has appeared, and no validity is lost."""
+    cure = combined(each.cure for each in cured)
+    after = View(before.spans, replace(before.settings, **cure))
+    gone = {each.code for each in cured if each.cure.keys() - _AVOID_THE_FAULT}
+    left = judge(after)
+    errors_left = sum(each.spoils for each in found if each.code not in gone)
+    if gone & {each.code for each in left} or sum(each.spoils for each in left) > errors_left:
+        return False
+    if cure.keys() <= {"yaw_source", "tf_mode"}:
+        return True
+    least = max(_LEAST_VALID, min(before.valid_share - _MOST_LOSS, _WELL_VALID))
+    return not after.valid_share < least
+
+
+def gated(found: list[Finding], view: View, judge: Judge) -> list[Finding]:
+    """Cures build on each other, so they are tried together, and then without each in turn."""
+    cured = [each for each in found if each.cure and not each.cure.keys() & _CHOOSE_THE_SAMPLES]
+    trials = [cured, *([each for each in cured if each is not left] for left in cured[::-1])]
+    proven = next((t for t in trials if t and _is_proven(t, found, view, judge)), [])
+    refused = [each for each in cured if each not in proven]
+    return [each._replace(cure=NO_CURE) if each in refused else each for each in found]
