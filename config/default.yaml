@@ -30,11 +30,17 @@
     imu_frame: ""  # if several IMUs share the topic, the frame_id of the one to use
     accel_topic: ""  # the accelerometer's own topic, as on a RealSense
     moving_mount: false  # true follows the mount on /tf, for an IMU behind a joint
-    stamp_source: header  # or arrival, for a device with a clock of its own
+    stamp_source: header  # or arrival, for a device with a clock of its own; or tick
+    default_frame: imu  # the frame of messages that name none
 
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
     max_gap: 0.25  # s: a longer step between stamps resets the state
     max_tilt_std: 0.087  # rad: a filter that is less sure than this flags the tilt
+
+    # The covariances of imu/body. 0 takes the source's own.
+    orientation_stddev: 0.0
+    angular_velocity_stddev: 0.0
+    linear_acceleration_stddev: 0.0
 
     publish_tf: true
     tf_rate: 100.0  # Hz by stamps; 0 sends every sample

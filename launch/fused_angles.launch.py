@@ -4,7 +4,7 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 
-from fused_angles_ros.nodes.including import scoped
+from fused_angles_ros.nodes.including import ScopedDescription
 from fused_angles_ros.nodes.launching import ARGUMENTS, Launching
 
 
@@ -14,9 +14,12 @@ def _nodes(context: LaunchContext, given: dict[str, str]) -> list[Any]:
     if given["use_sim_time"]:
         overrides["use_sim_time"] = launching.is_true("use_sim_time")
     remap = (("imu/data", given["imu_topic"]),)
+    respawn: dict[str, Any] = {"respawn": launching.is_true("respawn"), "respawn_delay": 1.0}
     return [
-        *launching.node("fused_angles_node", "fused_angles", overrides, remappings=remap),
-        *launching.balance_monitor(overrides),
+        *launching.node(
+            "fused_angles_node", "fused_angles", overrides, remappings=remap, **respawn
+        ),
+        *launching.balance_monitor(overrides, **respawn),
     ]
 
 
@@ -25,5 +28,6 @@ def generate_launch_description() -> LaunchDescription:
         "imu_topic": ("imu/data", "The driver's topic."),
         **ARGUMENTS,
         "use_sim_time": ("", "true or false. Unset: as in params_file."),
+        "respawn": ("false", "Start a node again if it ends."),
     }
-    return scoped(arguments, _nodes)
+    return ScopedDescription(arguments, _nodes)

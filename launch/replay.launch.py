@@ -6,9 +6,14 @@ from typing import Any
 from launch import LaunchContext, LaunchDescription
 from launch.actions import Shutdown
 
-from fused_angles_ros.nodes.including import scoped
+from fused_angles_ros.nodes.including import ScopedDescription
 from fused_angles_ros.nodes.launching import ARGUMENTS, Launching
-from fused_angles_ros.nodes.replay_settings import ReplaySettings, lossless_parameters
+from fused_angles_ros.nodes.replay_settings import (
+    SHARED_WITH_THE_NODE,
+    ReplaySettings,
+    lossless_parameters,
+    shared_in,
+)
 
 
 def _end(event: Any, context: LaunchContext) -> Any:
@@ -21,8 +26,13 @@ def _end(event: Any, context: LaunchContext) -> Any:
 
 
 def _nodes(context: LaunchContext, given: dict[str, str]) -> list[Any]:
-    launching, replay = Launching(context, given), ReplaySettings(**ReplaySettings.pick(given))
-    overrides = launching.settings() | lossless_parameters(launching.namespace)
+    launching = Launching(context, given)
+    shared = {name: given[name] for name in SHARED_WITH_THE_NODE if given[name]}
+    overrides = launching.settings(SHARED_WITH_THE_NODE) | shared
+    overrides |= lossless_parameters(launching.namespace)
+    from_file = shared_in(launching.params_file, f"{launching.namespace}/fused_angles")
+    values: dict[str, Any] = ReplaySettings.pick(given) | from_file | shared
+    replay = ReplaySettings(**values)
     return [
         *launching.node("fused_angles_node", "fused_angles", overrides, on_exit=_end),
         *launching.balance_monitor(overrides),
@@ -35,4 +45,4 @@ def generate_launch_description() -> LaunchDescription:
         name: (None if name == "bag" else str(spec.default), spec.help)
         for name, spec in ReplaySettings.specs().items()
     }
-    return scoped(replay | ARGUMENTS, _nodes)
+    return ScopedDescription(replay | ARGUMENTS, _nodes)

@@ -1,12 +1,15 @@
 """What the launch_testing tests share. It imports without launch_testing, so that they can skip."""
 
+import shutil
 import unittest
 from importlib.util import find_spec
 
+import pytest
 from scipy.spatial.transform import Rotation
 
 from reference import yaw_of
 
+needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the wheels have no ros2 command")
 needs_launch = unittest.skipUnless(
     find_spec("launch_testing") and find_spec("tf2_ros"),
     "launch_testing and tf2_ros come only with a ROS installation",

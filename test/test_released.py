@@ -18,7 +18,8 @@ SIGNATURES = {
     "yaw_offset gravity invert_acceleration gyro_unit gyro_bias quaternion_order filter_rate "
     "max_gap publish_tf tf_rate tf_mode max_tilt_std gyro_range gyro_scale gyro_axes "
     "ignore_covariance invert_orientation imu_frame stamp_source accel_topic moving_mount "
-    "accelerometer_range",
+    "accelerometer_range default_frame orientation_stddev angular_velocity_stddev "
+    "linear_acceleration_stddev",
     "attitude.settings:BalanceSettings": "falling_tilt lookahead fallen_tilt rest_rate rest_time "
     "upright_tilt input_timeout falling_pitch falling_roll",
     "attitude.estimator:Estimator": "settings mount smoother",

@@ -12,14 +12,14 @@ _IMU = "float32[4] quaternion, float32[3] gyroscope, float32[3] accelerometer, f
 DEFINITIONS = {
     "unitree_hg/IMUState": _IMU + "int16",
     "unitree_hg/MotorState": "uint8, float32[4], int16[2], float32, uint32[7]",
-    "unitree_hg/LowState": "uint32[2], uint8, uint8, uint32, IMUState imu, MotorState[35], "
+    "unitree_hg/LowState": "uint32[2], uint8, uint8, uint32 tick, IMUState imu, MotorState[35], "
     "uint8[40], uint32[4], uint32",
     "unitree_go/IMUState": _IMU + "int8",
     "unitree_go/MotorState": "uint8, float32[7], int8, uint32, uint32[2]",
     "unitree_go/BmsState": "uint8[4], int32, uint16, int8[2], int8[2], uint16[15]",
     "unitree_go/LowState": "uint8[2], uint8, uint8, uint32[2], uint32[2], uint16, IMUState imu, "
-    "MotorState[20], BmsState, int16[4], int16[4], uint32, uint8[40], uint8, float32, int8, int8, "
-    "float32, float32, uint16[4], uint32, uint32",
+    "MotorState[20], BmsState, int16[4], int16[4], uint32 tick, uint8[40], uint8, float32, "
+    "int8, int8, float32, float32, uint16[4], uint32, uint32",
     "booster_interface/ImuState": "float32[3] rpy, float32[3] gyroscope, float32[3] accelerometer",
     "booster_interface/MotorState": "int8, float32[4], int8, uint32, uint32[2]",
     "booster_interface/LowState": "ImuState imu, MotorState[], MotorState[]",
@@ -50,11 +50,11 @@ def _filled(package, kind, values):
         return [_filled(package, base, values)] * int(size or 23)
     fields = (line.split() for line in definition(f"{package}/{base}").splitlines())
     return _store().types[f"{package}/msg/{base}"](
-        *(np.float32(values[n]) if n in values else _filled(package, k, values) for k, n in fields)
+        *(values[n] if n in values else _filled(package, k, values) for k, n in fields)
     )
 
 
-def vendor_bytes(type_name, sample, little=True):
+def vendor_bytes(type_name, sample, little=True, tick=7):
     package, _, name = type_name.split("/")
     values = {
         "quaternion": np.roll(sample.orientation, 1),
@@ -62,6 +62,7 @@ def vendor_bytes(type_name, sample, little=True):
         "accelerometer": sample.acceleration,
         "rpy": Rotation.from_quat(sample.orientation).as_euler("xyz"),
     }
+    values = {name: np.float32(value) for name, value in values.items()} | {"tick": tick}
     message = _filled(package, name, values)
     return bytes(_store().serialize_cdr(message, type_name, little_endian=little))
 

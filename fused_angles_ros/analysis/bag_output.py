@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..attitude.derived import body_imu, projected_gravity
+from ..attitude.derived import body_covariances, body_imu, projected_gravity
 from ..attitude.frames import Frames, chain
 from ..attitude.samples import select
 from ..attitude.settings import Settings
@@ -16,6 +16,7 @@ from ..messages import wire
 from ..messages.arrays import packed_rows
 from ..messages.definitions import ANGLES_TYPE
 from ..messages.transforms import links_packing
+from ..rotations import formulas
 from ..rotations.backends import ARRAY
 from .outputs import Sink
 from .parts import Part
@@ -26,6 +27,7 @@ _CHUNK_SAMPLES = 4096
 class BagSink(Sink):
     def __init__(self, path: Path, settings: Settings, source: Source) -> None:
         self._settings, self._frames = settings, Frames(settings)
+        source.reads_covariances = True
         self._static, self._writer = source.static_message(), BagWriter(path)
 
     def add(self, part: Part) -> None:
@@ -51,7 +53,10 @@ class BagSink(Sink):
         if self._static:
             yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
             self._static = b""
-        sample, variances = body_imu(ARRAY, part.estimate, self._settings)
+        sample, mount = body_imu(ARRAY, part.estimate), part.fed.body.mount
+        if part.fed.swing:
+            mount = formulas.multiply(part.fed.swing.turn, mount)
+        variances = list(body_covariances(part.estimate, self._settings, mount, imu.covariances))
         gravity = projected_gravity(ARRAY, angles)
         for code, body in part.fed.bodies.items():
             mine, frame = imu.frame == code, body.frame

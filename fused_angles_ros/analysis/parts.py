@@ -32,7 +32,9 @@ class Part(NamedTuple):
 
     def select(self, index: Any) -> "Part":
         fed = self.fed._replace(
-            imu=self.fed.imu.select(index), samples=select(self.fed.samples, index)
+            imu=self.fed.imu.select(index),
+            samples=select(self.fed.samples, index),
+            swing=select(self.fed.swing, index),
         )
         truth = None if self.truth is None else self.truth[:, index]
         return Part(

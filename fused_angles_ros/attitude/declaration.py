@@ -3,7 +3,7 @@
 import argparse
 import difflib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
@@ -165,9 +165,14 @@ def unknown_names(names: Iterable[str], known: Iterable[str]) -> list[UnknownNam
     ]
 
 
-def check_names(names: Iterable[str], known: Iterable[str]) -> list[str]:
-    """Refuse a misspelt name, and return a warning for each other unknown one."""
+def check_names(
+    names: Iterable[str], known: Iterable[str], shared: Container[str] = ()
+) -> list[str]:
+    """Refuse a misspelt name, and return a warning for each other unknown one.
+
+    `shared` names come from a wildcard section, so they may be meant for another node.
+    """
     unknown = unknown_names(names, known)
-    if misspelt := [each for each in unknown if each.is_misspelt]:
+    if misspelt := [each for each in unknown if each.is_misspelt and each.name not in shared]:
         raise SettingError(str(misspelt[0]))
     return [f"ignoring the {each}" for each in unknown]

@@ -1,7 +1,7 @@
 """A mount that moves: the joints between the body and the IMU, as /tf reports them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from ..rotations import formulas
@@ -52,18 +52,25 @@ class Joints:
         self._path: list[tuple[str, Components, bool]] = []
         self._unmount: Components = IDENTITY
 
-    def add(self, links: Iterable[tuple[int, Link]]) -> bool:
-        """Returns whether the tree has grown."""
-        grown = False
+    def add(self, links: Iterable[tuple[int, Link]], ends: Collection[str] = ()) -> bool:
+        """Follow the known joints. Others are taken only if they lead up from one of the `ends`.
+
+        Returns whether the tree has grown.
+        """
+        sound = []
         for stamp_ns, (parent, child, quat) in links:
             size = math.hypot(*quat)
-            if not abs(size - 1) < 0.1 or parent == child + "_level":  # That one is our own.
-                continue
-            quat = quat[0] / size, quat[1] / size, quat[2] / size, quat[3] / size
+            if abs(size - 1) < 0.1 and parent != child + "_level":  # That one is our own.
+                sound.append((stamp_ns, Link(parent, child, tuple(part / size for part in quat))))
+        known = len(self.latest)
+        if new := {link.child: link for _, link in sound[::-1] if link.child not in self.latest}:
+            for end in ends:
+                while link := new.pop([*self._tree.ancestors(end)][-1], None):
+                    if self._tree.add_new(*link):
+                        self.latest[link.child] = Joint()
+        for stamp_ns, (_, child, quat) in sound:
             if child not in self.latest:
-                if not self._tree.add_new(parent, child, quat):
-                    continue
-                grown, self.latest[child] = True, Joint()
+                continue
             old = self.latest[child]
             rate = old.rate if stamp_ns == old.stamp_ns else _STILL
             if 0 < stamp_ns - old.stamp_ns < _LONGEST_STEP_NS:
@@ -73,7 +80,7 @@ class Joints:
                 scale /= sine * (stamp_ns - old.stamp_ns)
                 rate = x * scale, y * scale, z * scale
             self.latest[child] = Joint(stamp_ns, quat, rate)
-        return grown
+        return len(self.latest) > known
 
     def forget(self) -> None:
         """So that no joint stays in the tree as if it were fixed."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from .declaration import SettingError, check_names
+from .declaration import SettingError, check_names, unknown_names
 
 _COMMON_NAMES = {"base_frame", "gravity", "publish_tf", "tf_rate", "yaw_offset"}
 """Ours, but no sign that a section was meant for us."""
@@ -99,6 +99,17 @@ def _only_node(path: Path, keys: list[str], name: str) -> str:
     return most
 
 
+def shared_names(path: Path) -> set[str]:
+    """The parameters that a file has in wildcard sections."""
+    sections = _sections(compose(read_text(path), path), "", set())
+    return {
+        str(name.value)
+        for key, section in sections
+        if key.endswith("*") and isinstance(section, yaml.MappingNode)
+        for name, _ in section.value
+    }
+
+
 def read_parameters(
     path: Path, known: Iterable[str], name: str, node: str = ""
 ) -> tuple[dict[str, Any], list[str]]:
@@ -123,8 +134,11 @@ def read_parameters(
             if not isinstance(section, yaml.MappingNode):
                 raise SettingError(f"{path}: indent the name: value pairs below ros__parameters.")
             given = {str(parameter.value): _value(value) for parameter, value in section.value}
-            unknown = check_names(given, known)
-            warnings += [] if key.endswith("*") else unknown
+            if key.endswith("*"):
+                misspelt = [each.name for each in unknown_names(given, known) if each.is_misspelt]
+                warnings += check_names(misspelt, known, shared=misspelt)
+            else:
+                warnings += check_names(given, known)
             values |= given
     for key, section in sections:
         if not chosen and key not in mine and isinstance(section, yaml.MappingNode):

@@ -14,6 +14,9 @@ OUTPUT_SETTINGS = (
     "publish_tf",
     "tf_rate",
     "tf_mode",
+    "orientation_stddev",
+    "angular_velocity_stddev",
+    "linear_acceleration_stddev",
 )
 """These choose or shape the outputs. A change to any other setting starts the estimate anew."""
 _ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in degrees are refused.
@@ -32,9 +35,7 @@ class Settings(Declared):
         "What gives the yaw. filtered is for an IMU without an orientation, and drifts.",
         choices=("orientation", "filtered"),
     )
-    base_frame: str = setting(
-        "", "The body frame. Empty: the IMU's own frame (imu if it has none), with no mount."
-    )
+    base_frame: str = setting("", "The body frame. Empty: the IMU's own frame, with no mount.")
     mount_rpy: tuple[float, float, float] | None = setting(
         None,
         "The IMU's orientation in base_frame as in a URDF, in rad. "
@@ -117,8 +118,9 @@ class Settings(Declared):
     )
     stamp_source: str = setting(
         "header",
-        "arrival stamps each sample with the node's clock, or in a bag with its log time.",
-        choices=("header", "arrival"),
+        "arrival stamps each sample with the node's clock, or in a bag with its log time. "
+        "tick counts from there by the device's own counter, if the message has one.",
+        choices=("header", "arrival", "tick"),
     )
     accel_topic: str = setting(
         "", "The accelerometer's own topic, as on a RealSense. The gyro's topic sets the pace."
@@ -131,6 +133,16 @@ class Settings(Declared):
         "Where the accelerometer clips, in its own unit. 0 learns it from the data.",
         limits=(0.0, 10000000.0),
     )
+    default_frame: str = setting(
+        "imu", "The frame of messages that name none, so that their mount can come from TF."
+    )
+    orientation_stddev: float = setting(
+        0.0,
+        "For imu/body, in rad. 0: the source's own, or else an assumed one.",
+        limits=(0.0, 10.0),
+    )
+    angular_velocity_stddev: float = setting(0.0, "The same, in rad/s.", limits=(0.0, 100.0))
+    linear_acceleration_stddev: float = setting(0.0, "The same, in m/s².", limits=(0.0, 1000.0))
 
     @property
     def fuses(self) -> bool:

@@ -22,10 +22,13 @@ class Accelerometer:
     def __init__(self, batches: Iterator[ImuArrays], settings: Settings) -> None:
         self._batches, self._settings = batches, settings
         never = np.array([NEVER_NS])
-        self._held = ImuArrays([], np.zeros(1, np.int32), never, never, np.zeros((13, 1)))
+        self._held = ImuArrays(
+            [], np.zeros(1, np.int32), never, never, np.zeros((13, 1)), np.zeros((0, 1))
+        )
 
     def merged(self, samples: Sample, log_ns: np.ndarray) -> Sample:
         while self._held.log_ns[-1] <= log_ns.max() and (batch := next(self._batches, None)):
+            batch = batch._replace(extras=batch.extras[:0])
             start = _latest(self._held.log_ns, log_ns.min())
             self._held = ImuArrays.join([self._held.select(slice(start, None)), batch])
         imu = self._held.select(_latest(self._held.log_ns, log_ns))
@@ -43,9 +46,9 @@ class MovingMount:
     def find(self, frame_id: str) -> None:
         """Read /tf until the tree joins the body and this frame, if it ever does."""
         if not self._searched:
-            self._searched = True
+            self._searched, ends = True, (frame_name(self._settings.base_frame), frame_id)
             for _, links in self._source.transforms():
-                if self._joints.add(links) and self._is_joined(frame_id):
+                if self._joints.add(links, ends) and self._is_joined(frame_id):
                     break
 
     def swing(self, body: Body, imu: ImuArrays, stamp_ns: np.ndarray) -> Swing | None:

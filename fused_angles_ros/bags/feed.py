@@ -11,7 +11,8 @@ from ..attitude.samples import Sample
 from ..attitude.settings import Settings
 from ..checks.check import Batch, Scene
 from ..checks.finding import Finding
-from ..messages.arrays import ImuArrays, real_zeros
+from ..messages.arrays import ImuArrays
+from ..messages.stamping import Stamper
 from .companions import Accelerometer, MovingMount
 from .mounts import Mounts
 from .source import Source
@@ -42,7 +43,7 @@ class Feed:
         self.source, self._settings = source, settings
         self.mounts = Mounts(source, settings)
         self.scene = Scene(Body(""), "", self.mounts.tree)
-        self._left_out, self._is_first = 0, True
+        self._left_out, self._stamper = 0, Stamper(settings, source.has_headers)
         self._accelerometer = self._moving = None
         if settings.accel_topic:
             self._accelerometer = Accelerometer(source.companion(settings.accel_topic), settings)
@@ -53,6 +54,8 @@ class Feed:
         """Raises at the end if no message could be used."""
         wanted, others = self._settings.imu_frame, set()
         for imu in self.source.batches():
+            default = self._settings.default_frame
+            imu = imu._replace(frame_ids=[name or default for name in imu.frame_ids])
             codes = [imu.frame[0]] if (imu.frame == imu.frame[0]).all() else np.unique(imu.frame)
             names = {int(code): frame_name(imu.frame_ids[code]) for code in codes}
             if wanted:
@@ -93,20 +96,16 @@ class Feed:
             key[list(bodies)] = [mounts.index(body.mount) for body in bodies.values()]
             runs = list(imu.runs(key[imu.frame]))
         for run in runs:
-            (samples, zeros), body = self._stamped(run), bodies[run.frame[0]]
+            (samples, zeros), body = self._stamper.stamped(run), bodies[run.frame[0]]
             if self._accelerometer:
                 samples = self._accelerometer.merged(samples, run.log_ns)
             swing = self._moving.swing(body, run, samples.stamp_ns) if self._moving else None
             self.scene = Scene(
-                body, run.frame_id, self.mounts.tree, (), self.source.spare_accelerometer
+                body,
+                run.frame_id,
+                self.mounts.tree,
+                (),
+                self.source.spare_accelerometer,
+                self.source.message_type,
             )
             yield Fed(run, samples, zeros, bodies, swing)
-
-    def _stamped(self, imu: ImuArrays) -> tuple[Sample, int]:
-        """The samples, and how many of their stamps were zero."""
-        if self._settings.stamp_source == "arrival":
-            return imu.stamped(imu.log_ns), 0
-        zero = (imu.header_ns == 0) & self.source.has_headers
-        if self._is_first:
-            zero[: real_zeros(imu.header_ns)] = self._is_first = False
-        return imu.stamped(np.where(zero, imu.log_ns, imu.header_ns)), int(zero.sum())

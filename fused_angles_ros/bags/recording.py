@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..attitude.frames import Link
-from ..attitude.samples import rows
+from ..attitude.settings import Settings
 from ..checks.finding import Finding
 from ..messages import kinds, wire
-from ..messages.arrays import Decoder, ImuArrays, real_zeros
+from ..messages.arrays import Decoder, ImuArrays, imu_bytes
 from ..messages.definitions import cdr_from_ros1, typestore
 from ..messages.payloads import Payloads
+from ..messages.stamping import Stamper
 from ..messages.transforms import decode_links
 from . import compression
 from .files import list_files, open_storage
@@ -77,9 +78,11 @@ class Recording:
         for batch in self.imu_arrays(topic):
             yield from batch.runs(batch.frame)
 
-    def imu_arrays(self, topic: str) -> Iterator[ImuArrays]:
+    def imu_arrays(self, topic: str, covariances: bool = False) -> Iterator[ImuArrays]:
         """An IMU topic as arrays, in recorded order."""
-        decode = Decoder(self.topics[topic].type, self.topics[topic].encoding == "ros1")
+        decode = Decoder(
+            self.topics[topic].type, self.topics[topic].encoding == "ros1", covariances
+        )
         parts: list[ImuArrays] = []
         waiting = total = good = 0
         for payloads in self._payloads(topic):
@@ -101,26 +104,9 @@ class Recording:
 
     def imu_messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
         """The stamp and the CDR bytes of each message as an Imu. No stamp means the log time."""
-        if self.topics[topic].type in kinds.VENDORS:
-            for batch in self.imu_arrays(topic):
-                yield from ((one.stamp_ns, wire.encode_imu("", one)) for one in rows(batch.samples))
-            return
-        ros1 = self.topics[topic].encoding == "ros1"
-        first = next(self.imu_arrays(topic), None)
-        zeros = real_zeros(first.header_ns) if first else 0
-        for log_ns, data in self.messages(topic):
-            try:
-                if ros1:
-                    wire.imu_layout(data, ros1)
-                    data = cdr_from_ros1(data, wire.IMU_TYPE)
-                stamp_ns = wire.decode_imu(data)[1].stamp_ns
-            except ValueError:
-                continue
-            zeros -= 1
-            if stamp_ns == 0 and zeros < 0:
-                stamp_ns = min(max(log_ns, 0), wire.MAX_STAMP_NS)
-                data = wire.restamped(data, stamp_ns)
-            yield stamp_ns, data
+        stamper = Stamper(Settings())
+        for batch in self.imu_arrays(topic, covariances=True):
+            yield from imu_bytes(batch, stamper.stamped(batch)[0])
 
     def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
         """The log time and the bytes of each message."""
@@ -143,24 +129,28 @@ class Recording:
         store = typestore()
         return bytes(store.serialize_cdr(store.types[wire.TF_TYPE](links), wire.TF_TYPE))
 
+    def tf_messages(self, imu_topic: str) -> Iterator[tuple[int, bytes]]:
+        """The log time and the CDR bytes of each message on the /tf of the IMU's robot."""
+        topics = self._robots(imu_topic, "tf")
+        return heapq.merge(*map(self._tf_bytes, topics), key=lambda each: each[0])
+
     def transforms(
         self, imu_topic: str, children: Collection[str] = ()
     ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
-        """The log time and the links of each message on the /tf of the IMU's robot."""
+        """The log time and the links of each of those."""
+        for log_ns, data in self.tf_messages(imu_topic):
+            try:
+                yield log_ns, decode_links(data, children)
+            except ValueError:
+                self._damage.append("a message of /tf is unreadable")
 
-        def read(topic: str) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
-            ros1 = self.topics[topic].encoding == "ros1"
-            for log_ns, data in self.messages(topic):
-                try:
-                    links = decode_links(
-                        cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data, children
-                    )
-                except Exception:  # rosbags raises whatever its generated code runs into.
-                    self._damage.append(f"a message of {topic} is unreadable")
-                else:
-                    yield log_ns, links
-
-        return heapq.merge(*map(read, self._robots(imu_topic, "tf")), key=lambda each: each[0])
+    def _tf_bytes(self, topic: str) -> Iterator[tuple[int, bytes]]:
+        ros1 = self.topics[topic].encoding == "ros1"
+        for log_ns, data in self.messages(topic):
+            try:
+                yield log_ns, cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
+            except Exception:  # rosbags raises whatever its generated code runs into.
+                self._damage.append(f"a message of {topic} is unreadable")
 
     def _robots(self, imu_topic: str, last_part: str) -> list[str]:
         """The TF topics of this name in the IMU's namespace and above it, or else the only one."""
@@ -170,11 +160,9 @@ class Recording:
 
     def _static_links(self, imu_topic: str) -> Iterator[Any]:
         for topic in self._robots(imu_topic, "tf_static"):
-            store, ros1 = typestore(), self.topics[topic].encoding == "ros1"
-            for _, data in self.messages(topic):
+            for _, data in self._tf_bytes(topic):
                 try:
-                    cdr = cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
-                    yield from store.deserialize_cdr(cdr, wire.TF_TYPE).transforms
+                    yield from typestore().deserialize_cdr(data, wire.TF_TYPE).transforms
                 except Exception:  # rosbags raises whatever its generated code runs into.
                     self._damage.append(f"a message of {topic} is unreadable")
 

@@ -14,7 +14,9 @@ from .topics import choose_imu_topic, spare_accelerometer
 class Source:
     """By itself it has no transforms, and nothing to say."""
 
-    name = topic = reason = spare_accelerometer = ""
+    name = topic = reason = spare_accelerometer = message_type = ""
+    reads_covariances = False
+    """Whether `batches` should, which takes time."""
     has_headers = True
     """If not, a stamp of zero is a time like any other."""
     done = 0.0
@@ -34,6 +36,9 @@ class Source:
     ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
         return iter(())
 
+    def tf_messages(self) -> Iterator[tuple[int, bytes]]:
+        return iter(())
+
     def companion(self, topic: str) -> Iterator[ImuArrays]:
         raise BagError(f"{self.name} has no topics. Leave out accel_topic.")
 
@@ -45,10 +50,11 @@ class BagSource(Source):
     def __init__(self, recording: Recording, topic: str = "", accel_topic: str = "") -> None:
         self.recording, self.name = recording, str(recording.path)
         self.topic, self.reason = choose_imu_topic(recording, topic, accel_topic)
+        self.message_type = recording.topics[self.topic].type
         self.spare_accelerometer = spare_accelerometer(recording, self.topic)
 
     def batches(self) -> Iterator[ImuArrays]:
-        for batch in self.recording.imu_arrays(self.topic):
+        for batch in self.recording.imu_arrays(self.topic, self.reads_covariances):
             self.done = self.recording.done
             yield batch
 
@@ -62,6 +68,9 @@ class BagSource(Source):
         self, children: Collection[str] = ()
     ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
         return self.recording.transforms(self.topic, children)
+
+    def tf_messages(self) -> Iterator[tuple[int, bytes]]:
+        return self.recording.tf_messages(self.topic)
 
     def companion(self, topic: str) -> Iterator[ImuArrays]:
         """A relative name is in a namespace above the IMU's topic, as the node's would be."""

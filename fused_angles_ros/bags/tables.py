@@ -31,7 +31,7 @@ def _batch(columns: Mapping[str, np.ndarray], frame_ids: list[str]) -> ImuArrays
     names, frame = np.unique(columns.get("frame_id", [""]), return_inverse=True)
     frame_ids += [name for name in names.tolist() if name not in frame_ids]
     codes = np.array([frame_ids.index(name) for name in names])[frame] + 0 * stamp_ns
-    return ImuArrays(frame_ids, codes, columns["time"], stamp_ns, values)
+    return ImuArrays(frame_ids, codes, columns["time"], stamp_ns, values, values[:0])
 
 
 class CsvSource(Source):

@@ -8,6 +8,7 @@ from ..attitude.mount import StaticTree
 from ..attitude.settings import Settings
 from ..bags.source import Source
 from ..checks.finding import Cure
+from ..messages.kinds import tick_at
 from .evidence import examined, valid_share
 
 _ROUNDS = 5
@@ -38,6 +39,8 @@ def choose(
         return True
 
     take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
+    if tick_at(source.message_type):
+        take({"stamp_source": "tick"}, "The messages have the device's own counter.")
     tree = StaticTree(source.static_transforms())
     for _ in range(_ROUNDS):
         review, scene = examined(source, settings)

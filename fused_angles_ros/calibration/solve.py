@@ -15,6 +15,7 @@ from ..checks.gyro import bias_of, resting
 from ..checks.review import Review
 from ..checks.view import View
 from ..errors import FusedAnglesError
+from ..messages.kinds import VENDORS, tick_at
 from .routine import RoutineError, follow
 
 START = Settings(tilt_source="filtered")
@@ -39,6 +40,8 @@ class Calibration:
         """The findings that no setting mends."""
         self._set({"tilt_source": "filtered"}, "It is the one for a robot that moves.")
         self._set({"yaw_source": "orientation"}, "Nothing was found against the quaternion.")
+        if tick_at(scene.message_type):
+            self._set({"stamp_source": "tick"}, "The messages have the device's own counter.")
         for name in ("imu_frame", "accel_topic"):
             if getattr(self.settings, name):
                 self.reasons[name] = "The topic does not hold one whole IMU."
@@ -60,8 +63,11 @@ class Calibration:
         elif routine.is_negated:
             self._set({"world_convention": "ned"}, f"By {turn}, the quaternion's z points down.")
         yaw, pitch, roll = rotations.euler_from_matrix(routine.axes)
-        base = base_frame or self._scene.tree.likely_base(self._scene.frame_id) or "base_link"
-        self._set({"base_frame": base}, "The body frame.")
+        base = base_frame or self._scene.tree.likely_base(self._scene.frame_id)
+        vendor = VENDORS.get(self._scene.message_type)
+        usual = vendor.body_frame if vendor else "base_link"
+        reason = "The body frame." if base else "Only a usual name: --base-frame gives another."
+        self._set({"base_frame": base or usual}, reason)
         self._set(
             {"mount_rpy": tuple(round(angle, 4) + 0.0 for angle in (roll, pitch, yaw))},
             f"Standing gave z, and the lean of {math.degrees(routine.lean):.0f}° gave y.",

@@ -44,6 +44,7 @@ class Scene(NamedTuple):
     lags: Sequence[Lag] = ()
     spare_accelerometer: str = ""
     """A topic with an acceleration and nothing else."""
+    message_type: str = ""
 
 
 class Case:

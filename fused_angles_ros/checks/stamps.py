@@ -71,7 +71,7 @@ class Stamps(Check):
 
     def judge(self, case: Case, evidence: Steps) -> Iterator[Finding]:
         if _are_off_pace(evidence):
-            if case.settings.stamp_source == "header":
+            if case.settings.stamp_source != "arrival":
                 yield Finding(
                     "stamps_off_pace",
                     "The stamps do not advance as the messages arrive: they stand still, leap, or "

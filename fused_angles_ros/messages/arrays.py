@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.samples import Sample
+from ..attitude.samples import Sample, select
 from ..rotations.backends import ARRAY
 from . import kinds, wire
 from .payloads import Payloads, gather
@@ -25,6 +25,8 @@ class ImuArrays(NamedTuple):
     header_ns: np.ndarray
     values: np.ndarray
     """One row for each of wire.IMU_USED, one column for each message."""
+    extras: np.ndarray
+    """Rows that only some messages have: a vendor's counter, or, if asked for, the covariances."""
 
     @classmethod
     def join(cls, parts: list["ImuArrays"]) -> "ImuArrays":
@@ -32,6 +34,15 @@ class ImuArrays(NamedTuple):
         if len(parts) == 1:
             return parts[0]
         return cls(parts[-1].frame_ids, *(np.concatenate(column, axis=-1) for column in columns))
+
+    @property
+    def ticks(self) -> np.ndarray | None:
+        return self.extras[0].astype(np.int64) if len(self.extras) == 1 else None
+
+    @property
+    def covariances(self) -> np.ndarray | None:
+        """As (messages, field, 3, 3)."""
+        return self.extras.T.reshape(-1, 3, 3, 3) if len(self.extras) > 1 else None
 
     @property
     def frame_id(self) -> str:
@@ -55,12 +66,6 @@ class ImuArrays(NamedTuple):
         return (self.select(slice(*ends)) for ends in pairwise([0, *changes, len(key)]))
 
 
-def real_zeros(header_ns: np.ndarray) -> int:
-    """How many of a recording's first stamps are zero because a simulator's clock starts there."""
-    first = int((header_ns != 0).argmax())
-    return first if 0 < header_ns[first] <= 10**9 else 0
-
-
 def packed_rows(packing: wire.Packing, count: int) -> np.ndarray:
     """The bytes of each message, as a row."""
     layout, values = packing
@@ -77,6 +82,16 @@ def packed_rows(packing: wire.Packing, count: int) -> np.ndarray:
             break
         at += size
     return rows
+
+
+def imu_bytes(imu: ImuArrays, samples: Sample) -> Iterator[tuple[int, bytes]]:
+    """The stamp and the CDR bytes of each of these samples as an Imu, in the frames of `imu`."""
+    start = 0
+    for run in imu.runs(imu.frame):
+        sent, start = select(samples, slice(start, start + len(run.frame))), start + len(run.frame)
+        covariances = list(run.extras) if run.covariances is not None else [0.0] * 27
+        table = packed_rows(wire.imu_packing(run.frame_id, sent, covariances), len(run.frame))
+        yield from zip(sent.stamp_ns.tolist(), map(bytes, table))
 
 
 def _groups(index: np.ndarray, *keys: np.ndarray) -> list[np.ndarray]:
@@ -99,8 +114,9 @@ def _record(order: str, kinds: tuple[str, ...], offsets: tuple[int, ...]) -> np.
 class Decoder:
     """For the messages of one topic. All with the same layout are decoded in one go."""
 
-    def __init__(self, type_name: str, ros1: bool) -> None:
+    def __init__(self, type_name: str, ros1: bool, covariances: bool = False) -> None:
         self._type, self._ros1 = type_name, ros1
+        self._extras = list(wire.IMU_COVARIANCES if covariances else ())
         self.refusal = ""
         """Why the latest message of a wrong size was left out."""
         self._frame_ids: list[str] = []
@@ -112,7 +128,7 @@ class Decoder:
         for index in self._alike(payloads):
             at, size = int(payloads.start[index[0]]), int(payloads.size[index[0]])
             try:
-                frame_id, stamp_ns, values = self._decode(
+                frame_id, stamp_ns, *rows = self._decode(
                     payloads.buffer[at : at + size], payloads.buffer, payloads.start[index]
                 )
             except ValueError as error:
@@ -123,7 +139,7 @@ class Decoder:
                 self._frame_ids.append(frame_id)
             frame = np.full(len(index), self._codes[frame_id], np.int32)
             stamp_ns = log_ns[index] if stamp_ns is None else stamp_ns
-            parts.append(ImuArrays(self._frame_ids, frame, log_ns[index], stamp_ns, values))
+            parts.append(ImuArrays(self._frame_ids, frame, log_ns[index], stamp_ns, *rows))
             places.append(index)
         if len(parts) < 2:
             return parts[0] if parts else None
@@ -148,18 +164,22 @@ class Decoder:
 
     def _decode(
         self, first: bytes, buffer: bytes, start: np.ndarray
-    ) -> tuple[str, np.ndarray | None, np.ndarray]:
-        """The frame id, the stamps if there are any, and the values of messages like the first."""
+    ) -> tuple[str, np.ndarray | None, np.ndarray, np.ndarray]:
+        """The frame id, any stamps, the values and the extras of messages like the first."""
         if self._type in kinds.VENDORS:
             order, at, count = kinds.locate(self._type, first)
             floats = gather(buffer, start + at, _record(order, (f"{count}f4",), (0,)))["f0"]
             with np.errstate(all="ignore"):
                 columns = kinds.imu_values(ARRAY, self._type, tuple(floats.T.astype(float)))
-            return "", None, np.array(np.broadcast_arrays(*columns))
+            extras = np.empty((0, len(start)))
+            if at := kinds.tick_at(self._type):
+                extras = np.array([gather(buffer, start + at, np.dtype(order + "u4"))])
+            return "", None, np.array(np.broadcast_arrays(*columns)), extras
         frame_id, order, at = wire.imu_layout(first, self._ros1)
         layout = _record(order, ("i4", "u4", f"{wire.IMU_DOUBLES}f8"), (4, 8, at))
         records, values = gather(buffer, start, layout), np.empty((len(wire.IMU_USED), len(start)))
         for row, column in zip(values, wire.IMU_USED):
             row[:] = records["f2"][:, column]
+        extras = records["f2"][:, self._extras].T
         stamp_ns = records["f0"].astype(np.int64) * 10**9 + records["f1"]
-        return frame_id, np.minimum(stamp_ns, wire.MAX_STAMP_NS), values
+        return frame_id, np.minimum(stamp_ns, wire.MAX_STAMP_NS), values, extras

@@ -26,18 +26,31 @@ class Vendor(NamedTuple):
     after: str
     sequences: tuple[str, ...] = ()
     """An element of each sequence that ends the message."""
+    before_tick: str = ""
+    """All that comes before the counter, a uint32 of milliseconds, if there is one."""
+    body_frame: str = "base_link"
+    """The vendor's usual name for the body."""
 
 
 _BOOSTER_MOTOR = "b4fb3I"
+_GO_STATE = "b" + "B7fb3I" * 20 + "4BiH4b15H" + "8h"
 VENDORS = {
-    "unitree_hg/msg/LowState": Vendor("2I2BI", _W_FIRST, "h" + "B4f2hf7I" * 35 + "40B5I"),
-    "unitree_hg/msg/IMUState": Vendor("", _W_FIRST, "h"),
-    "unitree_go/msg/LowState": Vendor(
-        "4B4IH", _W_FIRST, "b" + "B7fb3I" * 20 + "4BiH4b15H" + "8hI41Bf2b2f4H2I"
+    "unitree_hg/msg/LowState": Vendor(
+        "2I2BI", _W_FIRST, "h" + "B4f2hf7I" * 35 + "40B5I", before_tick="2I2B", body_frame="pelvis"
     ),
-    "unitree_go/msg/IMUState": Vendor("", _W_FIRST, "b"),
-    "booster_interface/msg/LowState": Vendor("", _RPY_FIRST, "", (_BOOSTER_MOTOR,) * 2),
-    "booster_interface/msg/ImuState": Vendor("", _RPY_FIRST, ""),
+    "unitree_hg/msg/IMUState": Vendor("", _W_FIRST, "h", body_frame="pelvis"),
+    "unitree_go/msg/LowState": Vendor(
+        "4B4IH",
+        _W_FIRST,
+        _GO_STATE + "I41Bf2b2f4H2I",
+        before_tick="4B4IH" + _W_FIRST + _GO_STATE,
+        body_frame="base",
+    ),
+    "unitree_go/msg/IMUState": Vendor("", _W_FIRST, "b", body_frame="base"),
+    "booster_interface/msg/LowState": Vendor(
+        "", _RPY_FIRST, "", (_BOOSTER_MOTOR,) * 2, body_frame="Trunk"
+    ),
+    "booster_interface/msg/ImuState": Vendor("", _RPY_FIRST, "", body_frame="Trunk"),
 }
 IMU_TYPES = (wire.IMU_TYPE, *VENDORS)
 
@@ -55,7 +68,7 @@ def _end(codes: str) -> int:
 
 def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
     """The byte order, the offset of the IMU's floats, and their number."""
-    before, imu, after, sequences = VENDORS[type_name]
+    before, imu, after, sequences, *_ = VENDORS[type_name]
     order, size = "<" if data[1:2] == b"\1" else ">", _end(before + imu + after)
     for element in sequences:
         count = int.from_bytes(data[size : size + 4], "little" if order == "<" else "big")
@@ -66,6 +79,12 @@ def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
             "another version than the one that is known, so convert it to sensor_msgs/Imu."
         )
     return order, _end(before + "0f"), int(imu[:-1])
+
+
+def tick_at(type_name: str) -> int:
+    """The offset of the message's counter, or 0 if it has none."""
+    vendor = VENDORS.get(type_name)
+    return _end(vendor.before_tick + "0I") if vendor and vendor.before_tick else 0
 
 
 def imu_values(xp: Backend, type_name: str, v: Components) -> Components:

@@ -19,6 +19,7 @@ FRAME_LENGTH_AT = 12
 FRAME_AT = 16
 IMU_DOUBLES = 37
 IMU_USED = (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28)
+IMU_COVARIANCES = (*range(4, 13), *range(16, 25), *range(28, 37))
 _ANGLES = "3db7x5dB4?"
 CDR_LITTLE_ENDIAN = b"\0\1\0\0"
 
@@ -102,13 +103,21 @@ def vector_packing(frame_id: str, stamp_ns: Value, vector: Components) -> Packin
     return _packing(frame_id, stamp_ns, "3d", vector)
 
 
-def imu_packing(frame_id: str, sample: Sample, variances: Components = (0.0,) * 9) -> Packing:
-    """The covariances are diagonal, and begin with -1 for a field that is absent."""
+def imu_packing(
+    frame_id: str, sample: Sample, covariances: Sequence[Value] = (0.0,) * 27
+) -> Packing:
+    """The covariance of a field that is absent begins with -1."""
     values: list[Value] = []
-    for field, is_present, at in zip(sample[1:4], sample[4:], (0, 3, 6)):
-        x, y, z = variances[at : at + 3]
-        values += (*field, x * is_present + (is_present - 1.0), y, z)
-    return _packing(frame_id, sample.stamp_ns, "5d24xd24xd" + "4d24xd24xd" * 2, tuple(values))
+    for field, is_present, at in zip(sample[1:4], sample[4:], (0, 9, 18)):
+        first, *others = covariances[at : at + 9]
+        values += (*field, first * is_present + (is_present - 1.0), *others)
+    return _packing(frame_id, sample.stamp_ns, f"{IMU_DOUBLES}d", tuple(values))
+
+
+def imu_covariances(data: bytes) -> tuple[float, ...]:
+    _, byte_order, doubles_at = imu_layout(data)
+    doubles = struct.unpack_from(f"{byte_order}{IMU_DOUBLES}d", data, doubles_at)
+    return tuple(doubles[index] for index in IMU_COVARIANCES)
 
 
 def encode_angles(frame_id: str, angles: Angles) -> bytes:
@@ -118,9 +127,3 @@ def encode_angles(frame_id: str, angles: Angles) -> bytes:
 
 def encode_imu(frame_id: str, sample: Sample) -> bytes:
     return packed(imu_packing(frame_id, sample))
-
-
-def restamped(data: bytes, stamp_ns: int) -> bytes:
-    """The CDR bytes of a message that starts with a header, with another stamp."""
-    stamp = struct.pack("<iI" if data[1] else ">iI", *divmod(stamp_ns, 10**9))
-    return data[:4] + stamp + data[FRAME_LENGTH_AT:]

@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
 import yaml
 
 from ..attitude.declaration import SettingError
-from ..attitude.parameter_file import NoSectionError, compose, read_parameters, read_text
+from ..attitude.parameter_file import (
+    NoSectionError,
+    compose,
+    read_parameters,
+    read_text,
+    shared_names,
+)
 from ..attitude.settings import Settings
 
 
@@ -45,6 +52,16 @@ def normalized(argv: list[str], scratch: Path) -> list[str]:
                 raise SettingError(f"{flag} {value}: write a parameter as name:=value")
             result[index] = name + assign + _with_float_lists(text, name)
     return result
+
+
+def names_for_all_nodes(argv: list[str]) -> set[str]:
+    """The parameters in the wildcard sections of the parameter files."""
+    names = set()
+    for flag, value in pairwise(argv):
+        if flag == "--params-file":
+            with suppress(SettingError):
+                names |= shared_names(Path(value))
+    return names
 
 
 def unused_files(argv: list[str], node_name: str) -> Iterator[str]:

@@ -17,9 +17,8 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 from ..attitude.settings import Settings
-from ..bags.recording import Recording
+from ..bags.opening import open_source
 from ..bags.simulation import write_sample
-from ..bags.topics import choose_imu_topic
 from ..errors import FusedAnglesError
 from ..msg import FusedAngles
 from . import process
@@ -71,9 +70,8 @@ def _start(stack: ExitStack, module: str, parameters: dict) -> subprocess.Popen:
 
 
 def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> int:
-    with Recording(replay.bag) as recording:
-        topic, _ = choose_imu_topic(recording, replay.topic)
-        expected = sum(1 for _ in recording.imu_messages(topic))
+    with open_source(replay.bag, replay.topic, replay.accel_topic) as source:
+        expected = sum(len(batch.frame) for batch in source.batches())
     isolate()
     check_middleware(rclpy.get_rmw_implementation_identifier())  # The default may be any.
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)

@@ -11,6 +11,8 @@ from std_srvs.srv import Trigger
 from ..attitude import sample_path
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.check import Lag
+from ..checks.finding import Finding
+from ..messages.wire import IMU_TYPE
 from . import process, pump
 from .arguments import unused_files
 from .diagnostics import FIGURES, Diagnostics
@@ -22,6 +24,12 @@ from .stream import Stream
 _NO_DATA_SECONDS = 3.0
 _DISCOVERY_SECONDS = 3.0
 """Granted on top before the first sample, since DDS may take this long to find the driver."""
+_NO_CLOCK = Finding(
+    "no_clock",
+    "use_sim_time is true, but /clock is silent, so these messages get no time. Publish /clock, "
+    "or set use_sim_time to false.",
+    spoils=True,
+)
 
 
 class FusedAnglesNode(ConfiguredNode[Settings]):
@@ -33,6 +41,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         )
         self._stream = Stream(self.settings)
         self._reported_at = time.monotonic()
+        self._clock_ns = self._silent_reports = 0
         self._outlet = Outlet(self, self._stream)
         self._diagnostics = Diagnostics(self)
         self.inlet = Inlet(self, "imu/data", self._stream, self._outlet.send)
@@ -75,6 +84,10 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         now, age, body = time.monotonic(), inlet.age, stream.body
         period, self._reported_at = now - self._reported_at, now
         findings, counts = stream.review(self._lag(age))
+        if self._clock_is_silent(counts.samples):
+            findings = [_NO_CLOCK] * (self._silent_reports > _NO_DATA_SECONDS + _DISCOVERY_SECONDS)
+            with stream.lock:
+                stream.reset_checks()
         if age > _NO_DATA_SECONDS + _DISCOVERY_SECONDS * (inlet.arrived_at == inlet.started_at):
             findings.insert(0, inlet.silence())
         samples = counts.samples
@@ -86,6 +99,16 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             str(inlet.unreadable),
         )
         self._diagnostics.report(findings, dict(zip(FIGURES, figures)), body.frame if body else "")
+
+    def _clock_is_silent(self, samples: int) -> bool:
+        """Whether simulated time stands still while samples come."""
+        now_ns = self.get_clock().now().nanoseconds
+        is_silent = samples > 0 and now_ns == self._clock_ns
+        self._clock_ns, self._silent_reports = now_ns, self._silent_reports + 1 if is_silent else 0
+        return is_silent and not self._has_own_stamps()
+
+    def _has_own_stamps(self) -> bool:
+        return self._stream.message_type == IMU_TYPE and self.settings.stamp_source != "arrival"
 
     def _lag(self, age: float) -> Lag | None:
         if not (latest := self._stream.latest) or age > 1:

@@ -1,4 +1,4 @@
-"""The node imu_replay: a recording's IMU topic, /tf_static and /clock."""
+"""The node imu_replay: a recording's IMU, the topics that go with it, and /clock."""
 
 import threading
 import time
@@ -11,9 +11,11 @@ from tf2_msgs.msg import TFMessage
 
 from ..attitude.declaration import SettingError
 from ..attitude.samples import is_jump
-from ..bags.recording import Recording
+from ..attitude.settings import Settings
+from ..bags.opening import open_source
+from ..bags.playback import playback
+from ..bags.source import Source
 from ..bags.storage import BagError
-from ..bags.topics import choose_imu_topic
 from ..errors import printable
 from . import process
 from .inlet import STATIC_QOS
@@ -33,14 +35,24 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
             raise SettingError("bag is not set: give the recording with bag:=PATH")
         self._imu = self.create_publisher(Imu, "imu/data", REPLAY_DEPTH)
         self._static = self.create_publisher(TFMessage, "/tf_static", STATIC_QOS)
+        self._others = {"/tf": self.create_publisher(TFMessage, "/tf", REPLAY_DEPTH)}
         self._time = self.create_publisher(Clock, "/clock", 10)
 
     def play(self, stop: threading.Event) -> None:
         """Play to the end of the recording, or until `stop` is set."""
-        with Recording(self.settings.bag) as recording:
-            topic, reason = choose_imu_topic(recording, self.settings.topic)
-            self.get_logger().info(printable(f"playing {topic}: {reason}"))
-            if static := recording.static_message(topic):
+        with open_source(
+            self.settings.bag, self.settings.topic, self.settings.accel_topic
+        ) as source:
+            self.get_logger().info(
+                printable(f"playing {source.topic or source.name}: {source.reason}")
+            )
+            accel_topic = self.settings.accel_topic or source.spare_accelerometer
+            settings = Settings(
+                accel_topic=accel_topic, stamp_source=self.settings.stamp_source or "header"
+            )
+            if accel_topic:
+                self._others[accel_topic] = self.create_publisher(Imu, accel_topic, REPLAY_DEPTH)
+            if static := source.static_message():
                 self._static.publish(static)
             if self.settings.wait_for_subscriber:
                 self.get_logger().info(f"waiting for a subscriber to {self._imu.topic_name}")
@@ -48,24 +60,24 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
                     pass
                 # The subscriber has yet to find us in turn, and to take in the mount.
                 stop.wait(_SETTLE_SECONDS)
-            count = self._play_once(recording, topic, stop)
+            count = self._play_once(source, settings, stop)
             if not stop.is_set():
-                for finding in recording.findings(topic, count):
+                for finding in source.findings():
                     self.get_logger().warning(printable(str(finding)))
                 if count == 0:
-                    raise BagError(f"{topic!r} has no messages. Choose another recording.")
+                    raise BagError(f"{source.topic!r} has no messages. Choose another recording.")
             while self.settings.loop and not stop.is_set():
-                count += self._play_once(recording, topic, stop)
+                count += self._play_once(source, settings, stop)
         if not stop.is_set():
             self._imu.wait_for_all_acked(Duration(seconds=10))
             stop.wait(_SETTLE_SECONDS)
         self.get_logger().info(f"played {count} messages")
 
-    def _play_once(self, recording: Recording, topic: str, stop: threading.Event) -> int:
+    def _play_once(self, source: Source, settings: Settings, stop: threading.Event) -> int:
         count, due = 0, time.monotonic()
         previous_ns = clock_ns = None
         tick = self.settings.rate / _CLOCK_HZ
-        for stamp_ns, data in recording.imu_messages(topic):
+        for stamp_ns, data, others in playback(source, settings):
             step_ns = 0 if previous_ns is None else stamp_ns - previous_ns
             previous_ns = stamp_ns
             if not is_jump(step_ns, _LONGEST_PAUSE):
@@ -76,6 +88,8 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
                 clock_ns, clock = stamp_ns, Clock()
                 clock.clock.sec, clock.clock.nanosec = divmod(max(stamp_ns, 0), 10**9)
                 self._time.publish(clock)
+            for topic, other in others:
+                self._others[topic].publish(other)
             self._imu.publish(data)
             count += 1
         return count

@@ -3,6 +3,7 @@
 import importlib
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rclpy.node import Node
@@ -11,7 +12,8 @@ from rclpy.qos_overriding_options import QoSOverridingOptions
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
-from ..attitude.samples import Angles
+from ..attitude.sample_path import TickClock
+from ..attitude.samples import Angles, Sample
 from ..checks.finding import Finding
 from ..errors import FusedAnglesError
 from ..messages import kinds, wire
@@ -43,57 +45,61 @@ class Inlet:
         node: Node,
         topic: str,
         stream: Stream,
-        on_angles: Callable[[Angles], None] = lambda angles: None,
+        on_angles: Callable[[Angles, bytes], None] = lambda angles, data: None,
     ) -> None:
         self.group = PumpGroup()
         self.started_at = self.arrived_at = time.monotonic()
         self.unreadable, self.refusal = 0, ""
         self.subscription: Any = None
         self.companions: list[Any] = []
-        self.is_outdated = True
-        """Whether `resubscribe` has work to do."""
         self._node, self._topic, self._stream, self._on_angles = node, topic, stream, on_angles
-        self._type = self._wanted_type = wire.IMU_TYPE
+        self._tick_clock = TickClock()
         self._companion_topics: list[tuple[str, bool]] = []
         node.create_subscription(TFMessage, "/tf_static", self._on_static, STATIC_QOS, raw=True)
-        self.resubscribe()
+        self._subscribe_to_imu(wire.IMU_TYPE)
+        self._subscribe_to_companions(self._wanted_companions())
 
     @property
     def age(self) -> float:
         return time.monotonic() - self.arrived_at
 
     def refresh(self) -> None:
-        """Follow the settings, and the type of a silent topic's publisher. Call it now and then."""
+        """Follow the settings, and the type of a silent topic's publisher. Call it now and then.
+
+        Subscriptions change only here, in the executor's thread, and while the pump is paused.
+        """
+        wanted_type = self._stream.message_type
         if self.age > 0.5:
             offered = self._publishers_types()
             usable = [name for name in kinds.IMU_TYPES if name in offered and _message_class(name)]
-            if usable and self._type not in usable:
-                self._wanted_type = usable[0]
-        if self._wanted_type != self._type or self._wanted_companions() != self._companion_topics:
-            self.is_outdated = True
-            if not self.group.pumped:  # Otherwise the pump does it, since it holds the handles.
-                self.resubscribe()
-
-    def resubscribe(self) -> None:
-        self.is_outdated = False
-        if not self.subscription or self._wanted_type != self._type:
-            if self.subscription:
+            if usable and wanted_type not in usable:
+                wanted_type = usable[0]
+        if wanted_type != self._stream.message_type:
+            with self.group.paused(), self._stream.lock:
                 self._node.destroy_subscription(self.subscription)
-            self._type, self._decode = self._wanted_type, kinds.decoder(self._wanted_type)
-            overrides = QoSOverridingOptions.with_default_policies()
-            self.subscription = self._subscribe(
-                _message_class(self._type), self._topic, self._on_imu, overrides
-            )
+                self._subscribe_to_imu(wanted_type)
         if (wanted := self._wanted_companions()) != self._companion_topics:
-            for subscription in self.companions:
-                self._node.destroy_subscription(subscription)
-            self._companion_topics = wanted
-            self.companions = [
-                self._subscribe(TFMessage, topic, self._on_tf)
-                if is_tf
-                else self._subscribe(Imu, topic, self._on_acceleration)
-                for topic, is_tf in wanted
-            ]
+            with self.group.paused():
+                self._subscribe_to_companions(wanted)
+
+    def _subscribe_to_imu(self, type_name: str) -> None:
+        self._stream.message_type = type_name
+        # Bound to its own type, since an executor may still hold a message of the one before.
+        callback = partial(self._on_imu, kinds.decoder(type_name), kinds.tick_at(type_name))
+        overrides = QoSOverridingOptions.with_default_policies()
+        kind = _message_class(type_name)
+        self.subscription = self._subscribe(kind, self._topic, callback, overrides)
+
+    def _subscribe_to_companions(self, wanted: list[tuple[str, bool]]) -> None:
+        for subscription in self.companions:
+            self._node.destroy_subscription(subscription)
+        self._companion_topics = wanted
+        self.companions = [
+            self._subscribe(TFMessage, topic, self._on_tf)
+            if is_tf
+            else self._subscribe(Imu, topic, self._on_acceleration)
+            for topic, is_tf in wanted
+        ]
 
     def check_topic(self, name: str) -> None:
         try:
@@ -116,7 +122,7 @@ class Inlet:
             cure = self.refusal
         elif self._stream.settings.imu_frame and (other := self._stream.refused_frame):
             cure = f"It has the frame id {other!r}, which imu_frame keeps out."
-        elif self._type in offered:
+        elif self._stream.message_type in offered:
             cure = "Its publisher is silent, or does not match a QoS override of this node."
         elif known:
             cure = f"It is a {known[0]}: source the workspace that has that package."
@@ -153,9 +159,11 @@ class Inlet:
             raw=True,
         )
 
-    def _on_imu(self, data: bytes) -> None:
+    def _on_imu(
+        self, decode: Callable[[bytes], tuple[str, Sample]], tick_at: int, data: bytes
+    ) -> None:
         try:
-            frame_id, sample = self._decode(data)
+            frame_id, sample = decode(data)
         except ValueError as error:
             self.unreadable += 1
             self.refusal = str(error) if isinstance(error, kinds.WrongSizeError) else ""
@@ -163,11 +171,14 @@ class Inlet:
         stream, arrival_ns = self._stream, 0
         if not sample[0] or stream.settings.stamp_source == "arrival":
             arrival_ns = self._node.get_clock().now().nanoseconds
-            if self._type != wire.IMU_TYPE:
+            if tick_at and stream.settings.stamp_source == "tick":
+                tick = int.from_bytes(data[tick_at : tick_at + 4], "little" if data[1] else "big")
+                arrival_ns = self._tick_clock.stamp(tick, arrival_ns)
+            if stream.message_type != wire.IMU_TYPE:
                 sample = sample._replace(stamp_ns=arrival_ns)
         with stream.lock:
             if angles := stream.step(frame_id, sample, arrival_ns):
-                self._on_angles(angles)
+                self._on_angles(angles, data)
             elif not stream.takes(frame_id):
                 return
             self.arrived_at = time.monotonic()
@@ -185,8 +196,7 @@ class Inlet:
     def _on_tf(self, data: bytes) -> None:
         stream = self._stream
         with stream.lock:
-            if stream.joints.add(self._links(data, stream.joints.followed if stream.body else [])):
-                stream.configure(stream.settings)
+            stream.follow_joints(self._links(data, stream.joints.followed if stream.body else []))
 
     def _on_static(self, data: bytes) -> None:
         with self._stream.lock:

@@ -1,12 +1,13 @@
 """A node's output for each sample, as bytes: the angles, the frames, and the derived topics."""
 
+import numpy as np
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.node import Node
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
-from ..attitude.derived import body_imu, projected_gravity
+from ..attitude.derived import body_covariances, body_imu, projected_gravity
 from ..attitude.samples import Angles
 from ..messages import wire
 from ..messages.transforms import links_packing
@@ -42,7 +43,8 @@ class Outlet:
         self._sends_imu = self._imu.get_subscription_count() > 0
         self._sends_gravity = self._gravity.get_subscription_count() > 0
 
-    def send(self, angles: Angles) -> None:
+    def send(self, angles: Angles, data: bytes) -> None:
+        """`data` is the driver's message."""
         stream = self._stream
         assert stream.body and stream.latest
         frame = stream.body.frame
@@ -51,7 +53,14 @@ class Outlet:
             packing = wire.vector_packing(frame, angles.stamp_ns, projected_gravity(SCALAR, angles))
             self._gravity.publish(wire.packed(packing))
         if self._sends_imu:
-            sample, variances = body_imu(SCALAR, stream.estimate(), stream.settings)
-            self._imu.publish(wire.packed(wire.imu_packing(frame, sample, variances)))
+            self._imu.publish(self._body_imu(frame, data))
         if links := stream.links(angles):
             self._frames.publish(wire.packed(links_packing(angles.stamp_ns, links)))
+
+    def _body_imu(self, frame: str, data: bytes) -> bytes:
+        stream, drivers = self._stream, None
+        if stream.message_type == wire.IMU_TYPE and any(given := wire.imu_covariances(data)):
+            drivers = np.reshape(given, (3, 3, 3))
+        estimate = stream.estimate()
+        covariances = body_covariances(estimate, stream.settings, stream.mount, drivers).tolist()
+        return wire.packed(wire.imu_packing(frame, body_imu(SCALAR, estimate), covariances))

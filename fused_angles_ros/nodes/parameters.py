@@ -1,5 +1,6 @@
 """A node whose ROS parameters come from a declaration of settings."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Generic
@@ -11,6 +12,7 @@ from rclpy.parameter import Parameter
 
 from ..attitude.declaration import SettingError, SettingsT, check_names
 from ..errors import FusedAnglesError
+from .arguments import names_for_all_nodes
 
 
 class ConfiguredNode(Node, Generic[SettingsT]):
@@ -29,7 +31,8 @@ class ConfiguredNode(Node, Generic[SettingsT]):
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **node_options)
         given = {key: item.value for key, item in self.get_parameters_by_prefix("").items()}
         specs = declaration.specs()
-        for warning in check_names(given, [*specs, *other_names]):
+        shared = names_for_all_nodes([*sys.argv, *(node_options.get("cli_args") or ())])
+        for warning in check_names(given, [*specs, *other_names], shared):
             self.get_logger().warning(warning)
         for key in given.keys() - {"use_sim_time", "start_type_description_service"}:
             self.undeclare_parameter(key)

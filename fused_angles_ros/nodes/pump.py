@@ -7,6 +7,8 @@ and the handles of a context and a subscription. They are the same in Humble, Ja
 
 import importlib
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -23,19 +25,31 @@ class PumpGroup(MutuallyExclusiveCallbackGroup):
     They pass over its QoS events too: with Fast DDS, waiting for those wakes on every message.
     """
 
-    pumped = False
+    def __init__(self) -> None:
+        super().__init__()
+        self.pumped = self.should_pause = False
+        self.turnstile, self.pumping = threading.Lock(), threading.Lock()
 
     def can_execute(self, entity: Any) -> bool:
         return not self.pumped and super().can_execute(entity)
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Meanwhile the pump holds no subscription, so they can be replaced."""
+        with self.turnstile:
+            self.should_pause = True
+            with self.pumping:
+                self.should_pause = False
+                yield
+
 
 def _turn(inlet: Any, wait_set: Any, stop: threading.Event) -> None:
-    """Until the subscriptions must change. The companions wake nothing: they wait for a sample."""
-    subscription, stopped = inlet.subscription, stop.is_set
+    """Until it should pause. The companions wake nothing: they wait for a sample."""
+    subscription, stopped, group = inlet.subscription, stop.is_set, inlet.group
     handle, kind, callback = subscription.handle, subscription.msg_type, subscription.callback
     take, companions = handle.take_message, list(inlet.companions)
     clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
-    while not (stopped() or inlet.is_outdated):
+    while not (stopped() or group.should_pause):
         clear()
         add(handle)
         wait(_TIMEOUT_NS)
@@ -45,6 +59,7 @@ def _turn(inlet: Any, wait_set: Any, stop: threading.Event) -> None:
                 other.callback(extra[0])
         if taken:
             callback(taken[0])
+    clear()
 
 
 def spin(node: Any, inlet: Any, stop: threading.Event) -> None:
@@ -53,9 +68,10 @@ def spin(node: Any, inlet: Any, stop: threading.Event) -> None:
     def drain(stop: threading.Event) -> None:
         with node.context.handle:
             while not stop.is_set():
-                _turn(inlet, wait_set, stop)
-                wait_set.clear_entities()
-                inlet.resubscribe()
+                with inlet.group.turnstile:  # So that whoever asked for the pause goes first.
+                    pass
+                with inlet.group.pumping:
+                    _turn(inlet, wait_set, stop)
 
     first = inlet.subscription
     try:

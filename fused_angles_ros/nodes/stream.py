@@ -7,18 +7,21 @@ from dataclasses import dataclass, replace
 
 from ..attitude.estimator import Estimate, Estimator
 from ..attitude.frames import Frames, Link
-from ..attitude.joints import Joints
+from ..attitude.joints import Joints, Swing
 from ..attitude.mount import IDENTITY, Body, MountUnknownError, StaticTree, frame_name
 from ..attitude.samples import NEVER_NS, Angles, Sample
 from ..attitude.settings import Settings
 from ..checks.check import Lag, Scene
 from ..checks.finding import Finding
 from ..checks.review import Review
+from ..messages.wire import IMU_TYPE
 from ..rotations import formulas
 from ..rotations.backends import SCALAR, Components
 from .backlog import Backlog
 
 _NO_ACCELERATION = Sample(NEVER_NS, IDENTITY, (0.0,) * 3, (0.0,) * 3, False, False, False)
+_MOUNT_REVIEWS = 6
+"""For this many seconds, /tf_static may still be on its way."""
 _MOST_UNCHECKED = 20_000
 """If no review comes for this many samples, `step` hands them to the checks itself."""
 
@@ -42,6 +45,7 @@ class Stream:
         self._seconds = seconds
         self.body: Body | None = None
         self.latest: Angles | None = None
+        self.message_type = IMU_TYPE
         self.refused_frame = ""
         """The latest frame id that imu_frame has kept out."""
         self.settings = settings
@@ -50,9 +54,10 @@ class Stream:
         self._frames = Frames(settings)
         self._frame_id: str | None = None
         self._mount_problem = self._unreported_problem = ""
-        self._counts = Counts()
+        self._counts, self._reviews = Counts(), 0
+        self._swing: Swing | None = None
         self._unchecked, self._is_reviewing = Backlog(), False
-        self._reset_checks()
+        self.reset_checks()
 
     def configure(self, settings: Settings) -> None:
         """Take new settings, or a change to `tree`, into account. If it raises, none are taken."""
@@ -75,15 +80,18 @@ class Stream:
         self._mount = mount
         self.settings, self.body, self._mount_problem = settings, body, problem
         if settings is not old and settings != replace(old, yaw_offset=settings.yaw_offset):
-            self._reset_checks()
+            self.reset_checks()
 
     def takes(self, frame_id: str) -> bool:
         wanted = self.settings.imu_frame
-        return not wanted or frame_name(frame_id) == frame_name(wanted)
+        return not wanted or frame_name(frame_id or self.settings.default_frame) == frame_name(
+            wanted
+        )
 
     def step(self, frame_id: str, sample: Sample, arrival_ns: int) -> Angles | None:
         """The sample's angles, or None if it is another IMU's, or while the mount is unknown."""
         settings = self.settings
+        frame_id = frame_id or settings.default_frame
         if settings.imu_frame and not self.takes(frame_id):
             self.refused_frame = frame_name(frame_id)
             return None
@@ -100,19 +108,29 @@ class Stream:
                 self._check()
         if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
             # A simulator's clock does start at zero.
-            self._unchecked.zeros += settings.stamp_source == "header" and arrival_ns > 10**9
+            self._unchecked.zeros += settings.stamp_source != "arrival" and arrival_ns > 10**9
             sample = sample._replace(stamp_ns=arrival_ns)
         if settings.accel_topic:
             sample = sample.with_acceleration(self.accelerometer, settings.max_gap)
-        joints, swing = self.joints, None
+        joints, self._swing = self.joints, None
         if joints.followed:
-            swing = joints.swing(SCALAR, sample.stamp_ns, joints.latest, settings.max_gap)
-        angles = self.latest = self._estimator.step(sample, swing)
+            self._swing = joints.swing(SCALAR, sample.stamp_ns, joints.latest, settings.max_gap)
+        angles = self.latest = self._estimator.step(sample, self._swing)
         self._yaw_offset = settings.yaw_offset
         self._unchecked.add(frame_id, sample, self._estimator.path.faults)
         counts.valid_tilt += angles.tilt_valid
         counts.valid_yaw += angles.yaw_valid
         return angles
+
+    @property
+    def mount(self) -> Components:
+        """That of the latest sample."""
+        return formulas.multiply(self._swing.turn, self._mount) if self._swing else self._mount
+
+    def follow_joints(self, links: list[tuple[int, Link]]) -> None:
+        ends = [frame_name(self.settings.base_frame), frame_name(self._frame_id or "")]
+        if self.joints.add(links, () if self.body else ends):
+            self.configure(self.settings)
 
     def estimate(self) -> Estimate:
         assert self.latest
@@ -120,7 +138,7 @@ class Stream:
 
     def reset(self) -> None:
         self._estimator.reset()
-        self._reset_checks()
+        self.reset_checks()
 
     def links(self, angles: Angles) -> list[Link]:
         assert self.body
@@ -145,9 +163,11 @@ class Stream:
             counts, self._counts = self._counts, Counts()
             backlog, self._unchecked = self._unchecked, Backlog()
             text, self._unreported_problem = self._mount_problem or self._unreported_problem, ""
+            self._reviews += self._frame_id is not None
             self._lags.append(lag or Lag(0.0, False))
             review, scene, self._is_reviewing = self._review, self.body and self._scene(), True
-        findings = [Finding("mount_unknown", text, spoils=True)] if text else []
+        is_late = self._reviews > _MOUNT_REVIEWS
+        findings = [Finding("mount_unknown", text, spoils=True)] if text and is_late else []
         try:
             if backlog.rows:
                 review.add(backlog.batch())
@@ -163,9 +183,9 @@ class Stream:
 
     def _scene(self) -> Scene:
         assert self.body
-        return Scene(self.body, self._frame_id or "", self.tree, self._lags)
+        return Scene(self.body, self._frame_id or "", self.tree, self._lags, "", self.message_type)
 
-    def _reset_checks(self) -> None:
+    def reset_checks(self) -> None:
         self._review = Review(self.settings, self._seconds)
         self._lags: deque[Lag] = deque(maxlen=self._seconds)
         self._unchecked, self.latest, self._yaw_offset = Backlog(), None, 0.0

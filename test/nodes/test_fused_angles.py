@@ -201,3 +201,33 @@ def test_a_signal_ends_the_node_cleanly(rig, ros, number):
 def test_a_wrong_parameter_stops_the_start(rig, parameters, text):
     assert rig.start(**parameters).wait(60) == 1
     assert text in rig.log and "Traceback" not in rig.log
+
+
+def test_twenty_starts_with_a_late_mount_give_no_error(rig, ros):
+    message = ros.imu_message(Rotation.identity())
+    driver = rig.node.create_publisher(ros.Imu, "/imu/data", 10)
+    reports = rig.collect(ros.DiagnosticArray, "/diagnostics")
+
+    def waiting(name):
+        figures = (r.status[0].values[0].value for r in reports if r.status[0].name.endswith(name))
+        return sum(float(rate) > 0 for rate in figures)
+
+    for group in np.arange(20).reshape(5, 4):
+        names = [f"node{number}_" for number in group]
+        nodes = [rig.start("-r", f"__node:={name}", base_frame=name) for name in names]
+        answers = rig.collect(ros.FusedAngles, "/fused_angles")
+        mounted = set()
+
+        def mount_the_next(names=names, mounted=mounted):
+            driver.publish(message)
+            for name in set(names) - mounted:
+                if waiting(name) >= 2:
+                    mounted.add(name)
+                    rig.publish_static(ros.transform("imu_link", name, Rotation.identity()))
+
+        rig.wait(
+            lambda a=answers, n=names: {m.header.frame_id for m in a} >= set(n), mount_the_next
+        )
+        for node in nodes:
+            node.terminate()
+    assert "ERROR" not in rig.log and "mount_unknown" not in rig.log

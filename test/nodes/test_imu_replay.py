@@ -5,14 +5,21 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+import bag_files as bags
+from fused_angles_ros.attitude.frames import Link
 from fused_angles_ros.bags.simulation import write_sample
+from fused_angles_ros.messages import wire
+from fused_angles_ros.messages.transforms import links_packing
 from reference import (
     ICUB_MOUNT,
+    angle_between,
     assert_fields,
     expected_fields,
+    imu_of,
     read_imu,
     read_truth,
     rms_degrees,
+    swaying,
     unit,
     up_from_fields,
     up_of,
@@ -61,3 +68,28 @@ def test_the_demo_shows_every_message_and_ends(rig):
     result = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert result.returncode == 0, result.stderr
     assert "4800 messages in, 4800 out" in result.stdout
+
+
+def test_a_table_goes_through_the_node(replayed, tmp_path):
+    lines = [f"{1 + n / 100},0,0,0,-5,0,5" for n in range(200)]
+    (tmp_path / "a.csv").write_text("\n".join(["time,gx,gy,gz,ax,ay,az", *lines, ""]))
+    assert replayed(tmp_path / "a.csv", 200)[-1].pitch == pytest.approx(np.pi / 4)
+
+
+def test_an_accelerometers_own_topic_and_the_joints_are_played(replayed, ros, tmp_path):
+    body = swaying(8)
+    samples = imu_of(body * Rotation.from_euler("y", 0.5))
+    absent = ~samples.has_gyro
+    records = bags.imu_records(samples._replace(has_gyro=absent, has_orientation=absent), "/accel")
+    records += bags.imu_records(samples._replace(has_acceleration=absent, has_orientation=absent))
+    joint = [Link("pelvis", "imu_link", tuple(Rotation.from_euler("y", 0.5).as_quat()))]
+    records += [
+        ("/tf", wire.TF_TYPE, at, wire.packed(links_packing(at, joint)))
+        for at in samples.stamp_ns.tolist()
+    ]
+    bag = bags.write_mcap(tmp_path / "a.mcap", sorted(records, key=lambda record: record[2]))
+    messages = replayed(bag, 700, accel_topic="/accel", base_frame="pelvis", moving_mount=True)
+    index = np.searchsorted(samples.stamp_ns, [ros.stamp_of(m) for m in messages])
+    fields = ros.fields_of(messages)
+    assert np.mean(fields["tilt_valid"]) > 0.9
+    assert np.median(angle_between(up_from_fields(fields), up_of(body)[index])) < 0.02

@@ -1,8 +1,12 @@
 """A vendor's message, an accelerometer on its own topic, and a moving mount, over DDS."""
 
 import os
+import pickle
+import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +14,18 @@ from scipy.spatial.transform import Rotation
 
 import vendors
 import waist
-from fused_angles_ros.attitude.samples import Sample
-from reference import START_NS, G, assert_fields, expected_fields, up_of
+from fused_angles_ros.attitude.samples import Sample, rows
+from motion import body_of, striding
+from reference import (
+    START_NS,
+    G,
+    angle_between,
+    assert_fields,
+    expected_fields,
+    up_from_fields,
+    up_of,
+    yaw_of,
+)
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])
 EXPECTED = expected_fields(BODY, up_of(BODY))
@@ -182,3 +196,85 @@ def test_the_imu_in_the_body_frame_and_projected_gravity(rig, ros):
     imu = imus[-1]
     assert imu.orientation_covariance[0] == imu.linear_acceleration_covariance[0] == -1
     assert imu.angular_velocity_covariance[0] > 0 and ros.stamp_of(downs[-1]) == START_NS
+
+
+WALKER = """import pickle, sys, time, rclpy
+from unitree_hg.msg import LowState
+rclpy.init()
+publisher = rclpy.create_node("robot").create_publisher(LowState, "/lowstate", 1000)
+messages = pickle.load(open(sys.argv[1], "rb"))
+while not publisher.get_subscription_count():
+    time.sleep(0.05)
+start = time.monotonic()
+for index, message in enumerate(messages):
+    time.sleep(max(start + index / 500 - time.monotonic(), 0))
+    publisher.publish(message)
+publisher.wait_for_all_acked()
+"""
+
+
+def test_a_g1_walks_right_while_the_node_is_stopped_ten_times(vendor_workspace, rig, ros, tmp_path):
+    walk, name = striding(18, 500), "unitree_hg/msg/LowState"
+    messages = [vendors.vendor_bytes(name, s, tick=2 * i + 1) for i, s in enumerate(rows(walk))]
+    (tmp_path / "walk").write_bytes(pickle.dumps(messages))
+    file = Path(__file__).parents[2] / "config/unitree_g1.yaml"
+    node = rig.start("-r", "imu/data:=/lowstate", "--params-file", file, env=vendor_workspace)
+    raw = rig.collect(ros.FusedAngles, "/fused_angles", raw=True)
+    rig.wait(lambda: rig.node.count_publishers("/fused_angles"))
+    command = [sys.executable, "-c", WALKER, tmp_path / "walk"]
+    rig.processes.append(robot := subprocess.Popen(command, env=os.environ | vendor_workspace))
+    for count in range(2000, 7000, 500):
+        rig.wait(lambda count=count: len(raw) > count)
+        node.send_signal(signal.SIGSTOP)
+        time.sleep(0.2)  # The stall itself.
+        node.send_signal(signal.SIGCONT)
+    rig.wait(lambda: robot.poll() == 0 and len(raw) > 7500)
+
+    from rclpy.serialization import deserialize_message
+
+    fields = ros.fields_of([deserialize_message(data, ros.FusedAngles) for data in raw])
+    # The yaw is the quaternion's, so it tells which sample an answer belongs to.
+    yaw, index, sent = yaw_of(body_of(walk)), 0, []
+    for answer in fields["yaw"]:
+        index += int(np.argmax(np.abs(yaw[index : index + 2000] - answer) < 3e-7))
+        sent.append(index)
+    valid = np.array(fields["tilt_valid"])
+    error = angle_between(up_from_fields(fields), up_of(body_of(walk))[sent])
+    assert sent[-1] > 7400 and valid.mean() > 0.9 and np.degrees(error[valid]).max() < 2
+
+
+def test_a_lowstate_on_simulated_time_without_a_clock(vendor_workspace, rig, ros):
+    values = [*np.roll(BODY.as_quat(), 1), 0, 0, 0, *G * up_of(BODY)]
+    rig.start("-r", "imu/data:=/lowstate", env=vendor_workspace, use_sim_time=True)
+    command = [sys.executable, "-c", DRIVER, *map(str, values)]
+    rig.processes.append(subprocess.Popen(command, env=os.environ | vendor_workspace))
+    rig.wait(lambda: "/clock is silent" in rig.log)
+    assert "_stamps" not in rig.log and "stamps_" not in rig.log
+
+
+def test_the_inputs_change_while_samples_are_being_taken(rig, ros):
+    node = rig.start()
+    rig.connect()
+    message = ros.imu_message(BODY)
+    for name in ("a", "b", "c"):
+        assert rig.set("accel_topic", name).successful
+        rig.wait(lambda n=name: rig.node.count_subscribers(n), lambda: rig.driver.publish(message))
+    assert rig.ask(message) and node.poll() is None and "Traceback" not in rig.log
+
+
+def test_the_covariances_are_the_drivers_turned_by_the_mount_or_those_that_are_set(rig, ros):
+    rig.start(base_frame="base", mount_rpy=[0.3, 0.0, 1.0], gyro_unit="deg/s")
+    rig.connect()
+    imus, message = rig.collect(ros.Imu, "/imu/body"), ros.imu_message(BODY)
+    given = np.diag([1.0, 2.0, 3.0])
+    message.angular_velocity_covariance = given.ravel()
+    rig.wait(lambda: imus, lambda: rig.driver.publish(message))
+    turn = Rotation.from_euler("xyz", [0.3, 0, 1]).as_matrix() * np.radians(1)
+    assert imus[0].angular_velocity_covariance == pytest.approx((turn @ given @ turn.T).ravel())
+    assert imus[0].linear_acceleration_covariance == pytest.approx(0.01 * np.eye(3).ravel())
+    assert rig.set("angular_velocity_stddev", 0.5).successful
+    expected = pytest.approx(0.25 * np.eye(3).ravel())
+    rig.wait(
+        lambda: imus[-1].angular_velocity_covariance == expected,
+        lambda: rig.driver.publish(message),
+    )

@@ -1,4 +1,4 @@
-"""Our launch file, included three times by a parent that has arguments of the same names."""
+"""Our launch file, included four times by a parent that has arguments of the same names."""
 
 import re
 import tempfile
@@ -28,13 +28,13 @@ def show(context):
 
 def generate_launch_description():
     return LaunchDescription([
-        DeclareLaunchArgument("params_file", default_value="/not/for/fused_angles.yaml"),
+        DeclareLaunchArgument("params_file", default_value=FILE + ".nav2"),
         DeclareLaunchArgument("namespace", default_value="navigation"),
         DeclareLaunchArgument("gravity", default_value="of_the_parent"),
         ours(namespace="one", params_file=FILE, base_frame="pelvis", remap_tf="true"),
-        ours(),
+        ours(namespace=""),
         GroupAction([PushRosNamespace("three"), ours(namespace="three")]),
-        GroupAction([PushRosNamespace("four"), ours()]),
+        GroupAction([PushRosNamespace("four"), ours(namespace="")]),
         OpaqueFunction(function=show),
     ])
 """
@@ -46,13 +46,16 @@ def generate_test_description():
     folder = tempfile.TemporaryDirectory()
     parent, file = Path(folder.name) / "parent.launch.py", Path(folder.name) / "one.yaml"
     file.write_text(PARAMETERS)
+    Path(f"{file}.nav2").write_text("amcl:\n ros__parameters:\n  base_frame_id: base\n")
     parent.write_text(f"FILE = {str(file)!r}" + PARENT)
     return described(parent), {"folder": folder}
 
 
 @needs_launch
 class TestIncluded(unittest.TestCase):
-    def test_each_node_has_its_own_arguments_and_the_parent_keeps_its_own(self, proc_output):
+    def test_each_node_has_its_own_arguments_and_the_parent_keeps_its_own(
+        self, proc_output, folder
+    ):
         import ros_rig as ros
 
         with ros.Rig() as rig:
@@ -76,6 +79,6 @@ class TestIncluded(unittest.TestCase):
             [
                 ("gravity", "of_the_parent"),
                 ("namespace", "navigation"),
-                ("params_file", "/not/for/fused_angles.yaml"),
+                ("params_file", f"{folder.name}/one.yaml.nav2"),
             ]
         )

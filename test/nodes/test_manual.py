@@ -1,41 +1,15 @@
 """The manual's ROS commands and examples, as they are written."""
 
-import os
 import shutil
-import signal
-import subprocess
 import sys
-from contextlib import suppress
 
 import pytest
 from scipy.spatial.transform import Rotation
 
 import manual
 from fused_angles_ros.bags.simulation import write_routine
+from launch_support import needs_ros2
 from reference import START_NS
-
-needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the wheels have no ros2 command")
-
-
-@pytest.fixture
-def run(rig, tmp_path):
-    """Starts a command as a terminal would. Returns it, and a way to read what it has printed."""
-    started = []
-
-    def start(*words):
-        output = tmp_path / f"output-{len(started)}.txt"
-        with output.open("w") as file:
-            options = {"cwd": tmp_path, "env": os.environ | {"PYTHONUNBUFFERED": "1"}}
-            started.append(
-                subprocess.Popen(words, stdout=file, stderr=file, start_new_session=True, **options)
-            )
-        return started[-1], output.read_text
-
-    yield start
-    for process in started:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGTERM)
-        process.wait(30)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from fused_angles_ros.attitude.frames import Link
 from fused_angles_ros.attitude.samples import Sample, rows
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.nodes.stream import Stream
@@ -57,6 +58,7 @@ def test_without_a_mount_nothing_comes_out_even_if_the_tree_has_a_cycle():
     add_link(stream, "chest", "imu", BODY)
     add_link(stream, "imu", "chest", BODY)
     assert stream.step("imu", sample(), 0) is None
+    assert not any(stream.review()[0] for _ in range(6))
     (finding,) = stream.review()[0]
     assert finding.code == "mount_unknown" and "'chest', 'imu'" in finding.message
 
@@ -141,3 +143,21 @@ def test_an_exception_in_a_check_is_reported_and_the_angles_go_on(monkeypatch):
     (finding,) = stream.review()[0]
     assert finding.code == "check_failed" and "ZeroDivisionError" in finding.message
     assert stream.step("imu", samples[100], 0).tilt_valid
+
+
+def test_only_the_joints_of_the_mounts_chain_are_kept():
+    stream = Stream(Settings(base_frame="pelvis", moving_mount=True, default_frame="head"))
+    sample, still = next(rows(imu_of(swaying(1)))), (0.0, 0.0, 0.0, 1.0)
+    assert stream.step("", sample, 0) is None
+    for number in range(50):
+        stream.follow_joints([(sample.stamp_ns, Link("camera", f"tag{number}", still))])
+    chain = [
+        Link("pelvis", "torso", still),
+        Link("torso", "arm", still),
+        Link("torso", "head", still),
+    ]
+    stream.follow_joints([(sample.stamp_ns, link) for link in chain])
+    assert stream.step("", sample, 0).tilt_valid and stream.joints.latest.keys() == {
+        "torso",
+        "head",
+    }

@@ -33,8 +33,9 @@ if TYPE_CHECKING or not IS_COMPILED:
     from .falls import FallDetector
     from .path import SamplePath
     from .sensor import Sensor
+    from .tick import TickClock
     from .tuning import Tuning
 else:
-    from ..._sample_path import FallDetector, SamplePath, Sensor, Tuning
+    from ..._sample_path import FallDetector, SamplePath, Sensor, TickClock, Tuning
 
-__all__ = ["IS_COMPILED", "STATUS", "FallDetector", "SamplePath", "Sensor", "Tuning"]
+__all__ = ["IS_COMPILED", "STATUS", "FallDetector", "SamplePath", "Sensor", "TickClock", "Tuning"]
