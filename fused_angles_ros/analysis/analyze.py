@@ -50,14 +50,16 @@ def analyze(
 ) -> dict[str, Any]:
     """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
 
-    `auto` chooses the settings that are at their default and are not named in `fixed`. The
-    arguments after those are as the flags of their names.
+    `auto`, and the units in a table's header, choose among the settings that are at their default
+    and are not named in `fixed`. The arguments after those are as the flags of their names.
     Raises FusedAnglesError if the input cannot be read, and then writes nothing. If the data holds
     no valid tilt, it raises after it has written the outputs.
     """
     settings, balance = settings or Settings(), balance or BalanceSettings()
     with (
-        open_source(bag, topic, settings.accel_topic, columns, time_unit) as source,
+        open_source(
+            bag, topic, settings.accel_topic, columns, time_unit, settings.filter_rate
+        ) as source,
         Staging(force) as staging,
         ExitStack() as files,
     ):
@@ -67,7 +69,7 @@ def analyze(
             for given in (source.name, *[truth] * Path(truth).is_file()):
                 check_apart(Path(target), Path(given))
             paths[kind] = staging.path(Path(target), is_bag=KINDS[kind].is_folder)
-        settings, choices = choose(source, settings, fixed) if auto else (settings, [])
+        settings, choices = choose(source, settings, fixed, auto)
         sinks = [
             files.enter_context(closing(KINDS[kind].open(path, settings, source)))
             for kind, path in paths.items()

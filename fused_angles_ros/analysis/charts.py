@@ -11,6 +11,7 @@ _AXES = ("#d1495b", "#2e933c", "#3066be")
 _SHADES = {"invalid": "rgba(214, 39, 40, 0.22)", "lower hemisphere": "rgba(90, 90, 110, 0.2)"}
 _BAND = "rgba(120, 120, 120, 0.3)"
 _MAX_EVENTS = 5000
+_GRAVITY_IN = {"m/s²": 9.81, "g": 1, "mg": 1000}
 
 
 def _extent(*values: np.ndarray, least: float = 0.5) -> list[float]:
@@ -34,6 +35,14 @@ def _outline(time: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         )
         shapes.append(np.c_[[when, top], [when[::-1], bottom[::-1]], [np.nan, np.nan]])
     return np.hstack(shapes)
+
+
+def _sensor_units(settings: dict[str, Any]) -> tuple[str, str]:
+    """Those of the gyro and the accelerometer as the driver sent them."""
+    scale, gravity = abs(settings["gyro_scale"][0]), settings["gravity"]
+    gyro = settings["gyro_unit"] if 0.5 < scale < 2 else f"{scale:.3g} {settings['gyro_unit']}"
+    known = (unit for unit, size in _GRAVITY_IN.items() if abs(gravity / size - 1) < 0.2)
+    return gyro, next(known, f"g / {gravity:g}")
 
 
 class _Rows:
@@ -70,9 +79,9 @@ class _Rows:
         fill = {"fill": "toself", "fillcolor": colour, "line": {"color": colour, "width": 1}}
         self.add(name, x, y, True, hoverinfo="skip", hovertemplate=None, **fill)
 
-    def sensors(self, points: Any) -> None:
-        for title, names in SENSORS.items():
-            self.begin(title)
+    def sensors(self, points: Any, settings: dict[str, Any]) -> None:
+        for (title, names), unit in zip(SENSORS.items(), _sensor_units(settings)):
+            self.begin(f"{title}<br>{unit}")
             for name, colour in zip(names, _AXES):
                 self.add(name[-1], *points(name), line={"color": colour, "width": 1})
 
@@ -82,7 +91,8 @@ class Charts:
         self._plotly, self._curves = plotly, curves
 
     def over_time(self, summary: dict[str, Any]) -> Any:
-        curves, rows = self._curves, _Rows(self._figure(940), len(ANGLES) + len(SENSORS))
+        curves, count = self._curves, len(ANGLES) + len(SENSORS) + bool(summary["truth"])
+        rows = _Rows(self._figure(40 + 150 * count), count)
         for name in ANGLES:
             (time, values), truth, band = (
                 curves.points(name),
@@ -109,16 +119,24 @@ class Charts:
             dot = {"color": COLOURS[name], "size": 3}
             rows.add(name, time[alone], values[alone], False, mode="markers", marker=dot)
         self._mark_events(rows, summary["events"])
-        rows.sensors(curves.points)
+        if summary["truth"]:
+            rows.begin("tilt error, °")
+            time, error = curves.points("error")
+            rows.add(
+                "tilt error", time, error, False, line={"color": "#111", "width": 1}
+            )
+        rows.sensors(curves.points, summary["settings"])
         start = summary["start"]
         return rows.figure.update_xaxes(range=[start, start + (summary["duration"] or 1)])
 
-    def close_up(self, event: dict[str, Any], columns: dict[str, np.ndarray]) -> Any:
+    def close_up(
+        self, event: dict[str, Any], columns: dict[str, np.ndarray], summary: dict[str, Any]
+    ) -> Any:
         rows, time = _Rows(self._figure(460), 1 + len(SENSORS)), columns["time"]
         rows.begin("angle, °")
         for name in ANGLES[1:]:
             rows.add(name, time, columns[name], line={"color": COLOURS[name], "width": 1.5})
-        rows.sensors(lambda name: (time, columns[name]))
+        rows.sensors(lambda name: (time, columns[name]), summary["settings"])
         return rows.figure.add_vline(
             event["time"], line={"color": "#111", "dash": "dot", "width": 1}
         )

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..attitude.samples import Angles
 from ..attitude.settings import Settings
 from ..bags.feed import Feed
 from ..bags.source import Source
 from ..bags.storage import BagError
 from ..bags.truth import Cursor, Truth
 from ..rotations import formulas
-from ..rotations.backends import ARRAY
+from ..rotations.backends import ARRAY, Components
 from .alignment import find_offset
 from .parts import Part, Window, parts
 
@@ -27,6 +28,16 @@ _SENSOR_DELAY_NS = 10_000_000
 """A smaller offset is the sensor's own delay, which a controller suffers too. It stays in."""
 
 
+def _error(angles: Angles, true: Components) -> Components:
+    ours = formulas.quat_from_tilt(ARRAY, angles.yaw, angles.tilt_axis, angles.tilt_angle)
+    return formulas.multiply(ours, formulas.conjugate(true))
+
+
+def tilt_error(angles: Angles, true: Components) -> np.ndarray:
+    """The angle between our up vector and that of the true quaternion."""
+    return formulas.tilt_from_up(ARRAY, formulas.up_from_quat(_error(angles, true)))[1]
+
+
 def _errors(inside: Iterable[Part], cursor: Cursor) -> dict[str, Any]:
     """Over the samples that have a truth. For the tilt, flagged ones count too."""
     count = valid = yaws = 0
@@ -36,9 +47,7 @@ def _errors(inside: Iterable[Part], cursor: Cursor) -> dict[str, Any]:
         true = cursor(part.angles.stamp_ns)
         known = np.isfinite(true[0])
         angles, quat = part.select(known).angles, tuple(true[:, known])
-        ours = formulas.quat_from_tilt(ARRAY, angles.yaw, angles.tilt_axis, angles.tilt_angle)
-        error = formulas.multiply(ours, formulas.conjugate(quat))
-        _, tilt = formulas.tilt_from_up(ARRAY, formulas.up_from_quat(error))
+        error, tilt = _error(angles, quat), tilt_error(angles, quat)
         count, valid = count + len(tilt), valid + int(angles.tilt_valid.sum())
         squares, largest = squares + tilt @ tilt, tilt[angles.tilt_valid].max(initial=largest)
         if len(yaw := formulas.yaw_from_quat(ARRAY, error)[angles.yaw_valid]):
@@ -71,7 +80,7 @@ class Comparison:
     def result(self, window: Window) -> dict[str, Any]:
         sources = {}
         for name, yaw_source in _YAW_SOURCES.items():
-            errors = _errors(window.of(self._parts(name)), self.cursor())
+            errors = _errors(window.from_start(window.up_to_end(self._parts(name))), self.cursor())
             if not errors["samples"]:
                 raise BagError(
                     f"The truth {self._truth.name!r} has no valid quaternion at any of the IMU's "

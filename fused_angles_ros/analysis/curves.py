@@ -6,6 +6,7 @@ import numpy as np
 
 from ..rotations import formulas
 from ..rotations.backends import ARRAY
+from .comparison import tilt_error
 from .parts import Part, Unwrapper
 from .thinning import Peaks, Spans
 
@@ -40,6 +41,8 @@ class Curves:
             values["std"] = np.where(angles.tilt_valid, np.degrees(part.estimate.tilt_std), np.nan)
         if part.truth is not None:
             values |= self._truths(tuple(part.truth), yaw, angles.yaw_valid)
+            error = tilt_error(angles, tuple(part.truth))
+            values["error"] = np.where(angles.tilt_valid, np.degrees(error), np.nan)
         for name, column in values.items():
             if name not in self.peaks:
                 self.peaks[name] = Peaks() if name in ANGLES else Peaks(1, _SENSOR_POINTS)

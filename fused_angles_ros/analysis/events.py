@@ -25,10 +25,19 @@ class Falls:
         self._starts_down = False
 
     @property
+    def starts_lying(self) -> bool:
+        """Or with an IMU that is mounted on its side."""
+        if not self._starts_down:
+            return False
+        first, tilt = self._events[0], self._first_tilt or 0.0
+        tips_over = tilt < self._settings.fallen_tilt < first["peak_tilt"]
+        return not (tips_over and first["peak_tilt"] > tilt + _TIPPED_BY)
+
+    @property
     def events(self) -> list[dict[str, Any]]:
         def counts(event: dict[str, Any]) -> bool:
             if event is self._events[0] and self._starts_down:
-                return event["peak_tilt"] > (self._first_tilt or 0.0) + _TIPPED_BY
+                return not self.starts_lying
             # In the first stride, the monitor cannot know yet how far the gait sways.
             is_early = event["time"] < _FIRST_STRIDE and event["type"] == "near_fall"
             return not (is_early and event["peak_tilt"] < self._settings.falling_tilt)

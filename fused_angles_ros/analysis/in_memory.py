@@ -9,7 +9,7 @@ from ..attitude.declaration import SettingError, unknown_names
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.opening import open_source
 from ..bags.source import Source
-from ..bags.tables import ArraySource
+from ..bags.tables.array_source import ArraySource
 from ..calibration.auto import choose
 from .outputs import Sink
 from .parts import Part, Window
@@ -41,7 +41,7 @@ def _result(source: Source, values: dict[str, Any]) -> Result:
     if not isinstance(values.get("truth", ""), (str, Path)):
         raise SettingError("truth must be the name of a topic or of a CSV file")
     settings, collector = Settings(**Settings.pick(values)), _Collector()
-    settings, choices = choose(source, settings, values) if values.get("auto") else (settings, [])
+    settings, choices = choose(source, settings, values, bool(values.get("auto")))
     summary = summarize(
         source,
         settings,
@@ -69,8 +69,10 @@ def from_arrays(
 
 def from_bag(path: str | Path, **settings: Any) -> Result:
     """From a bag or a CSV file. As `from_arrays`, and also `topic`, `columns` and `time_unit`."""
-    where = {
+    where: dict[str, Any] = {
         name: settings.pop(name) for name in ("topic", "columns", "time_unit") if name in settings
     }
-    with open_source(path, accel_topic=settings.get("accel_topic", ""), **where) as source:
+    given = Settings.parsed({name: value for name, value in settings.items() if value is not None})
+    where |= {"accel_topic": given.get("accel_topic", ""), "rate": given.get("filter_rate", 0.0)}
+    with open_source(path, **where) as source:
         return _result(source, settings)

@@ -23,9 +23,11 @@ th {{ color: #555; font-weight: 600; white-space: nowrap }}
 .falls {{ display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)) }}
 @media (max-width: 900px) {{ .plots, .falls {{ grid-template-columns: minmax(0, 1fr) }} }}
 .numbers td {{ text-align: right }}
-.alarm {{ background: #fdecea; border-left: 4px solid #c62828; padding: .5em 1em }}
+.verdict {{ font-size: 1.1em; border-left: 4px solid #999; padding: .6em 1em }}
+.alarm {{ background: #fdecea; border-color: #c62828 }} .odd {{ background: #fff6dd }}
+.good {{ background: #eaf6ec; border-color: #2e933c }}
 .index td, .index th {{ padding: .35em .8em; border-bottom: 1px solid #ddd }}
-.index .bad {{ background: #fdecea; font-weight: 600 }} .index .odd {{ background: #fff6dd }}
+.index .bad {{ background: #fdecea; font-weight: 600 }}
 </style></head><body>
 <h1>{title}</h1>
 {body}

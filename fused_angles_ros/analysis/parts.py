@@ -35,6 +35,9 @@ class Part(NamedTuple):
             imu=self.fed.imu.select(index),
             samples=select(self.fed.samples, index),
             swing=select(self.fed.swing, index),
+            zeros=int(np.count_nonzero(self.fed.imu.header_ns[index] == 0))
+            if self.fed.zeros
+            else 0,
         )
         truth = None if self.truth is None else self.truth[:, index]
         return Part(
@@ -53,14 +56,21 @@ class Window(NamedTuple):
     start: float = -math.inf
     end: float = math.inf
 
-    def of(self, whole: Iterable[Part]) -> Iterator[Part]:
-        """What lies inside. Nothing after it is read."""
+    def up_to_end(self, whole: Iterable[Part]) -> Iterator[Part]:
+        """Nothing from the first sample after the end on is used."""
         for part in whole:
-            inside = (part.elapsed >= self.start) & (part.elapsed <= self.end)
+            is_late = part.elapsed > self.end
+            if is_late.any():
+                if not is_late[0]:
+                    yield part.select(slice(int(is_late.argmax())))
+                return
+            yield part
+
+    def from_start(self, whole: Iterable[Part]) -> Iterator[Part]:
+        for part in whole:
+            inside = part.elapsed >= self.start
             if inside.any():
                 yield part if inside.all() else part.select(inside)
-            if part.elapsed[-1] > self.end:
-                return
 
 
 class Unwrapper:

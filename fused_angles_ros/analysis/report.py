@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from ..attitude.settings import BalanceSettings, Settings
 from ..errors import require
 from . import wording
 from .charts import Charts
@@ -18,6 +19,13 @@ def _html(figure: Any, name: str, script: bool = False) -> str:
     return figure.to_html(full_html=False, include_plotlyjs=script, config=_CONFIG, div_id=name)
 
 
+def _verdict(summary: dict[str, Any]) -> str:
+    trust, lean = map(text, wording.verdict(summary))
+    events = "".join(f"<br>{text(event)}" for event in wording.events(summary))
+    style = "alarm" if not wording.is_trusted(summary) else "odd" if summary["findings"] else "good"
+    return f'<p class="verdict {style}"><strong>{trust}</strong><br>{lean}{events}</p>'
+
+
 class Report(Sink):
     def __init__(self, path: Path, *_: Any) -> None:
         self.path, self._curves = path, Curves()
@@ -27,25 +35,26 @@ class Report(Sink):
         self._curves.add(part)
 
     def finish(self, summary: dict[str, Any]) -> None:
-        charts, errors = self._charts, wording.findings(summary, "error")
+        charts = self._charts
         numbers = (wording.angle_rows(summary), wording.truth_rows(summary))
         falls = [
             f"<div><strong>{text(wording.event_text(event))}</strong>"
-            f"{_html(charts.close_up(event, columns), f'fall-{number}')}</div>"
+            f"{_html(charts.close_up(event, columns, summary), f'fall-{number}')}</div>"
             for number, (event, columns) in enumerate(
                 self._curves.close_up_tables(summary["events"])
             )
         ]
         more = f" ({MOST_CLOSE_UPS} at most)" * (len(falls) < len(summary["events"]))
-        settings = summary["settings"].items()
+        settings = summary["settings"]
+        changed = Settings(**Settings.pick(settings)).changed()
+        changed |= BalanceSettings(**BalanceSettings.pick(settings)).changed()
         content = page(
             f"Fused angles: {Path(summary['bag']).resolve().name}",
-            f'<div class="alarm"><strong>{wording.UNTRUSTED}</strong>{table(errors)}</div>'
-            * bool(errors),
+            _verdict(summary),
+            table(wording.findings(summary)),
             f'<div class="row">{table(wording.facts(summary))}',
             *(f'<div class="numbers">{table(rows)}</div>' for rows in numbers if rows),
             "</div>",
-            table(wording.remarks(summary)),
             '<div class="plots">',
             _html(charts.over_time(summary), "time", script=True),
             _html(charts.lean(), "path"),
@@ -54,7 +63,7 @@ class Report(Sink):
             "sensors are in the driver's own units and axes.</p>",
             f'<h2>Falls, sample by sample{more}</h2><div class="falls">{"".join(falls)}</div>'
             * bool(falls),
-            "<h2>Settings</h2>",
-            table((name, "unset" if value in (None, "") else value) for name, value in settings),
+            "<h2>Settings that differ from the defaults</h2>",
+            table(changed.items()) if changed else "<p>None.</p>",
         )
         self.path.write_text(content, encoding="utf-8")

@@ -11,15 +11,18 @@ from ..bags.storage import BagError
 from ..calibration.auto import Choice
 from ..checks.finding import combined, plain
 from ..checks.review import Review
-from ..errors import printable
+from . import terminal, wording
 from .events import Falls
 from .outputs import Sink
 from .parts import Part, Window, parts
 from .statistics import Statistics
 from .tables import FORMAT_VERSION
-from .wording import findings as findings_of
 
 _WHOLE = Window()
+_ON_ITS_SIDE = (
+    "The recording starts far from upright. If the body stands then, the IMU is mounted at an "
+    "angle: give --base-frame and --mount-rpy, which fused-angles calibrate finds."
+)
 
 
 class NoResultError(BagError):
@@ -52,13 +55,13 @@ def summarize(
     def whole() -> Iterator[Part]:
         """The filter, the checks and the monitor run in from before the window."""
         nonlocal seconds
-        for part in parts(feed, settings):
+        for part in window.up_to_end(parts(feed, settings)):
             review.add(part.fed.batch(part.estimate.faults))
             seconds = part.elapsed[-1]
             yield part._replace(events=falls.add(part))
             progress(source.done)
 
-    for part in window.of(whole()):
+    for part in window.from_start(whole()):
         part = part._replace(truth=cursor(part.angles.stamp_ns)) if cursor else part
         for add in (statistics.add, *(sink.add for sink in sinks)):
             add(part)
@@ -70,6 +73,9 @@ def summarize(
     findings = [*feed.findings(), *review.findings(feed.scene)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
+    hints = feed.mounts.hints()
+    if falls.starts_lying and not base and all(each.code != "upside_down" for each in findings):
+        hints.append(_ON_ITS_SIDE)
     summary = {
         "format_version": FORMAT_VERSION,
         "bag": source.name,
@@ -79,11 +85,12 @@ def summarize(
         **statistics.result(),
         "findings": [finding.as_json() for finding in findings],
         "events": _within(falls.events, window),
-        "hints": feed.mounts.hints(),
+        "hints": hints,
         "settings": asdict(settings) | asdict(balance),
         "advice": plain(advice),
         "choices": [{"settings": plain(cure), "reason": reason} for cure, reason in choices],
         "truth": comparison.result(window) if comparison else None,
+        "inferred": source.inferred(),
     }
     for sink in sinks:
         sink.finish(summary)
@@ -110,9 +117,8 @@ def require_tilt(summary: dict[str, Any]) -> None:
     )
     if not any(finding["level"] == "error" for finding in summary["findings"]):
         text += " The filter needs about a second to be sure, and longer in motion. Record more."
-    found = (*findings_of(summary, "error"), *findings_of(summary, "warning"))
-    lines = [text, *(f"  {code}: {words}" for code, words in found)]
-    raise NoResultError("\n".join(map(printable, lines)), summary["advice"])
+    rows = [*wording.findings(summary), *wording.inferred(summary)]
+    raise NoResultError("\n".join([text, *terminal.paragraphs(rows)]), summary["advice"])
 
 
 def holds_tilt(summary: dict[str, Any]) -> bool:

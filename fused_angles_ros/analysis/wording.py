@@ -7,7 +7,8 @@ from typing import Any
 from ..checks.finding import as_flags, combined
 
 UNTRUSTED = "Warning: do not trust these angles yet."
-_EVENTS_SHOWN = 8
+_EVENTS_SHOWN = 5
+_MOSTLY_VALID = 0.9
 
 
 def _percent(share: float) -> str:
@@ -15,24 +16,65 @@ def _percent(share: float) -> str:
     return f"{floor(share * 1000 + 1e-9) / 10:g} %"
 
 
+def is_trusted(summary: dict[str, Any]) -> bool:
+    return all(finding["level"] != "error" for finding in summary["findings"])
+
+
+def verdict(summary: dict[str, Any]) -> list[str]:
+    """Whether the angles can be trusted, how far the body leant, and whether it fell."""
+    share, largest = summary["shares"]["tilt_valid"], summary["largest_tilt"]
+    valid = f"{_percent(share)} of the tilts are valid"
+    if not is_trusted(summary) or not largest:
+        trust = UNTRUSTED
+    elif summary["findings"]:
+        trust = f"These angles can be used, but read the findings below: {valid}."
+    elif share < _MOSTLY_VALID:
+        trust = f"Use only the angles that are flagged valid: {valid}."
+    else:
+        trust = f"These angles can be trusted: no check found a fault, and {valid}."
+    if not largest:
+        return [trust, "No sample has a valid tilt."]
+    lean = f"The largest tilt is {degrees(largest['angle']):.1f}° at {largest['time']:.2f} s."
+    falls = sum(event["type"] == "fall" for event in summary["events"])
+    outcome = f"It fell {_times(falls)}" if falls else "No fall was seen"
+    if near := len(summary["events"]) - falls:
+        outcome += f", and it nearly fell {_times(near)}"
+    return [trust, f"{lean} {outcome}."]
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count} times")
+
+
 def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    shares, largest = summary["shares"], summary["largest_tilt"]
-    tilt = f"{degrees(largest['angle']):.1f}° at {largest['time']:.2f} s" if largest else "-"
-    reason, start = (
-        summary["topic_reason"],
-        f", from {summary['start']:.2f} s" * (summary["start"] > 0),
-    )
-    rate = f" at {summary['rate']:.1f} Hz" if summary["rate"] else ""
+    shares, source = summary["shares"], summary["bag"]
+    if summary["topic"]:
+        source += f", {summary['topic']} ({summary['topic_reason']})"
+    samples = f"{summary['samples']} in {summary['duration']:.2f} s"
+    if summary["rate"]:
+        samples += f" at {summary['rate']:.1f} Hz"
+    if summary["start"] > 0:
+        samples += f", from {summary['start']:.2f} s"
+    frames = ", ".join(summary["frames"][:5])
     valid = (f"{name} {_percent(shares[name + '_valid'])}" for name in ("tilt", "yaw", "rates"))
     return [
-        ("topic", f"{summary['topic']} ({reason})") if summary["topic"] else ("input", reason),
-        ("body frame", ", ".join(summary["frames"][:5])),
-        ("tilt source", summary["settings"]["tilt_source"]),
-        ("samples", f"{summary['samples']} in {summary['duration']:.2f} s{rate}{start}"),
-        ("valid", ", ".join(valid)),
-        ("quasi-static", _percent(shares["quasi_static"])),
-        ("largest tilt", tilt),
+        ("input", source),
+        *inferred(summary),
+        ("samples", samples),
+        ("angles", f"of the frame {frames}, with tilt_source {summary['settings']['tilt_source']}"),
+        ("valid", f"{', '.join(valid)}; quasi-static {_percent(shares['quasi_static'])}"),
+        *_choices(summary),
+        *_truth_remarks(summary),
     ]
+
+
+def inferred(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """How a table was read, and in which units in the end."""
+    if not summary["inferred"]:
+        return []
+    settings = summary["settings"]
+    units = f"gravity is {settings['gravity']:g} and gyro_unit is {settings['gyro_unit']}"
+    return [("read as", "; ".join([*summary["inferred"], units]))]
 
 
 def angle_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
@@ -80,45 +122,29 @@ def event_text(event: dict[str, Any]) -> str:
     return f"{event_name(event)} {', '.join(times)}, {peak}{turned}"
 
 
-def findings(summary: dict[str, Any], level: str) -> list[tuple[str, str]]:
-    def text(finding: dict[str, Any]) -> str:
+def events(summary: dict[str, Any]) -> list[str]:
+    lines = [event_text(event) for event in summary["events"][:_EVENTS_SHOWN]]
+    if more := len(summary["events"]) - len(lines):
+        lines.append(f"{more} more are in the JSON")
+    return lines
+
+
+def findings(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """The errors first, then the warnings and the hints."""
+    rows = []
+    for finding in sorted(summary["findings"], key=lambda each: each["level"] != "error"):
         cures = [finding["cure"]] if finding["cure"] else finding["alternatives"]
         flags = " or ".join(shlex.join(as_flags(cure)) for cure in cures)
-        return finding["message"] + (f" Cure: {flags}" if flags else "")
+        text = finding["message"] + (f" Cure: {flags}" if flags else "")
+        rows.append((f"{finding['level']} {finding['code']}", text))
+    return (rows or [("findings", "none")]) + [("hint", hint) for hint in summary["hints"]]
 
-    return [(each["code"], text(each)) for each in summary["findings"] if each["level"] == level]
 
-
-def choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
+def _choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """What --auto chose, and the flags that repeat it."""
     made = [(choice["settings"], choice["reason"]) for choice in summary["choices"]]
     rows = [("auto", f"{shlex.join(as_flags(cure))} ({why})") for cure, why in made]
-    flags = shlex.join(as_flags(combined(cure for cure, _ in made)))
-    return rows + [("the same without --auto", flags)] * bool(rows)
-
-
-def remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    """All but the errors, which go first."""
-    warnings = findings(summary, "warning") if summary["findings"] else [("findings", "none")]
-    events = [("event", event_text(event)) for event in summary["events"][:_EVENTS_SHOWN]]
-    if more := len(summary["events"]) - len(events):
-        events.append(("events", f"{more} more are in the JSON"))
-    return (
-        choices(summary)
-        + _truth_remarks(summary)
-        + warnings
-        + events
-        + [("hint", hint) for hint in summary["hints"]]
-    )
-
-
-def terminal_lines(summary: dict[str, Any]) -> list[str]:
-    lines = []
-    if errors := findings(summary, "error"):
-        lines = [UNTRUSTED, *(f"  {code}: {text}" for code, text in errors), ""]
-    lines += [summary["bag"], *(f"  {name:<14}{text}" for name, text in facts(summary)), ""]
-    lines += ["  {:<8}{:>9}{:>9}{:>9}".format(*row) for row in angle_rows(summary)]
-    if rows := truth_rows(summary):
-        lines += ["", *("  {:<15}{:>10}{:>10}{:>10}{:>9}".format(*row) for row in rows)]
-    others = [f"  {name}: {text}" for name, text in remarks(summary)]
-    return lines + [""] * bool(others) + others
+    if made:
+        flags = as_flags(combined(cure for cure, _ in made))
+        rows.append(("the same without --auto", shlex.join(flags)))
+    return rows

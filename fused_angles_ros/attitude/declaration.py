@@ -1,9 +1,8 @@
 """One declaration for each setting, from which parameters, flags and docs all follow."""
 
-import argparse
 import difflib
 import re
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
@@ -88,6 +87,11 @@ class Declared:
         for name, value in self.parsed(vars(self)).items():
             object.__setattr__(self, name, value)
 
+    def changed(self) -> dict[str, Any]:
+        """The settings that are not at their default."""
+        specs = self.specs()
+        return {name: value for name, value in vars(self).items() if value != specs[name].default}
+
     @classmethod
     def parsed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """Those of `values` that belong to this group, each checked and in its own type."""
@@ -102,36 +106,6 @@ class Declared:
                     f"{name} is {value!r}, but must be {specs[name].allowed}{unit}"
                 ) from None
         return result
-
-    @classmethod
-    def add_flags(cls, parser: argparse.ArgumentParser, title: str) -> None:
-        """One flag for each setting. A flag that is not given leaves no attribute."""
-        # Or argparse would take -1e-3 for a flag.
-        parser._negative_number_matcher = re.compile(r"-\.?\d")
-        group = parser.add_argument_group(title)
-        for name, spec in cls.specs().items():
-            shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or None}
-            if spec.is_vector:
-                shape = {"nargs": 3, "metavar": ("X", "Y", "Z")}
-            elif isinstance(spec.default, bool):
-                shape = {"nargs": "?", "const": True, "metavar": "true|false"}
-            default = "" if spec.default in (None, "") else f" Default: {spec.default}."
-            group.add_argument(
-                "--" + name.replace("_", "-"),
-                default=argparse.SUPPRESS,
-                help=(spec.help + default).replace("%", "%%"),
-                **shape,
-            )
-
-    @classmethod
-    def spelt_out(cls, words: Sequence[str]) -> list[str]:
-        """A command line in which no boolean flag takes the next word for its value by mistake."""
-        specs = cls.specs().items()
-        flags = {"--" + n.replace("_", "-") for n, spec in specs if isinstance(spec.default, bool)}
-        return [
-            word + "=true" * (word in flags and not is_boolean(following))
-            for word, following in zip(words, [*words[1:], ""])
-        ]
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -81,8 +81,9 @@ def recordings_in(path: Path, skipped: Path) -> list[Path]:
         is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
         return ([folder] if is_split else list(parts.values())) + deeper
 
+    tables = (each for each in path.glob("*") if each.suffix.lower() in (".csv", ".tsv"))
     try:
-        return (search(path) or sorted(path.glob("*.csv")) or [path]) if path.is_dir() else [path]
+        return (search(path) or sorted(tables) or [path]) if path.is_dir() else [path]
     except OSError as error:
         raise BagError(
             f"Cannot search {error.filename}: {error.strerror}. Check the permissions."

@@ -9,20 +9,8 @@ from .files import is_bag_file
 from .recording import Recording
 from .source import BagSource, Source
 from .storage import BagError
-
-
-def _is_table(path: Path) -> bool:
-    if not path.is_file() or is_bag_file(path):
-        return False
-    if path.suffix.lower() in (".csv", ".tsv"):
-        return True
-    from .csv_file import CsvFile
-
-    try:  # Under any other name, only a header makes it one.
-        CsvFile(path, ())
-    except BagError:
-        return False
-    return True
+from .tables.csv_file import NoHeaderError, TableOptions
+from .tables.csv_source import CsvSource
 
 
 @contextmanager
@@ -32,12 +20,16 @@ def open_source(
     accel_topic: str = "",
     columns: Mapping[str, str] | None = None,
     time_unit: str = "",
+    rate: float = 0.0,
 ) -> Iterator[Source]:
+    """Any file that is no bag is tried as a table. The last three arguments are for those."""
     path = Path(os.path.expanduser(name))
-    if _is_table(path) or (columns and path.is_file() and not is_bag_file(path)):
-        from .tables import CsvSource
-
-        yield CsvSource(path, topic, columns, time_unit)
+    if path.is_file() and not is_bag_file(path):
+        try:
+            source = CsvSource(path, TableOptions(columns, time_unit, topic, rate))
+        except NoHeaderError as error:
+            raise BagError(f"{path} is no bag, and no table that can be read. {error}") from None
+        yield source
     else:
         with Recording(path) as recording:
             yield BagSource(recording, topic, accel_topic)

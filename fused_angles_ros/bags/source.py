@@ -1,9 +1,11 @@
 """One IMU's messages from wherever they are kept, with what else is known of the robot."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..attitude.frames import Link
+from ..attitude.settings import RADIANS_PER_UNIT, Settings
 from ..checks.finding import Finding
 from ..messages.arrays import ImuArrays
 from .recording import Recording
@@ -19,6 +21,9 @@ class Source:
     """Whether `batches` should, which takes time."""
     has_headers = True
     """If not, a stamp of zero is a time like any other."""
+    has_gyro = True
+    stated_settings: Mapping[str, Any] = {}
+    """Those that follow from the units in a table's header."""
     done = 0.0
     """How far the latest pass has come, from 0 to 1."""
 
@@ -44,6 +49,19 @@ class Source:
 
     def findings(self) -> list[Finding]:
         return []
+
+    def inferred(self) -> list[str]:
+        """What had to be worked out in order to read it."""
+        return []
+
+    def with_stated_units(self, settings: Settings, given: Collection[str]) -> Settings:
+        """The user's settings win: those that are `given`, or are not at their default."""
+        kept = {*given, *settings.changed()}
+        stated = Settings(**self.stated_settings)
+        gain = RADIANS_PER_UNIT[stated.gyro_unit] * stated.gyro_scale[0]
+        if 0.5 < abs(settings.gyro_scale[0]) / gain < 2:  # The scale already holds the unit.
+            kept.add("gyro_unit")
+        return replace(settings, **{n: v for n, v in self.stated_settings.items() if n not in kept})
 
 
 class BagSource(Source):

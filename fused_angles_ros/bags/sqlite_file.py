@@ -32,7 +32,7 @@ class SqliteFile(Storage):
         self._apply_logs(scratch)
         pages = Pages(self.bytes_at, self.size)
         last = pages.page(pages.count)
-        torn = max(cell_starts(last), default=0) >= len(last.rstrip(b"\0"))
+        torn = max(cell_starts(last), default=-1) >= len(last.rstrip(b"\0"))
         # SQLite reads the missing part of a page as zeros, which would be wrong values.
         if torn or len(last) < pages.size or pages.count < pages.stated_count:
             self._survey_pages()

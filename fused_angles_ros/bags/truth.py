@@ -1,7 +1,6 @@
 """A true orientation, from a topic or from a table of quaternions, at any stamps."""
 
 import os
-import re
 import struct
 from collections.abc import Iterator
 from itertools import islice
@@ -10,13 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ..messages.poses import POSE_TYPES, decode_pose
-from .csv_file import CsvFile
-from .csv_header import QUATERNION
 from .source import BagSource, Source
 from .storage import BagError
+from .tables.csv_file import CsvFile, NoHeaderError, TableOptions
+from .tables.header import ROLES_OF, ColumnError
+from .tables.names import QUATERNION
 
 Track = tuple[np.ndarray, np.ndarray]
 """Stamps, and quaternions as columns: NaN where there is none, or it is not to be scored."""
+_TABLE_CURE = "A truth needs one time, and one qx,qy,qz,qw."
 _BATCH = 8192
 _GAP_STEPS, _GAP_NS = 3, 50_000_000
 
@@ -30,10 +31,11 @@ class Truth:
             self._recording, self._topic = source.recording, named[0]
         elif path.is_file():
             try:
-                self._file = CsvFile(path, QUATERNION)
-            except BagError as error:  # The flags that it names are for the IMU's table.
-                cause = re.sub(r"[^.]*--(topic|columns).*", "", str(error))
-                raise BagError(f"{cause} A truth needs one time, and one qx,qy,qz,qw.") from None
+                self._file = CsvFile(path, QUATERNION, TableOptions())
+            except ColumnError as error:  # The flags in its cure are for the IMU's table.
+                raise BagError(f"{error.cause} {_TABLE_CURE}") from None
+            except NoHeaderError:
+                raise BagError(f"{path} has no header. {_TABLE_CURE}") from None
         else:
             raise BagError(
                 f"The truth {name!r} is no file, and no pose, odometry or IMU topic of the "
@@ -48,7 +50,7 @@ class Truth:
 
     def _from_table(self) -> Iterator[Track]:
         for columns in self._file.batches():
-            quat = np.array([columns[role] for role in QUATERNION])
+            quat = np.array([columns[role] for role in ROLES_OF[QUATERNION]])
             stamp_ns = np.where(columns["stamp"] != 0, columns["stamp"], columns["time"])
             yield stamp_ns, np.where(columns.get("scored", 1) > 0, quat, np.nan)
 

@@ -21,13 +21,16 @@ class Choice(NamedTuple):
 
 
 def choose(
-    source: Source, settings: Settings, fixed: Collection[str] = ()
+    source: Source, settings: Settings, fixed: Collection[str] = (), auto: bool = True
 ) -> tuple[Settings, list[Choice]]:
-    """Leaves alone what is `fixed`, and what is not at its default."""
-    kept = {
-        *fixed,
-        *(n for n, spec in Settings.specs().items() if getattr(settings, n) != spec.default),
-    }
+    """Leaves alone what is `fixed`, and what is not at its default.
+
+    Without `auto`, only the units that the source states are taken.
+    """
+    kept = {*fixed, *settings.changed()}
+    settings = source.with_stated_units(settings, fixed)
+    if not auto:
+        return settings, []
     choices: list[Choice] = []
 
     def take(cure: Cure, reason: str) -> bool:
@@ -38,7 +41,8 @@ def choose(
         choices.append(Choice(cure, reason))
         return True
 
-    take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
+    if source.has_gyro:
+        take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
     if tick_at(source.message_type):
         take({"stamp_source": "tick"}, "The messages have the device's own counter.")
     tree = StaticTree(source.static_transforms())

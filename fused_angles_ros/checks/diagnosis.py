@@ -124,7 +124,10 @@ def _without_quaternion(view: View) -> Diagnosis:
     """The accelerometer also feels a swing, a spin or a shove, so the filter must confirm it."""
     fit = comparisons.gyro_against_accelerometer(view)
     gyro_map = fit.best(view.settings)
-    if gyro_map.cure and (view.troubles_filter or view.filter_is_mostly_unsure):
+    # Degrees that are read as radians can spin the filter's world so fast that any force averages
+    # out, so the filter is no witness to those. Nor does any body tilt 57 times more than it seems.
+    is_in_degrees = gyro_map.cure.get("gyro_unit") == "deg/s" and fit.explains(gyro_map)
+    if gyro_map.cure and (is_in_degrees or view.troubles_filter or view.filter_is_mostly_unsure):
         return Diagnosis((Explanation(gyro_map.cure),))
     is_off = gyro_map.changes or fit.disagrees(gyro_map)
     return Diagnosis(suspect=Suspect.GYRO if is_off and view.troubles_filter else None)

@@ -119,6 +119,12 @@ class GyroFit:
         moving = int((size > 2 * rate).sum())
         return apart >= _LEAST_WINDOWS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
 
+    def explains(self, gyro_map: GyroMap) -> bool:
+        """Whether the other source clearly moves, and as this map of the gyro says."""
+        moving = np.count_nonzero(length(self._seen) > self._tolerance.rate)
+        most_left = (1 - self._tolerance.explained) * self._total
+        return bool(moving >= _LEAST_WINDOWS and self._left(gyro_map.matrix) < most_left)
+
     def best(self, settings: Settings) -> GyroMap:
         """The present map, unless another is better by a factor of two for each change."""
         present = present_map(settings)

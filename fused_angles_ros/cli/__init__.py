@@ -4,13 +4,20 @@
 import argparse
 import os
 import sys
+from typing import NoReturn
 
-from ..attitude.settings import Settings
+from ..analysis.terminal import wrapped
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
 from . import analyze, batch, calibrate, options, sample, watch
 
 VERSION = "0.2.0"
 _COMMANDS = (calibrate, watch, analyze, batch, sample)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Without the usage, which would bury the error."""
+        self.exit(2, f"fused-angles: error: {printable(message)}\nSee: {self.prog} --help\n")
 
 
 class _Version(argparse.Action):
@@ -22,7 +29,7 @@ class _Version(argparse.Action):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="fused-angles", description=__doc__)
+    parser = _Parser(prog="fused-angles", description=__doc__)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, dest="command")
     for module in _COMMANDS:
@@ -39,14 +46,18 @@ def main(argv: list[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # For a terminal without the ° sign.
     words = sys.argv[1:] if argv is None else argv
-    arguments = _parser().parse_args(Settings.spelt_out(words), argparse.Namespace(words=words))
+    given = argparse.Namespace(words=words)
+    arguments, unknown = _parser().parse_known_args(options.spelt_out(words), given)
+    if unknown:
+        arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     stop_like_ctrl_c()
     try:
         status = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except FusedAnglesError as error:
-        lines = f"fused-angles: error: {error}".split("\n")
+        first, *rest = f"fused-angles: error: {error}".split("\n")
+        lines = [*wrapped(first), *rest] if sys.stderr.isatty() else [first, *rest]
         lines += options.next_lines(arguments, getattr(error, "advice", {}))
         print("\n".join(map(printable, lines)), file=sys.stderr)
         return 1

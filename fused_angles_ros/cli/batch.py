@@ -24,6 +24,7 @@ def _formats(text: str) -> list[str]:
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s BAG [BAG ...] --out FOLDER [--auto] [more options]"
     parser.add_argument(
         "recordings", nargs="+", metavar="BAG", help="bags, CSV files, or folders of bags"
     )
@@ -37,7 +38,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=_positive, metavar="N", help="Default: one for each core")
     where.add_argument("--scheduler", default="", metavar="ADDRESS", help="use a Dask cluster")
-    options.declare(parser)
+    options.declare_common(parser)
+    options.declare_settings(parser)
 
 
 def _show(row: dict[str, Any]) -> None:

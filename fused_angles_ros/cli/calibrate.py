@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..attitude.settings import Settings
 from ..errors import printable, require_ros
 from . import options
 
@@ -30,7 +31,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--base-frame", default="", metavar="NAME", help="Default: as on /tf_static, or base_link"
     )
     parser.add_argument("--force", action="store_true", help="replace a file that exists")
-    options.declare_tables(parser)
+    options.declare_tables(parser).add_argument(
+        "--filter-rate", type=float, default=0.0, metavar="HZ", help="if it has no times"
+    )
 
 
 def _from_recording(arguments: argparse.Namespace) -> "Calibration":
@@ -45,6 +48,7 @@ def _from_recording(arguments: argparse.Namespace) -> "Calibration":
         settings.accel_topic,
         arguments.columns,
         arguments.time_unit,
+        Settings(filter_rate=arguments.filter_rate).filter_rate,
     ) as source:
         review, scene = examined(source, settings)
         cures = {name: value for f in review.findings(scene) for name, value in f.cure.items()}

@@ -1,16 +1,26 @@
 """What the commands that read recordings share: their settings, and the line to run next."""
 
 import argparse
+import re
 import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..analysis.outputs import KINDS
-from ..attitude.declaration import SettingError, SettingsT, is_boolean
+from ..attitude.declaration import SettingError, SettingsT, Spec, is_boolean
 from ..attitude.settings import BalanceSettings, Settings
 from ..errors import printable
+
+_GROUPS = {
+    "the sources of the angles": "tilt_source yaw_source yaw_offset max_tilt_std",
+    "the mount": "base_frame mount_rpy moving_mount imu_frame default_frame",
+    "time": "stamp_source filter_rate max_gap",
+    "for --bag": "publish_tf tf_rate tf_mode orientation_stddev angular_velocity_stddev "
+    "linear_acceleration_stddev",
+}
+"""For --help. The other settings are the driver's."""
 
 
 def _columns(text: str) -> dict[str, str]:
@@ -20,8 +30,8 @@ def _columns(text: str) -> dict[str, str]:
     return {role.strip().lower(): name for role, _, name in pairs}
 
 
-def declare_tables(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("for a CSV file")
+def declare_tables(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("for a table")
     group.add_argument(
         "--columns",
         type=_columns,
@@ -31,21 +41,57 @@ def declare_tables(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--time-unit", default="", choices=("s", "ms", "us", "ns"), help="if it is not clear"
     )
+    return group
 
 
-def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
-    parser.add_argument("--force", action="store_true", help="replace outputs that exist")
+def declare_common(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--auto",
         action="store_true",
         help="use the bag's mount, the best sources and each sure cure. Settings you give win",
     )
+    parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="the robot's YAML")
     parser.add_argument("--node", default="", metavar="NAME", help="whose section of it to use")
+    parser.add_argument("--force", action="store_true", help="replace outputs that exist")
+
+
+def declare_settings(parser: argparse.ArgumentParser) -> None:
     declare_tables(parser)
-    Settings.add_flags(parser, "settings, which override the parameter file")
-    BalanceSettings.add_flags(parser, "thresholds for falls, as for balance_monitor")
+    # Or argparse would take -1e-3 for a flag.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    specs = Settings.specs()
+    for title, names in _GROUPS.items():
+        _add_flags(parser, title, {name: specs.pop(name) for name in names.split()})
+    _add_flags(parser, "the driver's units and conventions", specs)
+    _add_flags(parser, "thresholds for falls, as for balance_monitor", BalanceSettings.specs())
+
+
+def _add_flags(parser: argparse.ArgumentParser, title: str, specs: Mapping[str, Spec]) -> None:
+    """One flag for each setting. A flag that is not given leaves no attribute."""
+    group = parser.add_argument_group(title)
+    for name, spec in specs.items():
+        shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or "VALUE"}
+        if spec.is_vector:
+            shape = {"nargs": 3, "metavar": ("X", "Y", "Z")}
+        elif isinstance(spec.default, bool):
+            shape = {"nargs": "?", "const": True, "metavar": "true|false"}
+        default = "" if spec.default in (None, "") else f" Default: {spec.default}."
+        text = (spec.help + default).replace("%", "%%")
+        group.add_argument(_flag(name), default=argparse.SUPPRESS, help=text, **shape)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def spelt_out(words: Sequence[str]) -> list[str]:
+    """A command line in which no boolean flag takes the next word for its value by mistake."""
+    flags = {_flag(n) for n, spec in Settings.specs().items() if isinstance(spec.default, bool)}
+    return [
+        f"{word}=true" if word in flags and not is_boolean(following) else word
+        for word, following in zip(words, [*words[1:], ""])
+    ]
 
 
 def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
@@ -95,7 +141,7 @@ def common(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _without(words: list[str], name: str) -> list[str]:
     """The command line less a setting's flag and its values."""
-    flag, spec, kept = "--" + name.replace("_", "-"), Settings.specs()[name], []
+    flag, spec, kept = _flag(name), Settings.specs()[name], []
     skip = 0
     for word, following in zip(words, [*words[1:], ""]):
         if word == flag:

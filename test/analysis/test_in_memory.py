@@ -59,9 +59,9 @@ def test_a_window_has_the_rows_of_the_whole_and_only_its_own_events(source, tmp_
     bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(striding(14, 100, fall_at=8)))
     whole = from_bag(bag, tilt_source=source)
     table, summary = from_bag(bag, tilt_source=source, start=7, end=10)
-    assert (
-        table.equals(whole.table[700:1001]) and summary["events"] == whole.summary["events"] != []
-    )
+    assert table.equals(whole.table[700:1001])
+    (event,), (same,) = summary["events"], whole.summary["events"]
+    assert event | {"peak_tilt": same["peak_tilt"]} == same
     assert (summary["start"], summary["duration"], summary["findings"]) == (7, 3, [])
     assert from_bag(bag, tilt_source=source, start=12, end=None).summary["events"] != []
     early = from_bag(bag, tilt_source=source, end=7).summary

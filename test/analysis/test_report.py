@@ -10,7 +10,7 @@ from fused_angles_ros.analysis.outputs import Sink
 from fused_angles_ros.analysis.summary import summarize
 from fused_angles_ros.analysis.thinning import Peaks, Spans
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
-from fused_angles_ros.bags.tables import ArraySource
+from fused_angles_ros.bags.tables.array_source import ArraySource
 from motion import striding
 
 
@@ -41,7 +41,7 @@ def test_a_close_up_has_every_sample_around_a_fall_and_the_axes_fit(tmp_path, ba
     analyze(bag, Settings(tilt_source="filtered"), outputs={"report": tmp_path / "a.html"})
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert 12 < float(re.findall(r'"range":\[-[\d.]+,([\d.]+)\]', page)[-1]) < 16
-    assert all(word in page for word in ("tilt_std", '"text":"gyro"', '"text":"accelerometer"'))
+    assert all(word in page for word in ("tilt_std", '"text":"gyro', "rad", '"text":"accelerometer'))
 
 
 def test_thinning_keeps_every_peak():

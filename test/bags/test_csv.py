@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.analysis import from_bag
-from fused_angles_ros.bags.csv_file import MAX_LINE
+from fused_angles_ros.bags.tables.text import MAX_LINE
 from fused_angles_ros.errors import FusedAnglesError
 from reference import START_NS, assert_fields, expected_fields, imu_of, swaying, up_of
 
@@ -97,6 +97,7 @@ def test_the_headers_of_other_tools(read):
         ("Timestamp", lambda n: str(10**7 * n), 0),
         ("time (µs)", lambda n: str(10**4 * n), 0),
         ("stamp", lambda n: str(START_NS // 10**6 + 10 * n), START_NS),
+        ("time", dated("%m/%d/%Y %H:%M:%S.%f"), 800 * 10**9),
         ("date", dated("%Y-%m-%dT%H:%M:%S.%f%z"), START_NS),
         ("time", dated("%d.%m.%Y %H:%M:%S.%f +02:00"), START_NS),
     ],
@@ -132,11 +133,10 @@ def test_as_people_save_it(read, name):
         (CLEAN.replace("\n0.05,", "\n0.05,x"), "line 7, column 'gx': 'x.*' is no number"),
         (CLEAN.replace("\n0.05,", "\n0.05\n"), "line 7: it has too few"),
         (CLEAN.replace("\n0.05,", "\n,"), "line 7, column 'time'"),
-        (CLEAN.replace("qx", "gyro_x"), "both 'gx' and 'gyro_x'.*--columns"),
+        (CLEAN.replace("qx,qy,qz", "wx,wy,wz"), "both 'gx' and 'wx'.*--columns"),
         (CLEAN.replace("qw", "other"), "known as qw.*--columns qw=NAME"),
         (CLEAN.partition("\n")[2], "no header"),
         (text_of(time=lambda n: str(n * 0.3)), "unit of time. Give --time-unit"),
-        (text_of(time=dated("%m/%d/%Y %H:%M:%S.%f")), "which is the day"),
         (CLEAN + "1" * MAX_LINE, "line 302.*the limit"),
         (
             text_of("t," + ",".join(f"{s}_{f}" for s in "uv" for f in FIELDS[:6])),

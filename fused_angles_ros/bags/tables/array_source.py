@@ -1,19 +1,19 @@
-"""IMU samples from a table: a CSV file, or arrays in memory."""
+"""IMU samples from arrays in memory."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..checks.finding import Finding
-from ..errors import FusedAnglesError
-from ..messages.arrays import ImuArrays
-from .csv_file import CsvFile
-from .csv_header import ACCELERATION, GYRO, QUATERNION
-from .source import Source
+from ...errors import FusedAnglesError
+from ...messages.arrays import ImuArrays
+from ..source import Source
+from .header import ROLES_OF
+from .names import ACCELEROMETER, GYRO, QUATERNION
 
-_VALUES = (*QUATERNION, "q_mark", *GYRO, "g_mark", *ACCELERATION, "a_mark")
+_MARKS = {QUATERNION: "q_mark", GYRO: "g_mark", ACCELEROMETER: "a_mark"}
+_ROWS = [role for quantity, mark in _MARKS.items() for role in (*ROLES_OF[quantity], mark)]
+"""Those of `ImuArrays.values`. A mark is the first covariance, which is -1 for an absent field."""
 _BATCH = 16384
 
 
@@ -21,40 +21,20 @@ class ArrayError(FusedAnglesError, ValueError):
     """Arrays of a wrong shape or content."""
 
 
-def _batch(columns: Mapping[str, np.ndarray], frame_ids: list[str]) -> ImuArrays:
+def imu_arrays(columns: Mapping[str, np.ndarray], frame_ids: list[str]) -> ImuArrays:
+    """From columns by their roles. New frame ids are added to the list."""
     stamp_ns = columns["stamp"]
-    values = np.zeros((len(_VALUES), len(stamp_ns)))
-    values[_VALUES.index("q_mark")] = 0 if "qw" in columns else -1
-    for row, role in zip(values, _VALUES):
+    values = np.zeros((len(_ROWS), len(stamp_ns)))
+    for quantity, mark in _MARKS.items():
+        if ROLES_OF[quantity][0] not in columns:
+            values[_ROWS.index(mark)] = -1
+    for row, role in zip(values, _ROWS):
         if role in columns:
             row[:] = columns[role]
     names, frame = np.unique(columns.get("frame_id", [""]), return_inverse=True)
     frame_ids += [name for name in names.tolist() if name not in frame_ids]
     codes = np.array([frame_ids.index(name) for name in names])[frame] + 0 * stamp_ns
     return ImuArrays(frame_ids, codes, columns["time"], stamp_ns, values, values[:0])
-
-
-class CsvSource(Source):
-    def __init__(
-        self, path: Path, topic: str, columns: Mapping[str, str] | None, time_unit: str
-    ) -> None:
-        self._file = CsvFile(path, (*GYRO, *ACCELERATION), columns, time_unit, topic)
-        self.name, self.topic, self.reason = str(path), topic, "a table"
-        self.has_headers = "stamp" in self._file.columns
-
-    def batches(self) -> Iterator[ImuArrays]:
-        frame_ids: list[str] = []
-        for columns in self._file.batches():
-            units = (self._file.times[role].unit for role in sorted(self._file.times))
-            self.done, self.reason = (
-                self._file.done,
-                f"a table, with times in {next(filter(None, units), 's')}",
-            )
-            yield _batch(columns, frame_ids)
-
-    def findings(self) -> list[Finding]:
-        text = f"The last line, {self._file.cut_line}, is not whole and is left out."
-        return [Finding("truncated", text)] if self._file.cut_line else []
 
 
 def _checked(name: str, values: Any, *shape: int) -> np.ndarray:
@@ -86,11 +66,13 @@ class ArraySource(Source):
             np.int64
         )
         self._columns = {"time": stamp_ns, "stamp": stamp_ns}
-        fields = [("gyro", gyro, GYRO), ("acceleration", acceleration, ACCELERATION)]
-        fields += [("orientation", orientation, QUATERNION)] * (orientation is not None)  # type: ignore[list-item]
-        for name, values, roles in fields:
+        fields = [("gyro", gyro, GYRO), ("acceleration", acceleration, ACCELEROMETER)]
+        if orientation is not None:
+            fields.append(("orientation", orientation, QUATERNION))
+        for name, values, quantity in fields:
+            roles = ROLES_OF[quantity]
             self._columns |= zip(roles, _checked(name, values, len(time), len(roles)).T)
 
     def batches(self) -> Iterator[ImuArrays]:
         for start in range(0, len(self._columns["time"]), _BATCH):
-            yield _batch({k: v[start : start + _BATCH] for k, v in self._columns.items()}, [""])
+            yield imu_arrays({k: v[start : start + _BATCH] for k, v in self._columns.items()}, [""])

@@ -1,0 +1,1 @@
+"""Samples from tables: text files as loggers write them, and arrays in memory."""

@@ -1,0 +1,146 @@
+"""Reads a column's name as a person does: by the quantity, the axis and the unit in its words."""
+
+import re
+from typing import NamedTuple
+
+GYRO, ACCELEROMETER, QUATERNION = "gyro", "accelerometer", "quaternion"
+TIME, COUNTER = "time", "counter"
+
+_SENSORS = {
+    GYRO: "gyroscope gyro gyr omega rate angular_velocity angular_speed angular_vel ang_vel",
+    ACCELEROMETER: "accelerometer acceleration accel accl acc gf g_force specific_force",
+    QUATERNION: "quaternions quaternion quat orientation",
+}
+_ABBREVIATIONS = {GYRO: "g w", ACCELEROMETER: "a", QUATERNION: "q rotation"}
+"""These count only in a name that has none of the words above."""
+_TIMES = "timestamp time stamp date ts t elapsed clock zeit"
+_COUNTERS = "counter count cnt index idx sample packet seq frame"
+_NOT_A_READING = (
+    "magnetometer magnetic mag compass euler angle roll pitch yaw free user gravity grav earth "
+    "bias offset covariance std stddev variance accuracy max min delta dt inc integral interval "
+    "relative temperature temp angular_acceleration angular_accel angular_acc ang_acc"
+)
+_OTHER_WORDS = "raw corrected calibrated imu chip rtc host device sensor motion fine linear lin"
+
+_PER_SECOND = r"(?:_?(?:per_?|p)?s(?:ec(?:ond)?)?(?:_1)?)?"
+_UNITS = {
+    GYRO: {
+        "mdps": "mdps|mdeg" + _PER_SECOND,
+        "mrad/s": "mrad" + _PER_SECOND,
+        "deg/s": "dps|deg(?:rees?)?" + _PER_SECOND,
+        "rad/s": "rad(?:ians?)?" + _PER_SECOND,
+    },
+    ACCELEROMETER: {
+        "m/s²": "m_?(?:per_?|p)?s(?:ec)?_?(?:2|s|squared)",
+        "mg": "mg|milli_?g",
+        "g": "gs?",
+    },
+    TIME: {
+        "ms": "ms(?:ec)?|milli_?s(?:ec(?:ond)?s?)?",
+        "us": "us(?:ec)?|micro_?s(?:ec(?:ond)?s?)?",
+        "ns": "ns(?:ecs?)?|nano_?s(?:ec(?:ond)?s?)?",
+        "s": "s|sec(?:ond)?s?",
+    },
+}
+_UNIT_WORDS = "dps mdps deg rad mg ms us ns sec seconds millis micros"
+_LISTS = (*_SENSORS.values(), *_ABBREVIATIONS.values(), _TIMES, _COUNTERS, _NOT_A_READING)
+_VOCABULARY = {*" ".join([*_LISTS, _OTHER_WORDS, _UNIT_WORDS, "x y z"]).replace("_", " ").split()}
+_KNOWN_WORD = re.compile("|".join(sorted(_VOCABULARY, key=len, reverse=True)))
+_LONGEST_NAME = 300
+
+
+class Name(NamedTuple):
+    quantity: str = ""
+    axis: str = ""
+    """A letter or a digit."""
+    unit: str = ""
+    stem: str = ""
+    """The other words, which the columns of one vector share."""
+    prefix: str = ""
+    """The words before the quantity, such as a topic."""
+    rank: int = 0
+    """Of two columns for one quantity, that of the lower rank is taken."""
+
+
+GRAVITY_FREE_RANK = 2
+"""That of a "linear acceleration", which holds gravity in ROS, and does not on a phone."""
+
+
+def words_of(name: str) -> str:
+    """In lower case, joined by underscores. RawGyroX, RAWGYROX and raw_gyro.x are the same."""
+    name = re.sub("[µμΜ]", "u", name[:_LONGEST_NAME]).replace("²", "2")
+    name = re.sub("[°º]", " deg ", name)
+    words = []
+    for run in re.findall(r"[^\W\d_]+|\d+", name):
+        parts = [run] if _known_words(run) else re.split("(?<=[a-z])(?=[A-Z])", run)
+        for part in parts:
+            words += _known_words(part) or [part.lower()]
+    return "_".join(words)
+
+
+def _known_words(letters: str) -> list[str]:
+    words = _KNOWN_WORD.findall(letters.lower())
+    return words if "".join(words) == letters.lower() else []
+
+
+def _last(pattern: str, words: str) -> re.Match[str] | None:
+    """The last whole words that match a pattern, or any of several that spaces separate."""
+    matches = re.finditer(f"(?<![^_])(?:{pattern.replace(' ', '|')})(?![^_])", words)
+    return next(reversed(list(matches)), None)
+
+
+def _without(match: re.Match[str]) -> str:
+    return match.string[: match.start()] + match.string[match.end() :]
+
+
+def unit_in(words: str, quantity: str) -> tuple[str, str]:
+    """The unit, and the words without it."""
+    for unit, pattern in _UNITS.get(quantity, {}).items():
+        if match := _last(pattern, words):
+            return unit, _without(match)
+    return "", words
+
+
+def read_name(name: str) -> Name:
+    words = words_of(name)
+    for rank, vocabulary in enumerate((_SENSORS, _ABBREVIATIONS)):
+        found = [(match, kind) for kind in vocabulary if (match := _last(vocabulary[kind], words))]
+        if found:
+            # A topic's words come before the field's, and a letter before its axis and unit.
+            choose = min if rank else max
+            match, quantity = choose(found, key=lambda each: each[0].start())
+            return _reading(match, quantity, rank)
+    return _time(words)
+
+
+def _reading(match: re.Match[str], quantity: str, rank: int) -> Name:
+    before, after = match.string[: match.start()], match.string[match.end() :]
+    if _last(_NOT_A_READING, "_".join(before.split("_")[-3:]) + match[0] + after):
+        return Name()
+    unit, after = unit_in(after, quantity)
+    letters = "[xyzw]" if quantity == QUATERNION else "[xyz]"
+    if axis := _last(letters, after):
+        after = _without(axis)
+    elif axis := _last(letters, before):
+        before = _without(axis)
+    elif axis := _last("[0-4]", after):
+        after = _without(axis)
+    else:
+        return Name()
+    if match[0] in ("gf", "g_force"):
+        unit = unit or "g"
+    if quantity == ACCELEROMETER and _last("linear lin", before + after):
+        rank = GRAVITY_FREE_RANK
+    prefix = re.sub("(^|_)(linear|lin|rotation)_$", "", before).strip("_")
+    return Name(quantity, axis[0], unit, before + match[0] + after, prefix, rank)
+
+
+def _time(words: str) -> Name:
+    """A name that has no other words ranks first."""
+    if _last(_NOT_A_READING, words):
+        return Name()
+    unit, rest = unit_in(words, TIME)
+    others = [word for word in rest.split("_") if word and word not in _TIMES.split()]
+    if _last(_TIMES, rest) or (unit and not others):
+        return Name(TIME, unit=unit, stem=rest, rank=bool(others) + bool(_last("elapsed", rest)))
+    return Name(COUNTER, stem=words) if _last(_COUNTERS, words) else Name()

@@ -1,0 +1,139 @@
+"""A table's column of time, as numbers, dates, times of day or a counter, in nanoseconds."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+
+from .cells import CellError, numbers
+
+NS_PER_UNIT = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+FINE_UNITS = {"us": 10**3, "0.1 ms": 10**5}
+"""Those of Xsens's SampleTimeFine, on a DOT and on an MTi."""
+_DATE = re.compile(
+    r"(?:(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[T _]+)?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d+))?"
+    r" ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?",
+    re.IGNORECASE,
+)
+_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_LATEST_NS = 2**31 * 10**9
+_DAY_NS = 86400 * 10**9
+_USUAL_RATES, _POSSIBLE_RATES = (8, 2500), (1, 20000)  # Hz
+_FAST_GYRO_RATES = (8000, 16000)  # Hz. In the next larger unit, these pass for usual rates.
+_MOST_LOST_AT_A_WRAP = 100
+
+
+def _date_ns(cell: str, any_day: bool) -> int:
+    """A date without a zone is in UTC. One that is absent, or unclear, is left out."""
+    if not (match := _DATE.fullmatch(cell.strip())):
+        raise ValueError("is no date like 2024-03-01 12:00:00.123")
+    year, mark, month, day, hour, minute, second, fraction, sign, hours, minutes = match.groups("0")
+    if len(year) < 4 and mark == "." and len(day) == 4:
+        year, day = day, year
+    elif len(year) < 4:
+        if not any_day:
+            raise ValueError("has no date that starts with its year, as the first rows have")
+        year, month, day = "1970", "1", "1"
+    zone = timezone(timedelta(hours=int(hours), minutes=int(minutes)) * (-1 if sign == "-" else 1))
+    time = datetime(int(year), int(month), int(day), int(hour), int(minute), int(second), 0, zone)
+    return (time - _EPOCH) // timedelta(seconds=1) * 10**9 + int(fraction[:9].ljust(9, "0"))
+
+
+def _unit_of(values: np.ndarray, units: dict[str, int], stated_rate: float) -> str:
+    """That in which the times are recent dates, or else give a rate that an IMU may have."""
+    values = values[np.isfinite(values)]
+    step = float(np.ptp(values)) / (len(values) - 1) if len(values) > 1 else 0.0
+    if len(moves := np.diff(values)[np.diff(values) > 0]):
+        step = min(step, float(np.median(moves)))
+    rates = {unit: 1e9 / ns / step if step else 0.0 for unit, ns in units.items()}
+
+    def within(low: float, high: float) -> list[str]:
+        return [unit for unit, rate in rates.items() if low <= rate <= high]
+
+    recent = [unit for unit, ns in units.items() if 1e18 < np.median(values) * ns < _LATEST_NS]
+    fast = [unit for rate in _FAST_GYRO_RATES for unit in within(0.98 * rate, 1.02 * rate)]
+    for fitting in (
+        [unit for unit in recent if 0.5 < rates[unit] < _POSSIBLE_RATES[1] or not step],
+        within(stated_rate / 2, stated_rate * 2) if stated_rate else [],
+        within(*_USUAL_RATES) + fast,
+        within(*_POSSIBLE_RATES),
+    ):
+        if len(fitting) == 1:
+            return fitting[0]
+    raise CellError(0, f"a step of {step:g} does not show the unit of time. Give --time-unit.")
+
+
+class Times:
+    """Converts one batch of cells after the other. Without a unit, the first batch decides."""
+
+    def __init__(self, unit: str, mark: str, rate: float, units: dict[str, int]) -> None:
+        self._unit, self._mark, self._rate, self._units = unit, mark, rate, units
+        self.description = f"in {unit}"
+        self._is_date: bool | None = None
+        self._any_day, self._last_ns = False, 0
+
+    def rewind(self) -> None:
+        self._last_ns = 0
+
+    def __call__(self, cells: Sequence[str]) -> np.ndarray:
+        if self._is_date is None:
+            middle = cells[len(cells) // 2]
+            self._is_date = ":" in middle
+            self._any_day = not re.match(r"\s*(\d{4}[-/.]|\d\d?\.\d\d?\.\d{4})", middle)
+        values = self._from_dates(cells) if self._is_date else self._from_numbers(cells)
+        if (bad := ~(abs(values) < _LATEST_NS)).any():
+            row = int(bad.argmax())
+            cure = (
+                "Correct the cell or delete its line." if bad.mean() < 0.5 else "Give --time-unit."
+            )
+            raise CellError(row, f"{cells[row][:40]!r} is no time up to 2038. {cure}")
+        return values.astype(np.int64)
+
+    def _from_numbers(self, cells: Sequence[str]) -> np.ndarray:
+        # A double has too few digits for nanoseconds since 1970.
+        values = numbers([cell.strip() or "nan" for cell in cells], self._mark, np.longdouble)
+        if not np.nan_to_num(values).any():
+            return values
+        if not self._unit:
+            self._unit = _unit_of(values, self._units, self._rate)
+            self.description = f"in {self._unit}, going by its values"
+        return np.rint(values * self._units[self._unit])
+
+    def _from_dates(self, cells: Sequence[str]) -> np.ndarray:
+        self.description = "as times of day" if self._any_day else "as dates"
+        values = np.empty(len(cells), np.longdouble)
+        for row, cell in enumerate(cells):
+            try:
+                time_ns = _date_ns(cell, self._any_day)
+            except ValueError as error:
+                raise CellError(row, f"{cell[:40]!r} {error}. Correct it.") from None
+            if self._any_day:  # Past midnight
+                time_ns += _DAY_NS * max(round((self._last_ns - time_ns) / _DAY_NS), 0)
+            values[row], self._last_ns = np.longdouble(str(time_ns)), time_ns
+        return values
+
+
+class Counts:
+    """Times from a rate and a counter of samples, which may skip lost ones, and may wrap."""
+
+    def __init__(self, rate: float, mark: str) -> None:
+        self._rate, self._mark = rate, mark
+        self.description = f"counting samples at {rate:g} Hz"
+        self.rewind()
+
+    def rewind(self) -> None:
+        self._last: float | None = None
+        self._total = 0.0
+
+    def __call__(self, cells: Sequence[str]) -> np.ndarray:
+        counts = numbers(cells, self._mark)
+        if (bad := ~((counts >= 0) & (counts < self._rate * 2**31))).any():
+            row = int(bad.argmax())
+            raise CellError(row, f"{cells[row][:40]!r} is no count. Correct it or delete its line.")
+        before = np.append(counts[0] if self._last is None else self._last, counts[:-1])
+        wrapped = counts + 2 ** np.ceil(np.log2(before + 1)) - before
+        wrapped[wrapped > _MOST_LOST_AT_A_WRAP] = 1
+        totals = self._total + np.cumsum(np.where(counts < before, wrapped, counts - before))
+        self._last, self._total = counts[-1], totals[-1]
+        return np.rint(totals * (1e9 / self._rate)).astype(np.int64)
