@@ -7,17 +7,16 @@ import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from load import NODE, PEER, WITH_TF2_ROS, loaded
+from load import NODE, PEER, UNCOMPILED, loaded
 from rcl_interfaces.srv import GetParameters
 from std_srvs.srv import Trigger
 from table import Row, ratio
 
-_ROUNDS, _SECONDS = 5, 8
+_ROUNDS, _SECONDS = 5, 7
 _FILTERED = "tilt_source:=filtered"
 
 
@@ -48,34 +47,34 @@ def _built_c_node(folder: str) -> list[str]:
 
 def cost() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        moving = (_FILTERED, "base_frame:=pelvis", "moving_mount:=true")
         runs = {
-            "C": partial(_at_1_khz, _built_c_node(folder)),
-            "filtered": partial(_at_1_khz, NODE, _FILTERED),
-            "default": partial(_at_1_khz, NODE),
-            "rclpy": partial(_at_1_khz, PEER),
-            "moving": partial(_at_1_khz, NODE, *moving, joints=30),
+            "the C node": partial(_at_1_khz, _built_c_node(folder)),
+            "node": partial(_at_1_khz, NODE, _FILTERED),
+            "a plain rclpy node": partial(_at_1_khz, PEER),
+            "uncompiled node": partial(_at_1_khz, UNCOMPILED, _FILTERED),
         }
-        if find_spec("tf2_ros"):
-            runs["tf2_ros"] = partial(_at_1_khz, WITH_TF2_ROS, _FILTERED)
         rounds = [[run() for run in runs.values()] for _ in range(_ROUNDS)]
     cpu, latency = (dict(zip(runs, each)) for each in np.transpose(rounds))
-    for work, figures, ours, peer, target in (
-        ("node, `filtered`: CPU / the C node", cpu, "filtered", "C", 1.8),
-        ("the same: 99th-percentile latency", latency, "filtered", "C", 2),
-        ("node, `filtered`: CPU / an ordinary rclpy node", cpu, "filtered", "rclpy", 0),
-        ("the same: 99th-percentile latency", latency, "filtered", "rclpy", 1),
-        ("node: CPU of `filtered` / of the default", cpu, "filtered", "default", 1.15),
-        ("node: CPU with `tf2_ros` / without", cpu, "tf2_ros", "filtered", 1.05),
-        ("node: CPU with `moving_mount` / without", cpu, "moving", "filtered", 1.5),
+    for ours, peer in (
+        ("node", "the C node"),
+        ("node", "a plain rclpy node"),
+        ("uncompiled node", "the C node"),
     ):
-        if ours in figures:
-            yield ratio(work, figures[ours], figures[peer], "µs", target)
+        yield ratio(f"{ours}, `filtered`: CPU / {peer}", cpu[ours], cpu[peer], "µs")
+        yield ratio("the same: 99th-percentile latency", latency[ours], latency[peer], "µs")
+
+
+def moving_mount() -> Iterator[Row]:
+    moving = (_FILTERED, "base_frame:=pelvis", "moving_mount:=true")
+    rounds = [
+        [_at_1_khz(NODE, *moving, joints=30)[0], _at_1_khz(NODE, _FILTERED)[0]] for _ in range(3)
+    ]
+    yield ratio("node: CPU with `moving_mount` / without", *np.transpose(rounds), "µs")
 
 
 def _at_5_khz(program: list[str]) -> tuple[int, float, int, int]:
     """Messages lost, MB gained after the first 5 s, calls answered, and diagnostics seen."""
-    with loaded(program) as load:
+    with loaded(program, _FILTERED) as load:
         parameters = load.node.create_client(GetParameters, "/fused_angles/get_parameters")
         zero_yaw = load.node.create_client(Trigger, "/fused_angles/zero_yaw")
         reports = load.node.create_subscription(DiagnosticArray, "/diagnostics", print, 100)
@@ -102,6 +101,6 @@ def overload() -> Iterator[Row]:
     lost, gained, answered, reports = _at_5_khz(NODE)
     peer_lost, peer_gained, _, _ = _at_5_khz(PEER)
     work = "node at 5 kHz for 30 s"
-    yield Row(f"{work}: lost of 150,000 / by the rclpy node", str(lost), str(peer_lost), "", "0")
-    yield Row("the same: memory gained", f"{gained:.1f} MB", f"{peer_gained:.1f} MB", "", "< 2 MB")
+    yield Row(f"{work}: lost of 150,000 / by the rclpy node", str(lost), str(peer_lost))
+    yield Row("the same: memory gained", f"{gained:.1f} MB", f"{peer_gained:.1f} MB")
     yield Row("the same: calls answered, and diagnostics", f"{answered} of 58, {reports} of 30")

@@ -15,17 +15,17 @@ import psutil
 import rclpy
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
-from walk import walk_messages
+from walk import restamped, walk_messages
 
 from fused_angles_ros.attitude.frames import Link
 from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.transforms import links_packing
 from fused_angles_ros.msg import FusedAngles
-from fused_angles_ros.nodes.isolation import isolate
+from fused_angles_ros.nodes.runtime.isolation import isolate
 
 _MAIN = "import sys, fused_angles_ros.nodes.fused_angles as node; sys.exit(node.main())"
-WITH_TF2_ROS = [sys.executable, "-c", _MAIN]
-NODE = [sys.executable, "-c", "import sys; sys.modules['tf2_ros'] = None; " + _MAIN]
+NODE = [sys.executable, "-c", _MAIN]
+UNCOMPILED = ["env", "FUSED_ANGLES_UNCOMPILED=1", *NODE]
 PEER = [sys.executable, str(Path(__file__).with_name("peer_node.py"))]
 
 
@@ -65,9 +65,7 @@ class Load:
         for index in range(count):
             time.sleep(max(start + index / rate - time.monotonic(), 0))
             self._sent += 1
-            self.driver.publish(
-                wire.restamped(messages[self._sent % len(messages)], time.time_ns())
-            )
+            self.driver.publish(restamped(messages[self._sent % len(messages)], time.time_ns()))
             if self._robot and index % (rate // 200) == 0:
                 self._robot.publish(_joints(self._joints, time.time_ns()))
             if index % 20 == 0:

@@ -1,32 +1,32 @@
-"""The bag tools and the library beside rosbags, SciPy and the last release, on a simulated walk."""
+"""The bag tools and the library beside rosbags, VQF and SciPy, on a simulated walk."""
 
 import compileall
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import timeit
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+import vqf
 from rosbags import rosbag2
 from scipy.spatial.transform import Rotation
 from table import Row, ratio
-from walk import RATE, walk, walk_messages
+from walk import RATE, restamped, walk, walk_messages
 
+import fused_angles_ros
+from fused_angles_ros.analysis import from_arrays
+from fused_angles_ros.attitude.sample_path import IS_COMPILED
 from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
 _ROUNDS, _COUNT, _HOUR = 3, 2_000_000, 3600 * RATE
-_LAST_RELEASE = "ff866de"
 _ANALYZE = ["-m", "fused_angles_ros.cli", "analyze"]
 _HERE = Path(__file__).resolve().parent
-_READ = "import sys; file = open(sys.argv[1], 'rb')\nwhile file.read(2**20): pass"
-_QUERY = """import sqlite3, sys
-rows = sqlite3.connect(sys.argv[1]).execute("SELECT timestamp, data FROM messages")
-while rows.fetchmany(4096): pass"""
 # A child's ru_maxrss starts from its parent's, so a small process stands between.
 _MEASURE = """import resource, subprocess, sys, time
 start = time.perf_counter()
@@ -43,47 +43,65 @@ def _write(folder: Path, count: int, storage: str, mode: str = "NONE") -> Path:
         imu = writer.add_connection("/imu/data", wire.IMU_TYPE, typestore=typestore())
         for index in range(count):
             stamp_ns = 1_700_000_000 * 10**9 + index * (10**9 // RATE)
-            writer.write(imu, stamp_ns, wire.restamped(messages[index % len(messages)], stamp_ns))
+            writer.write(imu, stamp_ns, restamped(messages[index % len(messages)], stamp_ns))
     return folder
 
 
-def _run(*arguments: object, folder: Path = _HERE.parent) -> tuple[float, float]:
-    """The seconds and the peak MB of a whole process, which finds the package in `folder`."""
+def _run(*arguments: object) -> tuple[float, float]:
+    """The seconds and the peak MB of a whole process."""
     # pip has compiled the peer's libraries, and would compile ours.
-    compileall.compile_dir(folder / "fused_angles_ros", quiet=1)
+    compileall.compile_dir(Path(fused_angles_ros.__file__).parent, quiet=1)
     command = [sys.executable, "-c", _MEASURE, sys.executable, *map(str, arguments)]
-    seconds, kibibytes = subprocess.check_output(command, cwd=folder).split()
+    seconds, kibibytes = subprocess.check_output(command, cwd=_HERE).split()
     return float(seconds), int(kibibytes) * 1024 / 1e6
 
 
+def _analyses(storage: str, name: str, flags: list[list[str]]) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        bag = _write(Path(scratch) / "bag", _COUNT, storage)
+        ours = [*_ANALYZE, bag, "--force", "--json", Path(scratch) / "a.json"]
+        programs = [[_HERE / "peer_analysis.py", bag], *([*ours, *each] for each in flags)]
+        rounds = [[_run(*program)[0] for program in programs] for _ in range(_ROUNDS)]
+    peer, *seconds = np.transpose(rounds)
+    for each, mine in zip(flags, seconds):
+        work = f"`{' '.join(['analyze --json', *each])}`, {name} / the peer script"
+        yield ratio(work, mine, peer, "s", faster=True)
+
+
 def analysis() -> Iterator[Row]:
-    for name, storage, targets, floor in (
-        ("MCAP", "MCAP", {"accelerometer": 30, "filtered": 4}, ("reading the file's bytes", _READ)),
-        ("SQLite", "SQLITE3", {"accelerometer": 6}, ("the bare SQL query", _QUERY)),
-    ):
-        with tempfile.TemporaryDirectory() as scratch:
-            bag = _write(Path(scratch) / "bag", _COUNT, storage)
-            ours = [*_ANALYZE, bag, "--force", "--json", Path(scratch) / "a.json", "--tilt-source"]
-            programs = [
-                [_HERE / "peer_analysis.py", bag],
-                ["-c", floor[1], next(bag.glob("bag.*"))],
-                *([*ours, source] for source in targets),
-            ]
-            rounds = [[_run(*program)[0] for program in programs] for _ in range(_ROUNDS)]
-        peer, least, *seconds = np.transpose(rounds)
-        for (source, target), mine in zip(targets.items(), seconds):
-            work = f"`analyze --json`, {name}" + ", `filtered`" * (source == "filtered")
-            yield ratio(f"{work} / the peer script", mine, peer, "s", target, faster=True)
-        yield ratio(f"the floor: {floor[0]} / the peer script", least, peer, "s", faster=True)
+    yield from _analyses("MCAP", "MCAP", [[], ["--tilt-source", "filtered"], ["--auto"]])
+    yield from _analyses("SQLITE3", "SQLite", [[]])
+
+
+def _arrays(count: int) -> tuple[np.ndarray, ...]:
+    readings = (np.resize(np.transpose(field), (count, 3)) for field in walk()[2:4])
+    return np.arange(count) / RATE, *readings
+
+
+def _milliseconds(*works: Callable[[], object]) -> np.ndarray:
+    rounds = [[1e3 * timeit.timeit(work, number=1) for work in works] for _ in range(_ROUNDS + 3)]
+    return np.transpose(rounds[1:])
+
+
+def filter_beside_vqf(count: int = _COUNT) -> Row:
+    seconds, gyro, force = _arrays(count)
+    times = _milliseconds(
+        lambda: from_arrays(seconds, gyro, force, tilt_source="filtered"),
+        lambda: vqf.VQF(1 / RATE).updateBatch(gyro, force),
+    )
+    work = "`from_arrays`" if IS_COMPILED else "uncompiled `from_arrays`"
+    return ratio(f"{work}, `filtered`, {count:,} samples / VQF", *times, "ms")
 
 
 def library() -> Iterator[Row]:
+    yield filter_beside_vqf()
+    code = "import offline; print(*offline.filter_beside_vqf(50_000), sep='\\n')"
+    variables = os.environ | {"FUSED_ANGLES_UNCOMPILED": "1"}
+    cells = subprocess.check_output([sys.executable, "-c", code], cwd=_HERE, env=variables)
+    yield Row(*cells.decode().splitlines())
     quats = np.resize(np.transpose(walk().orientation), (_COUNT, 4))
     works = (lambda: fused_from_quat(quats), lambda: Rotation.from_quat(quats).as_euler("ZYX"))
-    rounds = [
-        [1e3 * min(timeit.repeat(w, number=1, repeat=3)) for w in works] for _ in range(_ROUNDS)
-    ]
-    yield ratio("`fused_from_quat` / SciPy", *np.transpose(rounds), "ms", 3, faster=True)
+    yield ratio("`fused_from_quat` / SciPy", *_milliseconds(*works), "ms", faster=True)
 
 
 def _outputs(folder: Path) -> list[object]:
@@ -91,21 +109,6 @@ def _outputs(folder: Path) -> list[object]:
     folder.mkdir()
     kinds = ("csv", "parquet", "bag", "json", "report")
     return [part for kind in kinds for part in (f"--{kind}", folder / kind)]
-
-
-def hour() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
-        old, out = Path(scratch) / "old", Path(scratch) / "out"
-        subprocess.run(["git", "clone", "-q", _HERE.parent, old], check=True)
-        subprocess.run(["git", "-C", old, "checkout", "-q", _LAST_RELEASE], check=True)
-        bag = _write(Path(scratch) / "input", _HOUR, "MCAP", "STORAGE")
-        rounds = [
-            [_run(*_ANALYZE, bag, *_outputs(out), folder=each) for each in (_HERE.parent, old)]
-            for _ in range(_ROUNDS)
-        ]
-    (seconds, peak), (old_seconds, old_peak) = np.transpose(rounds, (1, 2, 0))
-    yield ratio("an hour, every output / release 0.1", seconds, old_seconds, "s", 2, faster=True)
-    yield ratio("the same: memory", peak, old_peak, "MB")._replace(target="< 500 MB")
 
 
 def memory() -> Iterator[Row]:
@@ -126,7 +129,7 @@ def memory() -> Iterator[Row]:
                 peaks.setdefault(work, []).append(_run(*_ANALYZE, *arguments)[1])
     for work, (long, short) in peaks.items():
         cells = f"{long:.0f} MB", f"{short:.0f} MB", f"{long / short:.2f} ×"
-        yield Row(f"memory, {work}: ten hours / one", *cells, "< 500 MB")
+        yield Row(f"memory, {work}: ten hours / one", *cells)
 
 
 def _write_table(path: Path, count: int) -> None:

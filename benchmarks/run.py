@@ -7,19 +7,13 @@ import live
 import offline
 from table import HEADER
 
-GROUPS = {
-    "node": live.cost,
-    "5khz": live.overload,
-    "analysis": offline.analysis,
-    "library": offline.library,
-    "hour": offline.hour,
-    "memory": offline.memory,
-}
+DEFAULT = {"node": live.cost, "analysis": offline.analysis, "library": offline.library}
+GROUPS = DEFAULT | {"5khz": live.overload, "joints": live.moving_mount, "memory": offline.memory}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= GROUPS.keys():
         sys.exit(f"The groups are: {' '.join(GROUPS)}")
     print(f"{platform.machine()}, Python {platform.python_version()}\n\n{HEADER}")
-    for name in sys.argv[1:] or GROUPS:
+    for name in sys.argv[1:] or DEFAULT:
         for row in GROUPS[name]():
             print(row, flush=True)

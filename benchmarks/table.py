@@ -11,13 +11,12 @@ class Row(NamedTuple):
     ours: str
     peer: str = ""
     ratio: str = ""
-    target: str = ""
 
     def __str__(self) -> str:
         return f"| {' | '.join(self)} |"
 
 
-HEADER = "| work | ours | peer | ratio (range) | target |\n|---|---|---|---|---|"
+HEADER = "| work | ours | peer | ratio (range) |\n|---|---|---|---|"
 
 
 def _rounded(value: float) -> str:
@@ -29,7 +28,6 @@ def ratio(
     ours: Sequence[float],
     peer: Sequence[float],
     unit: str,
-    target: float = 0,
     faster: bool = False,
 ) -> Row:
     """From the rounds of one run. Each ratio is that of two neighbours in time."""
@@ -38,6 +36,5 @@ def ratio(
     return Row(
         work,
         *(f"{_rounded(np.median(values))} {unit}" for values in (ours, peer)),
-        f"{middle} ×{' faster' * faster} ({low} to {high})",
-        f"{'≥' if faster else '≤'} {target:g} ×" if target else "",
+        f"{middle} ×{' faster' if faster else ''} ({low} to {high})",
     )

@@ -1,5 +1,6 @@
 """A simulated walk at 1 kHz with a noisy IMU. It ends as it begins, so it can be repeated."""
 
+import struct
 from functools import cache
 
 import numpy as np
@@ -28,3 +29,7 @@ def walk() -> Sample:
 @cache
 def walk_messages() -> list[bytes]:
     return [wire.encode_imu("imu_link", sample) for sample in rows(walk())]
+
+
+def restamped(data: bytes, stamp_ns: int) -> bytes:
+    return data[:4] + struct.pack("<iI", *divmod(stamp_ns, 10**9)) + data[wire.FRAME_LENGTH_AT :]

@@ -4,22 +4,20 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 
-from fused_angles_ros.nodes.including import ScopedDescription
-from fused_angles_ros.nodes.launching import ARGUMENTS, Launching
+from fused_angles_ros.nodes.launch_files.actions import ARGUMENTS, NodeActions
+from fused_angles_ros.nodes.launch_files.scope import ScopedDescription
 
 
 def _nodes(context: LaunchContext, given: dict[str, str]) -> list[Any]:
-    launching = Launching(context, given)
-    overrides = launching.settings()
+    actions = NodeActions(context, given)
+    overrides = actions.settings()
     if given["use_sim_time"]:
-        overrides["use_sim_time"] = launching.is_true("use_sim_time")
+        overrides["use_sim_time"] = actions.is_true("use_sim_time")
     remap = (("imu/data", given["imu_topic"]),)
-    respawn: dict[str, Any] = {"respawn": launching.is_true("respawn"), "respawn_delay": 1.0}
+    respawn: dict[str, Any] = {"respawn": actions.is_true("respawn"), "respawn_delay": 1.0}
     return [
-        *launching.node(
-            "fused_angles_node", "fused_angles", overrides, remappings=remap, **respawn
-        ),
-        *launching.balance_monitor(overrides, **respawn),
+        *actions.node("fused_angles_node", "fused_angles", overrides, remappings=remap, **respawn),
+        *actions.balance_monitor(overrides, **respawn),
     ]
 
 

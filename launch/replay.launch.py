@@ -6,8 +6,8 @@ from typing import Any
 from launch import LaunchContext, LaunchDescription
 from launch.actions import Shutdown
 
-from fused_angles_ros.nodes.including import ScopedDescription
-from fused_angles_ros.nodes.launching import ARGUMENTS, Launching
+from fused_angles_ros.nodes.launch_files.actions import ARGUMENTS, NodeActions
+from fused_angles_ros.nodes.launch_files.scope import ScopedDescription
 from fused_angles_ros.nodes.replay_settings import (
     SHARED_WITH_THE_NODE,
     ReplaySettings,
@@ -26,17 +26,17 @@ def _end(event: Any, context: LaunchContext) -> Any:
 
 
 def _nodes(context: LaunchContext, given: dict[str, str]) -> list[Any]:
-    launching = Launching(context, given)
+    actions = NodeActions(context, given)
     shared = {name: given[name] for name in SHARED_WITH_THE_NODE if given[name]}
-    overrides = launching.settings(SHARED_WITH_THE_NODE) | shared
-    overrides |= lossless_parameters(launching.namespace)
-    from_file = shared_in(launching.params_file, f"{launching.namespace}/fused_angles")
+    overrides = actions.settings(SHARED_WITH_THE_NODE) | shared
+    overrides |= lossless_parameters(actions.namespace)
+    from_file = shared_in(actions.params_file, f"{actions.namespace}/fused_angles")
     values: dict[str, Any] = ReplaySettings.pick(given) | from_file | shared
     replay = ReplaySettings(**values)
     return [
-        *launching.node("fused_angles_node", "fused_angles", overrides, on_exit=_end),
-        *launching.balance_monitor(overrides),
-        *launching.node("imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=_end),
+        *actions.node("fused_angles_node", "fused_angles", overrides, on_exit=_end),
+        *actions.balance_monitor(overrides),
+        *actions.node("imu_replay", "imu_replay", asdict(replay), use_file=False, on_exit=_end),
     ]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from fused_angles_ros.nodes.isolation import isolate
+from fused_angles_ros.nodes.runtime.isolation import isolate
 
 isolate()
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)

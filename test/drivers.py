@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 from fused_angles_ros.attitude.mount import Body, StaticTree
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.checks.check import Batch, Scene
+from fused_angles_ros.checks.check import Batch, Context
 from fused_angles_ros.checks.review import Review
 from motion import body_of
 from reference import G, yaw_of
@@ -78,7 +78,7 @@ def findings(samples, parts=1, mount=(0.0, 0.0, 0.0, 1.0), arrival_ns=None, **va
         review.add(
             Batch(select(samples, part), faults[part], 0 * part, ["imu"], 0, arrival_ns[part])
         )
-    found = review.findings(Scene(Body("imu", mount), "imu", StaticTree()))
+    found = review.findings(Context(Body("imu", mount), "imu", StaticTree()))
     return {finding.code: finding for finding in found}
 
 

@@ -19,7 +19,7 @@ from tf2_msgs.msg import TFMessage
 
 from fused_angles_ros.msg import BalanceState as BalanceState
 from fused_angles_ros.msg import FusedAngles
-from fused_angles_ros.nodes.isolation import isolate
+from fused_angles_ros.nodes.runtime.isolation import isolate
 from reference import START_NS, G, up_of
 
 

@@ -15,9 +15,9 @@ from pathlib import Path
 from rclpy.serialization import deserialize_message
 
 from fused_angles_ros.attitude.samples import Sample, rows
-from fused_angles_ros.bags.simulation import simulate
 from fused_angles_ros.messages import wire
 from fused_angles_ros.nodes.replay_settings import lossless_parameters
+from fused_angles_ros.simulation import simulate
 from reference import START_NS
 from ros_rig import FusedAngles, Imu, Rig, fields_of
 

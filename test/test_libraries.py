@@ -7,7 +7,7 @@ import pytest
 
 from fused_angles_ros import errors
 from fused_angles_ros.errors import FusedAnglesError, require
-from fused_angles_ros.nodes.isolation import isolate
+from fused_angles_ros.nodes.runtime.isolation import isolate
 
 
 @pytest.mark.parametrize(

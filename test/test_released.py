@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from fused_angles_ros.analysis.tables import COLUMNS
+from fused_angles_ros.analysis.outputs.tables import COLUMNS
 
 ANGLES = (
     "stamp_ns yaw pitch roll hemisphere tilt_axis tilt_angle yaw_rate pitch_rate roll_rate "

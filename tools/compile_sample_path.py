@@ -1,7 +1,7 @@
 """Compiles attitude/sample_path/ into the module fused_angles_ros._sample_path, for pip and colcon.
 
 The source knows nothing of Cython. Its modules are joined into one, so that the C compiler can
-inline across them. docs/architecture.md lists what such source may use.
+inline across them. CONTRIBUTING.md lists what such source may use.
 
 Usage, by CMake: compile_sample_path.py FOLDER
 """
@@ -10,6 +10,7 @@ import ast
 import sys
 import zlib
 from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ from declarations import Declarations
 from setuptools import Distribution, Extension
 from setuptools.command.build_ext import build_ext
 
-SOURCES = sorted(Path(__file__).parents[1].glob("fused_angles_ros/attitude/sample_path/[a-z]*.py"))
+ROOT = Path(__file__).parents[1]
+SOURCES = sorted((ROOT / "fused_angles_ros/attitude/sample_path").rglob("[a-z]*.py"))
 EXTENSION = Extension("fused_angles_ros._sample_path", [], optional=True)
 _DIRECTIVES = {
     "language_level": 3,
@@ -29,20 +31,32 @@ _DIRECTIVES = {
 }
 
 
+def _parsed(path: Path) -> tuple[str, list[ast.stmt]]:
+    """A module's name and its statements, with each import made absolute."""
+    name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    body = ast.parse(path.read_bytes()).body
+    for node in body:
+        if isinstance(node, ast.ImportFrom):
+            relative = "." * node.level + (node.module or "")
+            node.module, node.level = resolve_name(relative, name.rpartition(".")[0]), 0
+    return name, body
+
+
 def _statements() -> list[ast.stmt]:
     """Those of all modules, each after the modules that it imports."""
-    bodies = {path.stem: ast.parse(path.read_bytes()).body for path in SOURCES}
-    needs = {name: list(map(_sibling, filter(_sibling, body))) for name, body in bodies.items()}
+    bodies = dict(map(_parsed, SOURCES))
+
+    def sibling(node: ast.stmt) -> str:
+        module = node.module if isinstance(node, ast.ImportFrom) else None
+        return module if module and module in bodies else ""
+
+    needs = {name: list(filter(None, map(sibling, body))) for name, body in bodies.items()}
     ordered = (bodies[name] for name in TopologicalSorter(needs).static_order())
-    statements = [node for body in ordered for node in body if not _sibling(node)]
+    statements = [node for body in ordered for node in body if not sibling(node)]
     names = [name for name in map(_defined_name, statements) if name]
     if twice := {name for name in names if names.count(name) > 1}:
         raise ValueError(f"defined in two modules of the sample path: {', '.join(twice)}")
     return statements
-
-
-def _sibling(node: ast.stmt) -> str:
-    return node.module or "" if isinstance(node, ast.ImportFrom) and node.level == 1 else ""
 
 
 def _defined_name(node: ast.stmt) -> str:
@@ -66,8 +80,6 @@ class _WithoutAnnotations(ast.NodeTransformer):
         return ast.copy_location(ast.Assign([node.target], node.value), node)
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
-        if node.level:  # The joined module lies two folders further up.
-            node.module, node.level = f"fused_angles_ros.attitude.{node.module or ''}".strip("."), 0
         return None if node.module == "math" else node
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.opening import open_source
 from ..calibration.auto import choose
-from .outputs import KINDS
+from .outputs.kinds import KINDS
 from .parts import Window
 from .staging import OutputError, Staging, check_apart
 from .summary import holds_tilt, require_tilt, summarize
@@ -66,8 +66,9 @@ def analyze(
         paths = {}
         for kind, target in (outputs or {}).items():
             _check_name(kind, Path(target))
-            for given in (source.name, *[truth] * Path(truth).is_file()):
-                check_apart(Path(target), Path(given))
+            check_apart(Path(target), Path(source.name))
+            if Path(truth).is_file():
+                check_apart(Path(target), Path(truth))
             paths[kind] = staging.path(Path(target), is_bag=KINDS[kind].is_folder)
         settings, choices = choose(source, settings, fixed, auto)
         sinks = [

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..attitude.settings import BalanceSettings, Settings
-from ..bags.files import recordings_in
+from ..bags.formats.files import recordings_in
 from ..checks.finding import as_flags, combined
 from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
 from .analyze import analyze
-from .index import index_page
-from .outputs import KINDS
+from .outputs.kinds import KINDS
+from .report.index import index_page
 from .staging import OutputError, Staging, check_apart
 
 _OVERVIEW, _INDEX = "overview", "index"

@@ -11,10 +11,10 @@ from ..bags.opening import open_source
 from ..bags.source import Source
 from ..bags.tables.array_source import ArraySource
 from ..calibration.auto import choose
-from .outputs import Sink
+from .outputs.kinds import Sink
+from .outputs.tables import Tables
 from .parts import Part, Window
 from .summary import holds_tilt, require_tilt, summarize
-from .tables import Tables
 
 _OPTIONS = ("auto", "start", "end", "truth")
 

@@ -10,13 +10,13 @@ from ..attitude.estimator import Estimate, Estimator
 from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
 from ..attitude.smoother import Smoother
-from ..bags.feed import Fed, Feed
+from ..bags.feed import Feed, MountedSamples
 
 _LONGEST_STEP = 600.0
 
 
 class Part(NamedTuple):
-    fed: Fed
+    mounted: MountedSamples
     estimate: Estimate
     elapsed: np.ndarray
     """Seconds from the recording's first sample, with clock jumps taken out."""
@@ -31,17 +31,17 @@ class Part(NamedTuple):
         return self.estimate.angles
 
     def select(self, index: Any) -> "Part":
-        fed = self.fed._replace(
-            imu=self.fed.imu.select(index),
-            samples=select(self.fed.samples, index),
-            swing=select(self.fed.swing, index),
-            zeros=int(np.count_nonzero(self.fed.imu.header_ns[index] == 0))
-            if self.fed.zeros
+        mounted = self.mounted._replace(
+            imu=self.mounted.imu.select(index),
+            samples=select(self.mounted.samples, index),
+            motion=select(self.mounted.motion, index),
+            zeros=int(np.count_nonzero(self.mounted.imu.header_ns[index] == 0))
+            if self.mounted.zeros
             else 0,
         )
         truth = None if self.truth is None else self.truth[:, index]
         return Part(
-            fed,
+            mounted,
             select(self.estimate, index),
             self.elapsed[index],
             self.first_ns,
@@ -86,21 +86,21 @@ class Unwrapper:
         return yaw + math.tau * turns
 
 
-def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, Fed]]:
+def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, MountedSamples]]:
     estimator = Estimator(settings, smoother=Smoother())
-    for fed in feed:
-        estimator.configure(settings, fed.body.mount)
-        yield from estimator.feed(fed.samples, fed, fed.swing)
+    for mounted in feed:
+        estimator.configure(settings, mounted.body.mount)
+        yield from estimator.feed(mounted.samples, mounted, mounted.motion)
     yield from estimator.finish()
 
 
 def parts(feed: Feed, settings: Settings) -> Iterator[Part]:
     previous_ns, elapsed_ns, first_ns = NEVER_NS, 0, None
-    for estimate, fed in _estimated(feed, settings):
-        stamp_ns = fed.samples.stamp_ns
+    for estimate, mounted in _estimated(feed, settings):
+        stamp_ns = mounted.samples.stamp_ns
         first_ns = int(stamp_ns[0]) if first_ns is None else first_ns
         step_ns, previous_ns = np.diff(stamp_ns, prepend=previous_ns), stamp_ns[-1]
         step_ns[is_jump(step_ns, _LONGEST_STEP)] = 0
         times_ns = elapsed_ns + np.cumsum(step_ns)
         elapsed_ns = int(times_ns[-1])
-        yield Part(fed, estimate, times_ns / 1e9, first_ns)
+        yield Part(mounted, estimate, times_ns / 1e9, first_ns)

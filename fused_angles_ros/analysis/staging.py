@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ..bags.writer import is_ours
+from ..bags.formats.writer import is_ours
 from ..errors import FusedAnglesError
 
 

@@ -11,12 +11,12 @@ from ..bags.storage import BagError
 from ..calibration.auto import Choice
 from ..checks.finding import combined, plain
 from ..checks.review import Review
-from . import terminal, wording
-from .events import Falls
-from .outputs import Sink
+from .measures.events import Falls
+from .measures.statistics import Statistics
+from .outputs import terminal, wording
+from .outputs.kinds import Sink
+from .outputs.tables import FORMAT_VERSION
 from .parts import Part, Window, parts
-from .statistics import Statistics
-from .tables import FORMAT_VERSION
 
 _WHOLE = Window()
 _ON_ITS_SIDE = (
@@ -47,7 +47,7 @@ def summarize(
     statistics, falls, seconds = Statistics(), Falls(balance), 0.0
     comparison = cursor = None
     if truth:
-        from .comparison import Comparison
+        from .measures.comparison import Comparison
 
         comparison = Comparison(source, settings, truth)
         cursor = comparison.cursor()
@@ -56,7 +56,7 @@ def summarize(
         """The filter, the checks and the monitor run in from before the window."""
         nonlocal seconds
         for part in window.up_to_end(parts(feed, settings)):
-            review.add(part.fed.batch(part.estimate.faults))
+            review.add(part.mounted.batch(part.estimate.faults))
             seconds = part.elapsed[-1]
             yield part._replace(events=falls.add(part))
             progress(source.done)
@@ -70,7 +70,7 @@ def summarize(
             f"No sample lies between --start and --end. They count from the first sample, and the "
             f"recording goes on to {seconds:.2f} s or more."
         )
-    findings = [*feed.findings(), *review.findings(feed.scene)]
+    findings = [*feed.findings(), *review.findings(feed.context)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
     hints = feed.mounts.hints()

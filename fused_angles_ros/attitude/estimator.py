@@ -8,7 +8,7 @@ import numpy as np
 
 from ..rotations.backends import Components, Value
 from .declaration import SettingError
-from .joints import Swing
+from .joints import JointMotion
 from .mount import IDENTITY
 from .sample_path import SamplePath, Sensor, Tuning
 from .sample_path.path import OUTPUT_ROWS
@@ -93,14 +93,14 @@ class Estimator:
             self._path_ahead = SamplePath(self._settings, mount, self._tuning)
             self._path_ahead.filter.on_block = self._smoother.add
 
-    def step(self, sample: Sample, swing: Swing | None = None) -> Angles:
+    def step(self, sample: Sample, motion: JointMotion | None = None) -> Angles:
         """The angles of one sample of Python numbers."""
         if self._settings.tilt_source == "smoothed":
             raise SettingError("tilt_source smoothed needs a whole recording. Use run")
         path = self.path
-        path.mount_moves = swing is not None
-        if swing:
-            path.mount_turn, path.mount_rate, path.mount_is_known = swing
+        path.mount_moves = motion is not None
+        if motion:
+            path.mount_turn, path.mount_rate, path.mount_is_known = motion
         return Angles._make(path.step(sample))
 
     def estimate(self, angles: Angles) -> Estimate:
@@ -115,12 +115,12 @@ class Estimator:
         return estimate.angles
 
     def feed(
-        self, samples: Sample, tag: Any = None, swing: Swing | None = None
+        self, samples: Sample, tag: Any = None, motion: JointMotion | None = None
     ) -> list[tuple[Estimate, Any]]:
         """The batches that are done, in order and with their tags. A smoother holds some back."""
         stamp_ns, mounts = stamps_of(samples.stamp_ns), _UNUSED
-        if swing:
-            mounts = table_of((*swing.turn, *swing.rate, swing.ok), len(stamp_ns)).data
+        if motion:
+            mounts = table_of((*motion.turn, *motion.rate, motion.is_known), len(stamp_ns)).data
         batch = _Batch(stamp_ns, sample_table(samples).data, mounts, tag)
         if self._settings.tilt_source == "smoothed":
             self._path_ahead.run(batch.stamp_ns, batch.samples, _UNUSED, _UNUSED, _UNUSED)

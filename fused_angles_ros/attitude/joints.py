@@ -21,13 +21,13 @@ class Joint(NamedTuple):
     """The child's angular velocity, in the parent's axes."""
 
 
-class Swing(NamedTuple):
+class JointMotion(NamedTuple):
     """How the mount differs from the one that the tree holds, at a sample's stamp."""
 
     turn: Components
     rate: Components
     """The IMU's angular velocity relative to the body, in the body's axes."""
-    ok: Value
+    is_known: Value
 
 
 def _rotated(quat: Components, vector: Components) -> Components:
@@ -42,7 +42,7 @@ def _turned(xp: Backend, rate: Components, seconds: Value) -> Components:
 
 class Joints:
     """Each link enters the tree as it was first seen. That gives the filter axes that are fixed
-    in the IMU and near the body's, and `swing` says how far the body is from them."""
+    in the IMU and near the body's, and `motion` says how far the body is from them."""
 
     def __init__(self, tree: StaticTree) -> None:
         self._tree = tree
@@ -91,17 +91,17 @@ class Joints:
         self._path, self._unmount = self._tree.path(base, imu), formulas.conjugate(mount)
         self.followed = [child for child, _, _ in self._path if child in self.latest]
 
-    def swing(
+    def motion(
         self, xp: Backend, stamp_ns: Value, joints: Mapping[str, Joint], max_gap: float
-    ) -> Swing:
+    ) -> JointMotion:
         """Each joint is carried on to the stamp at its last rate, for at most `max_gap`."""
         mount: Components = IDENTITY
         total: Components = _STILL
-        ok = True
+        is_known = True
         for child, quat, is_upward in self._path:
             if joint := joints.get(child):
                 seconds, rate = (stamp_ns - joint.stamp_ns) / 1e9, joint.rate
-                ok = ok & (abs(seconds) <= max_gap)
+                is_known = is_known & (abs(seconds) <= max_gap)
                 ahead = _turned(xp, rate, seconds)
                 quat = formulas.multiply(ahead, joint.rotation)
             after = formulas.multiply(mount, formulas.conjugate(quat) if is_upward else quat)
@@ -110,4 +110,4 @@ class Joints:
                 sign = -1 if is_upward else 1
                 total = total[0] + sign * x, total[1] + sign * y, total[2] + sign * z
             mount = after
-        return Swing(formulas.multiply(mount, self._unmount), total, ok)
+        return JointMotion(formulas.multiply(mount, self._unmount), total, is_known)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .sample_path.model import MOVING_STATES, STATES, TILT
-from .sample_path.tilt_filter import UNKNOWN_VARIANCE
+from .sample_path.filter.model import MOVING_STATES, STATES, TILT
+from .sample_path.filter.tilt_filter import UNKNOWN_VARIANCE
 from .samples import Record
 
 _WINDOW, _LAG = 1000, 400

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..attitude.joints import Joint, Joints, Swing
+from ..attitude.joints import Joint, JointMotion, Joints
 from ..attitude.mount import Body, MountUnknownError, StaticTree, frame_name
 from ..attitude.samples import NEVER_NS, Sample
 from ..attitude.settings import Settings
@@ -51,7 +51,7 @@ class MovingMount:
                 if self._joints.add(links, ends) and self._is_joined(frame_id):
                     break
 
-    def swing(self, body: Body, imu: ImuArrays, stamp_ns: np.ndarray) -> Swing | None:
+    def motion(self, body: Body, imu: ImuArrays, stamp_ns: np.ndarray) -> JointMotion | None:
         joints = self._joints
         if self._frame != frame_name(imu.frame_id):
             self._frame = frame_name(imu.frame_id)
@@ -72,7 +72,7 @@ class MovingMount:
         for child, history in zip(joints.followed, zip(*states)):
             stamps, rotations, rates = (np.array(column)[index] for column in zip(*history))
             then[child] = Joint(stamps, tuple(rotations.T), tuple(rates.T))
-        return joints.swing(ARRAY, stamp_ns, then, self._settings.max_gap)
+        return joints.motion(ARRAY, stamp_ns, then, self._settings.max_gap)
 
     def _is_joined(self, frame_id: str) -> bool:
         try:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..attitude.joints import Swing
+from ..attitude.joints import JointMotion
 from ..attitude.mount import Body, frame_name
 from ..attitude.samples import Sample
 from ..attitude.settings import Settings
-from ..checks.check import Batch, Scene
+from ..checks.check import Batch, Context
 from ..checks.finding import Finding
 from ..messages.arrays import ImuArrays
 from ..messages.stamping import Stamper
@@ -19,7 +19,7 @@ from .source import Source
 from .storage import BagError
 
 
-class Fed(NamedTuple):
+class MountedSamples(NamedTuple):
     """Consecutive samples with one mount."""
 
     imu: ImuArrays
@@ -27,7 +27,7 @@ class Fed(NamedTuple):
     zeros: int
     bodies: dict[int, Body]
     """For each value of `imu.frame`."""
-    swing: Swing | None
+    motion: JointMotion | None
 
     @property
     def body(self) -> Body:
@@ -42,7 +42,7 @@ class Feed:
     def __init__(self, source: Source, settings: Settings) -> None:
         self.source, self._settings = source, settings
         self.mounts = Mounts(source, settings)
-        self.scene = Scene(Body(""), "", self.mounts.tree)
+        self.context = Context(Body(""), "", self.mounts.tree)
         self._left_out, self._stamper = 0, Stamper(settings, source.has_headers)
         self._accelerometer = self._moving = None
         if settings.accel_topic:
@@ -50,7 +50,7 @@ class Feed:
         if settings.moving_mount:
             self._moving = MovingMount(source, settings, self.mounts.tree)
 
-    def __iter__(self) -> Iterator[Fed]:
+    def __iter__(self) -> Iterator[MountedSamples]:
         """Raises at the end if no message could be used."""
         wanted, others = self._settings.imu_frame, set()
         for imu in self.source.batches():
@@ -88,7 +88,7 @@ class Feed:
     def findings(self) -> list[Finding]:
         return [*self.source.findings(), *self.mounts.findings(self._left_out)]
 
-    def _by_mount(self, imu: ImuArrays, bodies: dict[int, Body]) -> Iterator[Fed]:
+    def _by_mount(self, imu: ImuArrays, bodies: dict[int, Body]) -> Iterator[MountedSamples]:
         mounts = list(dict.fromkeys(body.mount for body in bodies.values()))
         runs = [imu]
         if len(mounts) > 1:
@@ -99,8 +99,8 @@ class Feed:
             (samples, zeros), body = self._stamper.stamped(run), bodies[run.frame[0]]
             if self._accelerometer:
                 samples = self._accelerometer.merged(samples, run.log_ns)
-            swing = self._moving.swing(body, run, samples.stamp_ns) if self._moving else None
-            self.scene = Scene(
+            motion = self._moving.motion(body, run, samples.stamp_ns) if self._moving else None
+            self.context = Context(
                 body,
                 run.frame_id,
                 self.mounts.tree,
@@ -108,4 +108,4 @@ class Feed:
                 self.source.spare_accelerometer,
                 self.source.message_type,
             )
-            yield Fed(run, samples, zeros, bodies, swing)
+            yield MountedSamples(run, samples, zeros, bodies, motion)

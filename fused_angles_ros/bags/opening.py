@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from .files import is_bag_file
+from .formats.files import is_bag_file
 from .recording import Recording
 from .source import BagSource, Source
 from .storage import BagError

@@ -20,8 +20,8 @@ from ..messages.definitions import cdr_from_ros1, typestore
 from ..messages.payloads import Payloads
 from ..messages.stamping import Stamper
 from ..messages.transforms import decode_links
-from . import compression
-from .files import list_files, open_storage
+from .formats import compression
+from .formats.files import list_files, open_storage
 from .storage import BagError, NoBagError, Storage, Topic
 
 _BATCH = 16384

@@ -47,9 +47,9 @@ def choose(
         take({"stamp_source": "tick"}, "The messages have the device's own counter.")
     tree = StaticTree(source.static_transforms())
     for _ in range(_ROUNDS):
-        review, scene = examined(source, settings)
-        found, count = review.findings(scene), len(choices)
-        base = "" if settings.base_frame else tree.likely_base(scene.frame_id)
+        review, context = examined(source, settings)
+        found, count = review.findings(context), len(choices)
+        base = "" if settings.base_frame else tree.likely_base(context.frame_id)
         mixed = [each for each in found if each.code == "several_imus"]
         # The mount is that of the chosen IMU, and it bears on the other findings.
         if mixed or not take({"base_frame": base} if base else {}, "/tf_static holds the mount."):
@@ -59,7 +59,7 @@ def choose(
             break
     own = replace(settings, tilt_source="orientation")
     if settings.tilt_source == "smoothed" and (share := valid_share(source, settings)) < _SURE:
-        is_sound = not any(each.spoils for each in review.findings(scene, own))
+        is_sound = not any(each.is_error for each in review.findings(context, own))
         if is_sound and valid_share(source, own) > share:
             reason = f"The filter is sure of only {share:.0%}, as on a vehicle or in a clip."
             take({"tilt_source": "orientation"}, reason)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks.gyro import bias_of
-from ..checks.spans import lasting
-from ..checks.view import View, angle_between, length
+from ..checks.evidence.spans import lasting
+from ..checks.evidence.view import View, angle_between, length
+from ..checks.rules.gyro import bias_of
 from ..errors import FusedAnglesError
 from ..rotations import formulas
 

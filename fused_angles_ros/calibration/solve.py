@@ -8,12 +8,12 @@ import numpy as np
 from .. import rotations
 from ..attitude.mount import Body, MountUnknownError
 from ..attitude.settings import Settings
-from ..checks.check import Scene
+from ..checks.check import Context
+from ..checks.evidence.view import View
 from ..checks.finding import Cure, Finding, rounded
-from ..checks.gravity import reading_at_rest
-from ..checks.gyro import bias_of, resting
 from ..checks.review import Review
-from ..checks.view import View
+from ..checks.rules.gravity import reading_at_rest
+from ..checks.rules.gyro import bias_of, resting
 from ..errors import FusedAnglesError
 from ..messages.kinds import VENDORS, tick_at
 from .routine import RoutineError, follow
@@ -29,8 +29,8 @@ _OF_THE_QUATERNION = ("quaternion_order", "invert_orientation", "world_conventio
 
 
 class Calibration:
-    def __init__(self, review: Review, scene: Scene) -> None:
-        self._review, self._scene = review, scene
+    def __init__(self, review: Review, context: Context) -> None:
+        self._review, self._context = review, context
         self.settings = review.settings
         self.reasons: dict[str, str] = {}
         """For each setting that was found, the evidence."""
@@ -40,7 +40,7 @@ class Calibration:
         """The findings that no setting mends."""
         self._set({"tilt_source": "filtered"}, "It is the one for a robot that moves.")
         self._set({"yaw_source": "orientation"}, "Nothing was found against the quaternion.")
-        if tick_at(scene.message_type):
+        if tick_at(context.message_type):
             self._set({"stamp_source": "tick"}, "The messages have the device's own counter.")
         for name in ("imu_frame", "accel_topic"):
             if getattr(self.settings, name):
@@ -63,8 +63,8 @@ class Calibration:
         elif routine.is_negated:
             self._set({"world_convention": "ned"}, f"By {turn}, the quaternion's z points down.")
         yaw, pitch, roll = rotations.euler_from_matrix(routine.axes)
-        base = base_frame or self._scene.tree.likely_base(self._scene.frame_id)
-        vendor = VENDORS.get(self._scene.message_type)
+        base = base_frame or self._context.tree.likely_base(self._context.frame_id)
+        vendor = VENDORS.get(self._context.message_type)
         usual = vendor.body_frame if vendor else "base_link"
         reason = "The body frame." if base else "Only a usual name: --base-frame gives another."
         self._set({"base_frame": base or usual}, reason)
@@ -74,7 +74,7 @@ class Calibration:
         )
         self._compare_with_the_tree(routine.axes)
         self._cure()
-        if unsure := [each for each in self.left if each.spoils]:
+        if unsure := [each for each in self.left if each.is_error]:
             raise RoutineError(
                 f"The routine leaves the finding {unsure[0].code}. Do it again, and rock the robot "
                 "gently from side to side while it turns."
@@ -97,7 +97,7 @@ class Calibration:
                 "The recording has no second of an acceleration with gravity, or of a quaternion. "
                 "Check the driver, and record for longer."
             )
-        tree, frame_id = self._scene.tree, self._scene.frame_id
+        tree, frame_id = self._context.tree, self._context.frame_id
         if base := base_frame or tree.likely_base(frame_id):
             try:
                 tree.body(replace(self.settings, base_frame=base), frame_id)
@@ -131,16 +131,16 @@ class Calibration:
 
     @property
     def _view(self) -> View:
-        return View(self._review.digest.spans, self.settings)
+        return View(self._review.history.spans, self.settings)
 
     def _set(self, values: Cure, reason: str) -> None:
         self.settings = replace(self.settings, **values)
         self.reasons |= dict.fromkeys(values, reason)
 
     def _findings(self, settings: Settings) -> list[Finding]:
-        scene = self._scene
-        body = scene.tree.body(settings, scene.frame_id) if settings.base_frame else Body("")
-        found = self._review.findings(scene._replace(body=body), settings)
+        context = self._context
+        body = context.tree.body(settings, context.frame_id) if settings.base_frame else Body("")
+        found = self._review.findings(context._replace(body=body), settings)
         return [each for each in found if each.code != "stale_stamps" or each.cure]
 
     def _cure(self) -> None:
@@ -183,7 +183,8 @@ class Calibration:
         scale, unseen = self.settings.gyro_scale, []
         for axis, signs in zip("xyz", 1 - 2 * np.eye(3)):
             found = self._findings(replace(self.settings, gyro_scale=tuple(signs * scale)))
-            unseen += [axis] * (not any(each.spoils for each in found))
+            if not any(each.is_error for each in found):
+                unseen.append(axis)
         if unseen:
             self.notes.append(
                 f"The motion did not show whether the gyro is mirrored on {' and '.join(unseen)}. "
@@ -196,8 +197,8 @@ class Calibration:
             f'The mount, for the joint from the body to the IMU: <origin rpy="{rpy}"/>'
         )
         try:
-            stated = self._scene.tree.body(
-                replace(self.settings, mount_rpy=None), self._scene.frame_id
+            stated = self._context.tree.body(
+                replace(self.settings, mount_rpy=None), self._context.frame_id
             )
         except MountUnknownError:
             self.notes.append("/tf_static has no mount to compare it with.")

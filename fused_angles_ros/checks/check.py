@@ -1,4 +1,4 @@
-"""What a check is given. A new one is a subclass of Check in any file of this folder."""
+"""What a check is given. A new one is a subclass of Check in any file of rules/."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,9 +10,9 @@ import numpy as np
 from ..attitude.mount import Body, StaticTree
 from ..attitude.samples import Sample
 from ..attitude.settings import Settings
-from .diagnosis import Diagnosis, diagnose
+from .evidence.diagnosis import Diagnosis, diagnose
+from .evidence.view import View
 from .finding import Cure, Finding
-from .view import View
 
 _SPOIL_THE_SPANS = {"several_imus", "stamps_off_pace"}
 
@@ -35,7 +35,7 @@ class Lag(NamedTuple):
     has_clock_topic: bool
 
 
-class Scene(NamedTuple):
+class Context(NamedTuple):
     """What is known besides the samples."""
 
     body: Body
@@ -50,8 +50,8 @@ class Scene(NamedTuple):
 class Case:
     """The evidence that all checks share, under the settings with the cures found so far."""
 
-    def __init__(self, view: View, scene: Scene) -> None:
-        self.view, self.spans, self.scene = view, view.spans, scene
+    def __init__(self, view: View, context: Context) -> None:
+        self.view, self.spans, self.context = view, view.spans, context
         self.found: dict[str, Finding] = {}
         self.is_as_recorded = view.settings == view.spans.settings
 

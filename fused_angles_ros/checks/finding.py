@@ -18,7 +18,7 @@ class Finding(NamedTuple):
     """What was seen, with a {name} for each of the figures."""
     cure: Cure = NO_CURE
     """Empty if no setting is sure to mend it."""
-    spoils: bool = False
+    is_error: bool = False
     """Whether it makes the output wrong, or leaves no tilt."""
     figures: Mapping[str, Any] = MappingProxyType({})
     alternatives: tuple[Cure, ...] = ()
@@ -44,7 +44,7 @@ class Finding(NamedTuple):
             "code": self.code,
             "message": self.message,
             "cure": plain(self.cure),
-            "level": "error" if self.spoils else "warning",
+            "level": "error" if self.is_error else "warning",
             "figures": dict(self.figures),
             "alternatives": list(map(plain, self.alternatives)),
         }

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from .evidence.view import View
 from .finding import NO_CURE, Finding, combined
-from .view import View
 
 _CHOOSE_THE_SAMPLES = {"imu_frame", "accel_topic", "stamp_source", "base_frame"}
 """The spans cannot show what other samples, stamps or axes would give. These rest on counts."""
@@ -20,8 +20,8 @@ def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: 
     after = View(before.spans, replace(before.settings, **cure))
     gone = {each.code for each in cured if each.cure.keys() - _AVOID_THE_FAULT}
     left = judge(after)
-    errors_left = sum(each.spoils for each in found if each.code not in gone)
-    if gone & {each.code for each in left} or sum(each.spoils for each in left) > errors_left:
+    errors_left = sum(each.is_error for each in found if each.code not in gone)
+    if gone & {each.code for each in left} or sum(each.is_error for each in left) > errors_left:
         return False
     if cure.keys() <= {"yaw_source", "tf_mode"}:
         return True

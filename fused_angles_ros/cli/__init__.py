@@ -6,8 +6,9 @@ import os
 import sys
 from typing import NoReturn
 
-from ..analysis.terminal import wrapped
+from ..analysis.outputs.terminal import wrapped
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
+from ..flags import spelt_out
 from . import analyze, batch, calibrate, options, sample, watch
 
 VERSION = "0.2.0"
@@ -47,7 +48,7 @@ def main(argv: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # For a terminal without the ° sign.
     words = sys.argv[1:] if argv is None else argv
     given = argparse.Namespace(words=words)
-    arguments, unknown = _parser().parse_known_args(options.spelt_out(words), given)
+    arguments, unknown = _parser().parse_known_args(spelt_out(words), given)
     if unknown:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     stop_like_ctrl_c()

@@ -4,7 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
-from ..analysis.outputs import KINDS
+from ..analysis.outputs.kinds import KINDS
 from ..errors import printable
 from . import options
 from .progress import progress_bar
@@ -38,8 +38,8 @@ def run(arguments: argparse.Namespace) -> int:
     common = options.common(arguments)
     common |= {name: getattr(arguments, name) for name in ("start", "end", "truth")}
     from ..analysis.analyze import analyze
+    from ..analysis.outputs.terminal import summary_lines
     from ..analysis.summary import require_tilt
-    from ..analysis.terminal import summary_lines
 
     outputs = {name: path for name in KINDS if (path := getattr(arguments, name))}
     with progress_bar() as progress:

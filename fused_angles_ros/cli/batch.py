@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..analysis.outputs import KINDS
+from ..analysis.outputs.kinds import KINDS
 from ..errors import printable
 from . import options
 

@@ -50,12 +50,12 @@ def _from_recording(arguments: argparse.Namespace) -> "Calibration":
         arguments.time_unit,
         Settings(filter_rate=arguments.filter_rate).filter_rate,
     ) as source:
-        review, scene = examined(source, settings)
-        cures = {name: value for f in review.findings(scene) for name, value in f.cure.items()}
+        review, context = examined(source, settings)
+        cures = {name: value for f in review.findings(context) for name, value in f.cure.items()}
         # These choose the samples, so the evidence must be gathered anew.
         if again := {name: cures[name] for name in ("imu_frame", "accel_topic") if name in cures}:
-            review, scene = examined(source, replace(settings, **again))
-    calibration = Calibration(review, scene)
+            review, context = examined(source, replace(settings, **again))
+    calibration = Calibration(review, context)
     solve = calibration.by_routine if arguments.routine else calibration.by_any_motion
     return solve(arguments.base_frame)
 
@@ -72,14 +72,16 @@ def run(arguments: argparse.Namespace) -> int:
         path, topic = staging.path(arguments.out), arguments.topic
         if arguments.live:
             require_ros("calibrate --live")
-            from ..nodes.calibrating import lead
+            from ..nodes.terminal.calibrate import lead
 
             calibration, topic = lead(topic, arguments.accel_topic, arguments.base_frame, show)
         else:
             check_apart(arguments.out, Path(arguments.recording))
             show(calibration := _from_recording(arguments))
         path.write_text(parameter_file(calibration), encoding="utf-8")
-    words += [f"params_file:={arguments.out}", *[f"imu_topic:={topic}"] * bool(topic)]
+    words.append(f"params_file:={arguments.out}")
+    if topic:
+        words.append(f"imu_topic:={topic}")
     print(
         printable(f"wrote {arguments.out}"), "", "Run next:", printable(shlex.join(words)), sep="\n"
     )

@@ -1,17 +1,17 @@
 """What the commands that read recordings share: their settings, and the line to run next."""
 
 import argparse
-import re
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..analysis.outputs import KINDS
-from ..attitude.declaration import SettingError, SettingsT, Spec, is_boolean
+from ..analysis.outputs.kinds import KINDS
+from ..attitude.declaration import SettingError, SettingsT, is_boolean
 from ..attitude.settings import BalanceSettings, Settings
 from ..errors import printable
+from ..flags import add_flags, flag_of
 
 _GROUPS = {
     "the sources of the angles": "tilt_source yaw_source yaw_offset max_tilt_std",
@@ -58,40 +58,11 @@ def declare_common(parser: argparse.ArgumentParser) -> None:
 
 def declare_settings(parser: argparse.ArgumentParser) -> None:
     declare_tables(parser)
-    # Or argparse would take -1e-3 for a flag.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     specs = Settings.specs()
     for title, names in _GROUPS.items():
-        _add_flags(parser, title, {name: specs.pop(name) for name in names.split()})
-    _add_flags(parser, "the driver's units and conventions", specs)
-    _add_flags(parser, "thresholds for falls, as for balance_monitor", BalanceSettings.specs())
-
-
-def _add_flags(parser: argparse.ArgumentParser, title: str, specs: Mapping[str, Spec]) -> None:
-    """One flag for each setting. A flag that is not given leaves no attribute."""
-    group = parser.add_argument_group(title)
-    for name, spec in specs.items():
-        shape: dict[str, Any] = {"metavar": "|".join(spec.choices) or "VALUE"}
-        if spec.is_vector:
-            shape = {"nargs": 3, "metavar": ("X", "Y", "Z")}
-        elif isinstance(spec.default, bool):
-            shape = {"nargs": "?", "const": True, "metavar": "true|false"}
-        default = "" if spec.default in (None, "") else f" Default: {spec.default}."
-        text = (spec.help + default).replace("%", "%%")
-        group.add_argument(_flag(name), default=argparse.SUPPRESS, help=text, **shape)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def spelt_out(words: Sequence[str]) -> list[str]:
-    """A command line in which no boolean flag takes the next word for its value by mistake."""
-    flags = {_flag(n) for n, spec in Settings.specs().items() if isinstance(spec.default, bool)}
-    return [
-        f"{word}=true" if word in flags and not is_boolean(following) else word
-        for word, following in zip(words, [*words[1:], ""])
-    ]
+        add_flags(parser, title, {name: specs.pop(name) for name in names.split()})
+    add_flags(parser, "the driver's units and conventions", specs)
+    add_flags(parser, "thresholds for falls, as for balance_monitor", BalanceSettings.specs())
 
 
 def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
@@ -141,7 +112,7 @@ def common(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _without(words: list[str], name: str) -> list[str]:
     """The command line less a setting's flag and its values."""
-    flag, spec, kept = _flag(name), Settings.specs()[name], []
+    flag, spec, kept = flag_of(name), Settings.specs()[name], []
     skip = 0
     for word, following in zip(words, [*words[1:], ""]):
         if word == flag:
@@ -165,5 +136,5 @@ def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list
         words = _without(words, name)
     end = words.index("--") if "--" in words else len(words)
     writes = any(getattr(arguments, kind, None) for kind in KINDS)
-    words[end:end] = as_flags(advice) + ["--force"] * (writes and not arguments.force)
+    words[end:end] = as_flags(advice) + (["--force"] if writes and not arguments.force else [])
     return ["", "Run next:", shlex.join(["fused-angles", *words])]

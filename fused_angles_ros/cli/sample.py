@@ -16,7 +16,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from ..analysis.staging import Staging
-    from ..bags.simulation import write_routine, write_sample
+    from ..simulation import write_routine, write_sample
 
     write, what = write_sample, "a simulated humanoid that walks, falls and gets up"
     if arguments.routine:

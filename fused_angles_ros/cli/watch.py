@@ -16,7 +16,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     require_ros("watch")
-    from ..nodes.watching import watch
+    from ..nodes.terminal.watch import watch
 
     watch(arguments.topic)
     return 0

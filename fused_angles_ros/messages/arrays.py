@@ -150,7 +150,7 @@ class Decoder:
         buffer, start, size, *_ = payloads
         index = np.flatnonzero(size >= wire.FRAME_AT)
         heads = gather(buffer, start[index], _record("<", ("u2", "u4"), (0, wire.FRAME_LENGTH_AT)))
-        keys = [size[index], *[heads["f0"]] * (not self._ros1)]
+        keys = [size[index]] if self._ros1 else [size[index], heads["f0"]]
         if self._type in kinds.VENDORS:
             yield from _groups(index, *keys)
             return

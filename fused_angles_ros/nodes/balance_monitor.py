@@ -12,8 +12,8 @@ from ..attitude.balance import Monitor, State
 from ..attitude.samples import Angles
 from ..attitude.settings import BalanceSettings, Settings
 from ..msg import BalanceState, FusedAngles
-from . import process
-from .parameters import ConfiguredNode
+from .runtime import process
+from .runtime.parameters import ConfiguredNode
 
 _WATCH_SECONDS = 0.05
 

@@ -13,13 +13,13 @@ from ..attitude.settings import BalanceSettings, Settings
 from ..checks.check import Lag
 from ..checks.finding import Finding
 from ..messages.wire import IMU_TYPE
-from . import process, pump
-from .arguments import unused_files
-from .diagnostics import FIGURES, Diagnostics
-from .inlet import Inlet
-from .outlet import Outlet
-from .parameters import ConfiguredNode
-from .stream import Stream
+from .estimation.diagnostics import FIGURES, Diagnostics
+from .estimation.publishers import Publishers
+from .estimation.stream import Stream
+from .estimation.subscriptions import Subscriptions
+from .runtime import executor, process
+from .runtime.arguments import unused_files
+from .runtime.parameters import ConfiguredNode
 
 _NO_DATA_SECONDS = 3.0
 _DISCOVERY_SECONDS = 3.0
@@ -28,7 +28,7 @@ _NO_CLOCK = Finding(
     "no_clock",
     "use_sim_time is true, but /clock is silent, so these messages get no time. Publish /clock, "
     "or set use_sim_time to false.",
-    spoils=True,
+    is_error=True,
 )
 
 
@@ -42,20 +42,20 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         self._stream = Stream(self.settings)
         self._reported_at = time.monotonic()
         self._clock_ns = self._silent_reports = 0
-        self._outlet = Outlet(self, self._stream)
+        self._outputs = Publishers(self, self._stream)
         self._diagnostics = Diagnostics(self)
-        self.inlet = Inlet(self, "imu/data", self._stream, self._outlet.send)
+        self.inputs = Subscriptions(self, "imu/data", self._stream, self._outputs.send)
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_timer(1.0, self._report, clock=self.steady_clock)
 
     @property
     def imu_subscription(self) -> Any:
-        return self.inlet.subscription
+        return self.inputs.subscription
 
     def apply(self, settings: Settings) -> None:
         if settings.accel_topic:
-            self.inlet.check_topic(settings.accel_topic)
+            self.inputs.check_topic(settings.accel_topic)
         with self._stream.lock:
             self._stream.configure(settings)
             super().apply(settings)
@@ -63,7 +63,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
     def _on_zero_yaw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         with self._stream.lock:
             offset = self._stream.zeroing_offset()
-            if offset is None or self.inlet.age > _NO_DATA_SECONDS:
+            if offset is None or self.inputs.age > _NO_DATA_SECONDS:
                 response.message = "There is no valid yaw to zero: see /diagnostics."
             else:
                 (result,) = self.set_parameters([Parameter("yaw_offset", value=offset)])
@@ -78,25 +78,27 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         return response
 
     def _report(self) -> None:
-        inlet, stream = self.inlet, self._stream
-        self._outlet.count_subscribers()
-        inlet.refresh()
-        now, age, body = time.monotonic(), inlet.age, stream.body
+        inputs, stream = self.inputs, self._stream
+        self._outputs.count_subscribers()
+        inputs.refresh()
+        now, age, body = time.monotonic(), inputs.age, stream.body
         period, self._reported_at = now - self._reported_at, now
         findings, counts = stream.review(self._lag(age))
         if self._clock_is_silent(counts.samples):
-            findings = [_NO_CLOCK] * (self._silent_reports > _NO_DATA_SECONDS + _DISCOVERY_SECONDS)
+            is_late = self._silent_reports > _NO_DATA_SECONDS + _DISCOVERY_SECONDS
+            findings = [_NO_CLOCK] if is_late else []
             with stream.lock:
                 stream.reset_checks()
-        if age > _NO_DATA_SECONDS + _DISCOVERY_SECONDS * (inlet.arrived_at == inlet.started_at):
-            findings.insert(0, inlet.silence())
+        grace = _DISCOVERY_SECONDS if inputs.arrived_at == inputs.started_at else 0.0
+        if age > _NO_DATA_SECONDS + grace:
+            findings.insert(0, inputs.silence())
         samples = counts.samples
         figures = (
             f"{samples / period:.1f}",
             f"{age:.3f}",
             f"{(samples - counts.valid_tilt) / max(samples, 1):.3f}",
             f"{(samples - counts.valid_yaw) / max(samples, 1):.3f}",
-            str(inlet.unreadable),
+            str(inputs.unreadable),
         )
         self._diagnostics.report(findings, dict(zip(FIGURES, figures)), body.frame if body else "")
 
@@ -122,7 +124,7 @@ def _work(node: FusedAnglesNode, stop: threading.Event) -> None:
         node.get_logger().warning(f"the sample path is {sample_path.STATUS}")
     for warning in unused_files(sys.argv, node.get_fully_qualified_name()):
         node.get_logger().warning(warning)
-    pump.spin(node, node.inlet, stop)
+    executor.spin(node, node.inputs, stop)
 
 
 def main() -> int:

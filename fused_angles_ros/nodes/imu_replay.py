@@ -17,10 +17,10 @@ from ..bags.playback import playback
 from ..bags.source import Source
 from ..bags.storage import BagError
 from ..errors import printable
-from . import process
-from .inlet import STATIC_QOS
-from .parameters import ConfiguredNode
+from .estimation.subscriptions import STATIC_QOS
 from .replay_settings import REPLAY_DEPTH, ReplaySettings
+from .runtime import process
+from .runtime.parameters import ConfiguredNode
 
 _LONGEST_PAUSE = 5.0
 """A longer step between stamps is a clock jump or a gap that nobody wants to sit through."""

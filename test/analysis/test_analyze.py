@@ -105,7 +105,9 @@ def test_of_several_topics_the_best_is_taken_or_all_are_listed(cli, tmp_path):
     records = bags.imu_records(raw, "/imu/raw") + bags.imu_records(full, "/imu/data")
     records += bags.imu_records(full, "/imu/body")  # Our own output is no rival.
     status, text = cli("analyze", bags.write_mcap(tmp_path / "a.mcap", records))
-    assert status == 0 and "/imu/data (the best of 2: /imu/raw lacks an orientation)" in " ".join(text.split())
+    assert status == 0 and "/imu/data (the best of 2: /imu/raw lacks an orientation)" in " ".join(
+        text.split()
+    )
     bag = bags.write_mcap(tmp_path / "b.mcap", records + bags.imu_records(full, "/head/imu"))
     for options in ([], ["--topic", "/nope"]):
         status, text = cli("analyze", bag, *options)

@@ -9,7 +9,7 @@ from fused_angles_ros.attitude.balance import Direction, Monitor, State
 from fused_angles_ros.attitude.declaration import SettingError
 from fused_angles_ros.attitude.samples import rows
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
-from fused_angles_ros.bags.simulation import write_sample
+from fused_angles_ros.simulation import write_sample
 from reference import G, imu_of
 from scoring import estimate
 

@@ -9,7 +9,7 @@ from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.samples import Angles, rows, select
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.messages.transforms import decode_links
-from fused_angles_ros.nodes.stream import Stream
+from fused_angles_ros.nodes.estimation.stream import Stream
 from motion import body_of, degrees_off, striding
 from reference import assert_fields, expected_fields, up_of, wrapped
 from scoring import estimate

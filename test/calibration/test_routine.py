@@ -11,7 +11,7 @@ import bag_files as bags
 from drivers import about_z, findings, oriented, sent
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.bags.simulation import ROUTINE_MOUNT_RPY
+from fused_angles_ros.simulation import ROUTINE_MOUNT_RPY
 from motion import body_of, degrees_off, ramp, striding
 from reference import G, imu_of, up_of, wrapped, yaw_of
 from scoring import estimate, graded

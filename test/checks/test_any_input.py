@@ -84,4 +84,4 @@ def test_many_invalid_rows_have_a_finding():
     walk = striding(20, 100)
     force = np.where(np.arange(2000) % 200 < 120, np.nan, walk.acceleration)
     finding = findings(walk._replace(acceleration=tuple(force)))["often_invalid"]
-    assert finding.spoils and finding.figures["share"] >= 0.6
+    assert finding.is_error and finding.figures["share"] >= 0.6

@@ -5,7 +5,7 @@ import pytest
 
 from drivers import findings
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.checks.spans import Condenser, Digest
+from fused_angles_ros.checks.evidence.spans import SpanBuilder, SpanHistory
 from motion import frozen, striding
 from reference import G, batch, stamps
 
@@ -34,10 +34,10 @@ def test_what_the_guards_catch_is_named_and_leads_to_no_cure():
 
 
 def test_a_long_recording_is_kept_as_pieces_from_all_of_it():
-    condenser, digest = Condenser(0.25), Digest(Settings())
+    condenser, history = SpanBuilder(0.25), SpanHistory(Settings())
     for part in np.split(stamps(100_000, 10), 20):
-        digest.add(condenser.add(batch(part, [0, 0, 0, 1], [0, 0, 0], [0, 0, G]), 0 * part))
-    spans = digest.spans
+        history.add(condenser.add(batch(part, [0, 0, 0, 1], [0, 0, 0], [0, 0, G]), 0 * part))
+    spans = history.spans
     assert 3000 <= len(spans.time) <= 6000 and np.ptp(spans.time) > 9600
     assert (np.isnan(spans.seconds[1:]) == (np.diff(spans.time) > 1)).all()
 

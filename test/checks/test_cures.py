@@ -85,7 +85,7 @@ def test_where_two_agree_the_third_is_the_suspect():
     turned = accelerometer_times(Rotation.from_euler("x", 0.6).as_matrix())(WALK)
     assert findings(turned)["accelerometer_disagrees"].cure == {"tilt_source": "orientation"}
     noise = np.random.default_rng(0).normal(0, 1, (3, COUNT // 50)).repeat(50, axis=1)
-    assert findings(WALK._replace(gyro=tuple(noise)))["gyro_disagrees"].spoils
+    assert findings(WALK._replace(gyro=tuple(noise)))["gyro_disagrees"].is_error
     up = np.transpose(WALK.acceleration)
     tilt = Rotation.from_euler("yx", np.c_[-up[:, 0], up[:, 1]] / G)
     assert findings(oriented(WALK, tilt))["orientation_against_gyro"].cure == {
@@ -145,7 +145,7 @@ def test_a_large_gyro_bias():
 
 def test_accelerometer_tilt_on_a_moving_body():
     (finding,) = findings(WALK, tilt_source="accelerometer").values()
-    assert finding.cure == {"tilt_source": "filtered"} and finding.spoils
+    assert finding.cure == {"tilt_source": "filtered"} and finding.is_error
     still = batch(stamps(1000), [0, 0, 0, 1], [0, 0, 0], [0, 0, G])
     assert findings(still, tilt_source="accelerometer") == {}
 

@@ -53,7 +53,7 @@ def test_frame_byte_order_and_padding_that_change_within_a_bag(write, tmp_path):
 
 
 def test_chunks_without_the_topic_are_not_read(tmp_path):
-    from fused_angles_ros.bags.mcap_file import McapFile
+    from fused_angles_ros.bags.formats.mcap_file import McapFile
 
     class Counting(McapFile):
         total = 0

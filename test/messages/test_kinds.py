@@ -11,7 +11,7 @@ from fused_angles_ros.messages import kinds, wire
 from motion import body_of
 from vendors import vendor_bytes, vendor_records
 
-SAMPLES = bags.walk(1)
+SAMPLES = bags.walk(4)
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 
 

@@ -49,4 +49,8 @@ def run(rig, tmp_path):
     for process in started:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGTERM)
-        process.wait(30)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(5)
+        with suppress(ProcessLookupError):  # tf2_ros's listening thread outlives SIGTERM.
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

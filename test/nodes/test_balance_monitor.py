@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from fused_angles_ros.attitude.balance import Direction, State
-from fused_angles_ros.bags.simulation import write_sample
+from fused_angles_ros.simulation import write_sample
 
 HUMANOID = Path(__file__).parents[2] / "config/humanoid.yaml"
 

@@ -47,17 +47,17 @@ def test_the_node_works_in_an_executor_of_the_user(rig, ros, node):
 
 
 @pytest.mark.parametrize("module", ["rclpy.impl.implementation_singleton", "rclpy.moved_elsewhere"])
-def test_the_pump_runs_or_falls_back(rig, ros, node, module, monkeypatch):
-    from fused_angles_ros.nodes import pump
+def test_the_wait_set_runs_or_falls_back(rig, ros, node, module, monkeypatch):
+    from fused_angles_ros.nodes.runtime import executor
 
-    monkeypatch.setattr(pump, "_PRIVATE_MODULE", module)
+    monkeypatch.setattr(executor, "_PRIVATE_MODULE", module)
     stop = threading.Event()
-    thread = threading.Thread(target=pump.spin, args=(node, node.inlet, stop))
+    thread = threading.Thread(target=executor.spin, args=(node, node.inputs, stop))
     thread.start()
     try:
         assert_fields(ros.fields_of([rig.ask(ros.imu_message(BODY))]), EXPECTED)
         assert rig.set("tf_rate", 10).successful
-        assert node.imu_subscription.callback_group.pumped == ("impl" in module)
+        assert node.imu_subscription.callback_group.is_drained == ("impl" in module)
     finally:
         stop.set()
         thread.join()

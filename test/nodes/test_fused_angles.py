@@ -1,5 +1,7 @@
+import itertools
 import re
 import signal
+from collections import Counter
 from itertools import cycle
 
 import numpy as np
@@ -128,11 +130,16 @@ def test_reset_forgets_the_filters_tilt(rig, ros):
 
     rig.start(tilt_source="filtered")
     rig.connect()
-    rig.ask(ros.imu_message(Rotation.identity()))
-    assert rig.ask(ros.imu_message(BODY, START_NS + 10**7)).tilt_angle < 0.01
+    stamps = itertools.count(START_NS, 10**7)
+
+    def once_valid(body):
+        answers = (rig.ask(ros.imu_message(body, stamp)) for stamp in itertools.islice(stamps, 60))
+        return next(answer for answer in answers if answer.tilt_valid)
+
+    assert once_valid(Rotation.identity()).tilt_angle < 1e-9
+    assert rig.ask(ros.imu_message(BODY, next(stamps))).tilt_angle < 0.01
     assert rig.call(Trigger, "/fused_angles/reset").success
-    answer = rig.ask(ros.imu_message(BODY, START_NS + 2 * 10**7))
-    assert_fields(ros.fields_of([answer]), EXPECTED)
+    assert_fields(ros.fields_of([once_valid(BODY)]), EXPECTED)
 
 
 def test_a_change_takes_effect_or_is_refused_with_the_reason(rig, ros):
@@ -204,30 +211,25 @@ def test_a_wrong_parameter_stops_the_start(rig, parameters, text):
 
 
 def test_twenty_starts_with_a_late_mount_give_no_error(rig, ros):
-    message = ros.imu_message(Rotation.identity())
+    """Each node gets its mount once it has reported samples without one for two seconds."""
     driver = rig.node.create_publisher(ros.Imu, "/imu/data", 10)
-    reports = rig.collect(ros.DiagnosticArray, "/diagnostics")
+    clock = rig.node.get_clock()
+    rig.node.create_timer(
+        0.1, lambda: driver.publish(ros.imu_message(BODY, clock.now().nanoseconds))
+    )
+    answers, waiting = rig.collect(ros.FusedAngles, "/fused_angles"), Counter()
 
-    def waiting(name):
-        figures = (r.status[0].values[0].value for r in reports if r.status[0].name.endswith(name))
-        return sum(float(rate) > 0 for rate in figures)
+    def on_report(report):
+        (status,) = report.status
+        waiting[status.name] += float(status.values[0].value) > 0
+        if waiting[status.name] == 2:
+            rig.publish_static(ros.transform("imu_link", status.name[1:], Rotation.identity()))
 
-    for group in np.arange(20).reshape(5, 4):
-        names = [f"node{number}_" for number in group]
+    rig.node.create_subscription(ros.DiagnosticArray, "/diagnostics", on_report, 100)
+    for numbers in np.arange(20).reshape(4, 5):
+        names = {f"node{number}" for number in numbers}
         nodes = [rig.start("-r", f"__node:={name}", base_frame=name) for name in names]
-        answers = rig.collect(ros.FusedAngles, "/fused_angles")
-        mounted = set()
-
-        def mount_the_next(names=names, mounted=mounted):
-            driver.publish(message)
-            for name in set(names) - mounted:
-                if waiting(name) >= 2:
-                    mounted.add(name)
-                    rig.publish_static(ros.transform("imu_link", name, Rotation.identity()))
-
-        rig.wait(
-            lambda a=answers, n=names: {m.header.frame_id for m in a} >= set(n), mount_the_next
-        )
+        rig.wait(lambda names=names: names <= {answer.header.frame_id for answer in answers})
         for node in nodes:
             node.terminate()
     assert "ERROR" not in rig.log and "mount_unknown" not in rig.log

@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation
 
 import bag_files as bags
 from fused_angles_ros.attitude.frames import Link
-from fused_angles_ros.bags.simulation import write_sample
 from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.transforms import links_packing
+from fused_angles_ros.simulation import write_sample
 from reference import (
     ICUB_MOUNT,
     angle_between,
@@ -64,7 +64,7 @@ def test_a_missing_bag_is_named(rig):
 
 
 def test_the_demo_shows_every_message_and_ends(rig):
-    command = [sys.executable, "-m", "fused_angles_ros.nodes.demo", "--rate", "6"]
+    command = [sys.executable, "-m", "fused_angles_ros.nodes.terminal.demo", "--rate", "6"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert result.returncode == 0, result.stderr
     assert "4800 messages in, 4800 out" in result.stdout

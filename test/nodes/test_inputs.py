@@ -89,7 +89,9 @@ def vendor_workspace(tmp_path_factory):
 
 
 def test_a_lowstate_gives_the_angles_of_its_imu_twin(vendor_workspace, rig, ros):
-    values = np.float32([*np.roll(BODY.as_quat(), 1), 0.1, 0.2, -0.3, *G * up_of(BODY)]).tolist()
+    values = np.float32(
+        [*np.roll(BODY.as_quat(), 1), 0.01, 0.02, -0.005, *G * up_of(BODY)]
+    ).tolist()
     rig.start("-r", "imu/data:=/lowstate", "-r", "__ns:=/g1", env=vendor_workspace)
     rig.start()
     command = [sys.executable, "-c", DRIVER, *map(str, values)]

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import manual
-from fused_angles_ros.bags.simulation import write_routine
+from fused_angles_ros.simulation import write_routine
 from launch_support import needs_ros2
 from reference import START_NS
 
@@ -37,10 +37,10 @@ def test_the_bringup(rig, ros, run, tmp_path):
     run("ros2", "launch", "two.launch.py")
     for name in ("/alice", "/bob"):
         rig.connect(name)
-        answer = rig.ask(ros.imu_message(Rotation.identity()))
-        assert answer.tilt_source == answer.TILT_SOURCE_FILTERED and rig.node.count_publishers(
-            f"{name}/tf"
-        )
+        for stamp_ns in range(START_NS, START_NS + 10**9, 2 * 10**7):
+            answer = rig.ask(ros.imu_message(Rotation.identity(), stamp_ns))
+        assert answer.tilt_source == answer.TILT_SOURCE_FILTERED
+        assert rig.node.count_publishers(f"{name}/tf")
 
 
 @needs_ros2

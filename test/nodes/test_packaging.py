@@ -31,12 +31,14 @@ def test_the_humanoid_node_loads_no_library_from_pip(rig, ros):
     config = Path(__file__).parents[2] / "config/humanoid.yaml"
     rig.start("--params-file", config, env={"PYTHONPROFILEIMPORTTIME": "1"})
     rig.connect()
-    message = ros.imu_message(Rotation.identity(), frame="base_link")
+    for stamp_ns in range(10**9, 2 * 10**9, 2 * 10**7):
+        answer = rig.ask(ros.imu_message(Rotation.identity(), stamp_ns, "base_link"))
+    message = ros.imu_message(Rotation.identity(), stamp_ns, "base_link")
     rig.wait(
         lambda: float(rig.status().get("input_rate_hz", 0)), lambda: rig.driver.publish(message)
     )
     loaded = set(re.findall(r"\| +(\w+)", rig.log))
-    assert "numpy" in loaded and rig.angles[0].tilt_source == ros.FusedAngles.TILT_SOURCE_FILTERED
+    assert "numpy" in loaded and answer.tilt_source == ros.FusedAngles.TILT_SOURCE_FILTERED
     assert not loaded & {
         "rosbags",
         "mcap",

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from fused_angles_ros.attitude.frames import Link
 from fused_angles_ros.attitude.samples import Sample, rows
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.nodes.stream import Stream
+from fused_angles_ros.nodes.estimation.stream import Stream
 from reference import G, assert_fields, expected_fields, imu_of, stamps, swaying, up_of, yaw_of
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])
@@ -130,11 +130,11 @@ def test_samples_go_on_in_another_thread_while_the_checks_judge():
     findings, counts = stream.review()
     assert counted + counts.samples == len(given)
     assert [finding.cure for finding in findings] == [{"gyro_unit": "deg/s"}]
-    assert np.nansum(stream.evidence()[0].digest.spans.seconds) == pytest.approx(25, abs=0.21)
+    assert np.nansum(stream.evidence()[0].history.spans.seconds) == pytest.approx(25, abs=0.21)
 
 
 def test_an_exception_in_a_check_is_reported_and_the_angles_go_on(monkeypatch):
-    from fused_angles_ros.checks.gravity import Gravity
+    from fused_angles_ros.checks.rules.gravity import Gravity
 
     monkeypatch.setattr(Gravity, "judge", lambda *_: 1 / 0)
     stream, samples = Stream(Settings()), list(rows(imu_of(swaying(2))))

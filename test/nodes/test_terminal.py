@@ -11,7 +11,7 @@ import pytest
 import yaml
 from scipy.spatial.transform import Rotation
 
-from fused_angles_ros.bags.simulation import ROUTINE_MOUNT_RPY, write_routine
+from fused_angles_ros.simulation import ROUTINE_MOUNT_RPY, write_routine
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 

@@ -18,7 +18,7 @@ def _why_uncompiled() -> str:
         compiled = importlib.import_module("fused_angles_ros._sample_path")
     except ImportError:
         return "install a C compiler, Python's headers and Cython, and install the package again"
-    sources = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+    sources = sorted(Path(__file__).parent.rglob("[a-z]*.py"))
     checksum = zlib.crc32(b"".join(path.read_bytes() for path in sources))
     if checksum != compiled.source_checksum:
         return "its source has changed, so build the package again"
@@ -31,10 +31,10 @@ STATUS = "compiled" if IS_COMPILED else f"uncompiled, and so slow ({_REASON})"
 
 if TYPE_CHECKING or not IS_COMPILED:
     from .falls import FallDetector
+    from .filter.tuning import Tuning
     from .path import SamplePath
     from .sensor import Sensor
     from .tick import TickClock
-    from .tuning import Tuning
 else:
     from ..._sample_path import FallDetector, SamplePath, Sensor, TickClock, Tuning
 

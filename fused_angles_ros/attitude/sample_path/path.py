@@ -5,7 +5,6 @@ from typing import Any
 
 from ..samples import TiltSource
 from ..settings import Settings
-from .agreement import Agreement
 from .angles import HeldAngles
 from .faults import (
     ACCELEROMETER_STUCK,
@@ -16,6 +15,8 @@ from .faults import (
     ORIENTATION_STUCK,
     TILT_INVALID,
 )
+from .filter.tilt_filter import UNKNOWN_VARIANCE, TiltFilter
+from .filter.tuning import Tuning
 from .geometry import (
     NO_ROTATION,
     ZERO,
@@ -30,13 +31,12 @@ from .geometry import (
     subtract,
     world_z,
 )
-from .guards import Guards
+from .guards.agreement import Agreement
+from .guards.readings import Guards
+from .guards.stuck import FrozenQuaternion
 from .matrices import Matrix, Stamps
 from .sensor import MIN_G, Sensor
 from .stamps import NEVER_NS, Stopwatch
-from .stuck import FrozenQuaternion
-from .tilt_filter import UNKNOWN_VARIANCE, TiltFilter
-from .tuning import Tuning
 
 # As in TiltSource
 FROM_ACCELEROMETER = 1

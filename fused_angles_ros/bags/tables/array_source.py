@@ -43,7 +43,7 @@ def _checked(name: str, values: Any, *shape: int) -> np.ndarray:
     except (TypeError, ValueError) as error:
         raise ArrayError(f"expected {name} as an array of numbers, but: {error}") from None
     if shape and array.shape != shape:
-        hint = " Transpose it." * (array.shape == shape[::-1])
+        hint = " Transpose it." if array.shape == shape[::-1] else ""
         raise ArrayError(f"expected {name} of shape {shape}, got shape {array.shape}.{hint}")
     return array
 

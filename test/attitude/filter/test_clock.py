@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fused_angles_ros.attitude.sample_path.clock import SampleClock
+from fused_angles_ros.attitude.sample_path.filter.clock import SampleClock
 from fused_angles_ros.attitude.samples import select
 from motion import FILTERED, degrees_off, striding
 from scoring import estimate, spoiled

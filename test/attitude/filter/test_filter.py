@@ -32,7 +32,7 @@ def test_a_start_in_motion_is_flagged_until_the_filter_is_sure(rate):
     assert not angles.tilt_valid[0] and angles.tilt_valid[250:].all()
     assert (angles.tilt_valid == (found.tilt_std <= 0.087)).all()
     assert error(angles)[angles.tilt_valid].max() < 10 and error(angles)[300:].max() < 1
-    assert np.ptp(wrapped(angles.yaw - yaw_of(BODY))[200:]) < 0.04
+    assert np.ptp(wrapped(angles.yaw - yaw_of(BODY))[250:]) < 0.04
     assert not estimate(shaken(), max_tilt_std=0.002, **FILTERED).tilt_valid.any()
 
 

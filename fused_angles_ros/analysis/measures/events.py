@@ -1,0 +1,93 @@
+"""Falls, from the same monitor that runs on the robot."""
+
+from typing import Any
+
+import numpy as np
+
+from ...attitude.balance import Direction, Monitor, State, is_judged
+from ...attitude.sample_path.falls import side_of
+from ...attitude.settings import BalanceSettings
+from ..parts import Part
+
+_TIPPED_BY = 0.15
+_FIRST_STRIDE = 1.0
+
+
+class Falls:
+    """A body that is down from the start has fallen only if it was still on its way."""
+
+    def __init__(self, settings: BalanceSettings) -> None:
+        self._settings, self._monitor = settings, Monitor(settings)
+        self._events: list[dict[str, Any]] = []
+        self._state = State.UNKNOWN
+        self._open: dict[str, Any] = {}
+        self._first_tilt: float | None = None
+        self._starts_down = False
+
+    @property
+    def starts_lying(self) -> bool:
+        """Or with an IMU that is mounted on its side."""
+        if not self._starts_down:
+            return False
+        first, tilt = self._events[0], self._first_tilt or 0.0
+        tips_over = tilt < self._settings.fallen_tilt < first["peak_tilt"]
+        return not (tips_over and first["peak_tilt"] > tilt + _TIPPED_BY)
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        def counts(event: dict[str, Any]) -> bool:
+            if event is self._events[0] and self._starts_down:
+                return not self.starts_lying
+            # In the first stride, the monitor cannot know yet how far the gait sways.
+            is_early = event["time"] < _FIRST_STRIDE and event["type"] == "near_fall"
+            return not (is_early and event["peak_tilt"] < self._settings.falling_tilt)
+
+        return list(filter(counts, self._events))
+
+    def add(self, part: Part) -> list[dict[str, Any]]:
+        """Returns the events that begin in this part."""
+        start, known, valid = 0, len(self._events), part.angles.tilt_valid
+        if self._first_tilt is None and valid.any():
+            self._first_tilt = float(part.angles.tilt_angle[valid.argmax()])
+        for index, state, direction in self._monitor.run(part.angles):
+            if state not in (State.UNKNOWN, self._state):
+                self._extend(part, start, index)
+                self._change(part, index, state, direction.name.lower())
+                start, self._state = index, state
+        self._extend(part, start, len(part.elapsed))
+        return self._events[known:]
+
+    def _change(self, part: Part, index: int, state: State, side: str) -> None:
+        time, angles = float(part.elapsed[index]), part.angles
+        if state == State.FALLING or (state == State.FALLEN and not self._open):
+            self._open = {
+                "type": "fall",
+                "direction": side,
+                "time": time,
+                "stamp_ns": int(angles.stamp_ns[index]),
+                "fallen_time": None,
+                "upright_time": None,
+                "falling_direction": side,
+                "peak_tilt": 0.0,
+            }
+            self._events.append(self._open)
+            self._starts_down |= self._state == State.UNKNOWN
+        if state == State.FALLEN:
+            self._open.update(fallen_time=time, direction=side)
+        elif state == State.UPRIGHT and self._open:
+            kind = "near_fall" if self._open["fallen_time"] is None else "fall"
+            self._open.update(type=kind, upright_time=time)
+            self._open = {}
+
+    def _extend(self, part: Part, start: int, end: int) -> None:
+        """Follow the open event's peak, and its side until the body has passed fallen_tilt."""
+        if not (fall := self._open) or start == end:
+            return
+        angles, limit = part.angles, self._settings.fallen_tilt
+        tilt = np.where(is_judged(angles), angles.tilt_angle, 0.0)[start:end]
+        if fall["peak_tilt"] < tilt.max():
+            if fall["peak_tilt"] <= limit:
+                at = start + int((tilt > limit if tilt.max() > limit else tilt).argmax())
+                side = side_of(angles.pitch[at], angles.roll[at])
+                fall["falling_direction"] = Direction(side).name.lower()
+            fall["peak_tilt"] = float(tilt.max())

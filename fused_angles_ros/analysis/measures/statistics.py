@@ -1,0 +1,63 @@
+"""The figures of the summary, added up part by part."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..parts import Part
+
+_FLAGS = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
+FLAG_OF = {
+    "yaw": "yaw_valid",
+    "pitch": "tilt_valid",
+    "roll": "tilt_valid",
+    "tilt_angle": "tilt_valid",
+}
+
+
+class Statistics:
+    def __init__(self) -> None:
+        self.samples = 0
+        self.flagged = dict.fromkeys(_FLAGS, 0)
+        self._start = self._duration = 0.0
+        self._ranges = dict.fromkeys(FLAG_OF, (math.inf, -math.inf))
+        self._squares = dict.fromkeys(FLAG_OF, 0.0)
+        self._largest: dict[str, Any] = {"angle": -1.0}
+
+    def add(self, part: Part) -> None:
+        angles = part.angles
+        self._start = self._start if self.samples else float(part.elapsed[0])
+        self.samples += len(part.elapsed)
+        self._duration = max(self._duration, float(part.elapsed.max()) - self._start)
+        for flag in _FLAGS:
+            self.flagged[flag] += int(np.count_nonzero(getattr(angles, flag)))
+        for name, flag in FLAG_OF.items():
+            values = getattr(angles, name)[getattr(angles, flag)]
+            low, high = self._ranges[name]
+            self._ranges[name] = float(values.min(initial=low)), float(values.max(initial=high))
+            self._squares[name] += float(np.square(values).sum())
+        tilt = np.where(angles.tilt_valid, angles.tilt_angle, -1.0)
+        at = tilt.argmax()
+        if tilt[at] > self._largest["angle"]:
+            self._largest = {
+                "angle": float(tilt[at]),
+                "time": float(part.elapsed[at]),
+                "stamp_ns": int(angles.stamp_ns[at]),
+            }
+
+    def result(self) -> dict[str, Any]:
+        def figures(name: str) -> dict[str, float] | None:
+            count, (low, high) = self.flagged[FLAG_OF[name]], self._ranges[name]
+            rms = math.sqrt(self._squares[name] / max(count, 1))
+            return {"min": low, "max": high, "rms": rms} if count else None
+
+        return {
+            "samples": self.samples,
+            "start": self._start,
+            "duration": self._duration,
+            "rate": (self.samples - 1) / self._duration if self._duration else None,
+            "shares": {flag: count / self.samples for flag, count in self.flagged.items()},
+            "angles": {name: figures(name) for name in FLAG_OF},
+            "largest_tilt": self._largest if self.flagged["tilt_valid"] else None,
+        }

@@ -1,0 +1,1 @@
+"""The summary in words, and the tables and the bag that can be written."""

@@ -1,0 +1,83 @@
+"""What the node would have published, at the input's log times, and the input's /tf_static."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...attitude.derived import body_covariances, body_imu, projected_gravity
+from ...attitude.frames import Frames, chain
+from ...attitude.samples import select
+from ...attitude.settings import Settings
+from ...bags.formats.writer import BagWriter, Rows
+from ...bags.source import Source
+from ...messages import wire
+from ...messages.arrays import packed_rows
+from ...messages.definitions import ANGLES_TYPE
+from ...messages.transforms import links_packing
+from ...rotations import formulas
+from ...rotations.backends import ARRAY
+from ..parts import Part
+from .kinds import Sink
+
+_CHUNK_SAMPLES = 4096
+
+
+class BagSink(Sink):
+    def __init__(self, path: Path, settings: Settings, source: Source) -> None:
+        self._settings, self._frames = settings, Frames(settings)
+        source.reads_covariances = True
+        self._static, self._writer = source.static_message(), BagWriter(path)
+
+    def add(self, part: Part) -> None:
+        for start in range(0, len(part.elapsed), _CHUNK_SAMPLES):
+            with np.errstate(all="ignore"):
+                self._writer.write(
+                    self._messages(part.select(slice(start, start + _CHUNK_SAMPLES)))
+                )
+
+    def finish(self, summary: dict[str, Any]) -> None:
+        self._writer.finish()
+
+    def close(self) -> None:
+        self._writer.close()
+
+    def _messages(self, part: Part) -> Iterator[Rows]:
+        angles, imu, due = part.angles, part.mounted.imu, self._due(part)
+
+        def rows(topic: str, type_name: str, packing: wire.Packing, which: np.ndarray) -> Rows:
+            data = packed_rows(packing, len(which))
+            return Rows(topic, type_name, imu.log_ns[which], data if which.all() else data[which])
+
+        if self._static:
+            yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
+            self._static = b""
+        sample, mount = body_imu(ARRAY, part.estimate), part.mounted.body.mount
+        if part.mounted.motion:
+            mount = formulas.multiply(part.mounted.motion.turn, mount)
+        variances = list(body_covariances(part.estimate, self._settings, mount, imu.covariances))
+        gravity = projected_gravity(ARRAY, angles)
+        for code, body in part.mounted.bodies.items():
+            mine, frame = imu.frame == code, body.frame
+            yield rows("/fused_angles", ANGLES_TYPE, wire.angles_packing(frame, angles), mine)
+            yield rows("/imu/body", wire.IMU_TYPE, wire.imu_packing(frame, sample, variances), mine)
+            packing = wire.vector_packing(frame, angles.stamp_ns, gravity)
+            yield rows("/projected_gravity", wire.VECTOR_TYPE, packing, mine & angles.tilt_valid)
+            for has_yaw in (True, False):
+                index = np.flatnonzero(mine & due & (angles.yaw_valid == has_yaw))
+                sent = select(angles, index)
+                links = chain(ARRAY, self._settings.tf_mode, frame, sent, has_yaw)
+                data = packed_rows(links_packing(sent.stamp_ns, links), len(index))
+                yield Rows("/tf", wire.TF_TYPE, imu.log_ns[index], data)
+
+    def _due(self, part: Part) -> np.ndarray:
+        """Only a sample that enters another period, or goes back, has to be asked about."""
+        index = np.flatnonzero(part.angles.tilt_valid)
+        stamp_ns = part.angles.stamp_ns[index]
+        asked = np.ones(len(index), bool)
+        asked[1:] = (np.diff(stamp_ns // self._frames.period_ns) != 0) | (np.diff(stamp_ns) < 0)
+        bodies = map(part.mounted.bodies.__getitem__, part.mounted.imu.frame[index[asked]].tolist())
+        due = np.zeros(len(part.elapsed), bool)
+        due[index[asked]] = list(map(self._frames.is_due, bodies, stamp_ns[asked].tolist()))
+        return due

@@ -1,0 +1,38 @@
+"""The summary as lines for a terminal."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+from ...errors import printable
+from . import wording
+
+WIDTH = 100
+_FLAG_SPACE = "\0"
+"""Stands for a space at which no line may break."""
+
+
+def wrapped(text: str, indent: str = "") -> list[str]:
+    text = printable(text).replace("Cure: ", "Cure:" + _FLAG_SPACE)
+    text = re.sub(r"(--[a-z-]+) ", r"\1" + _FLAG_SPACE, text)
+    lines = textwrap.wrap(
+        text, WIDTH, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False
+    )
+    return [line.replace(_FLAG_SPACE, " ") for line in lines]
+
+
+def paragraphs(rows: Iterable[tuple[str, str]]) -> list[str]:
+    return [line for name, text in rows for line in wrapped(f"{name}: {text}", "  ")]
+
+
+def summary_lines(summary: dict[str, Any]) -> list[str]:
+    blocks = [
+        wording.verdict(summary)
+        + [line for e in wording.events(summary) for line in wrapped(e, "  ")],
+        paragraphs(wording.findings(summary)),
+        paragraphs(wording.facts(summary)),
+        ["  {:<8}{:>9}{:>9}{:>9}".format(*row) for row in wording.angle_rows(summary)],
+        ["  {:<15}{:>10}{:>10}{:>10}{:>9}".format(*row) for row in wording.truth_rows(summary)],
+    ]
+    return [line for block in blocks if block for line in ("", *block)][1:]

@@ -1,0 +1,150 @@
+"""The summary in words and degrees, for the terminal and the report."""
+
+import shlex
+from math import degrees, floor
+from typing import Any
+
+from ...checks.finding import as_flags, combined
+
+UNTRUSTED = "Warning: do not trust these angles yet."
+_EVENTS_SHOWN = 5
+_MOSTLY_VALID = 0.9
+
+
+def _percent(share: float) -> str:
+    """Rounded down, so that 100 % means all."""
+    return f"{floor(share * 1000 + 1e-9) / 10:g} %"
+
+
+def is_trusted(summary: dict[str, Any]) -> bool:
+    return all(finding["level"] != "error" for finding in summary["findings"])
+
+
+def verdict(summary: dict[str, Any]) -> list[str]:
+    """Whether the angles can be trusted, how far the body leant, and whether it fell."""
+    share, largest = summary["shares"]["tilt_valid"], summary["largest_tilt"]
+    valid = f"{_percent(share)} of the tilts are valid"
+    if not is_trusted(summary) or not largest:
+        trust = UNTRUSTED
+    elif summary["findings"]:
+        trust = f"These angles can be used, but read the findings below: {valid}."
+    elif share < _MOSTLY_VALID:
+        trust = f"Use only the angles that are flagged valid: {valid}."
+    else:
+        trust = f"These angles can be trusted: no check found a fault, and {valid}."
+    if not largest:
+        return [trust, "No sample has a valid tilt."]
+    lean = f"The largest tilt is {degrees(largest['angle']):.1f}° at {largest['time']:.2f} s."
+    falls = sum(event["type"] == "fall" for event in summary["events"])
+    outcome = f"It fell {_times(falls)}" if falls else "No fall was seen"
+    if near := len(summary["events"]) - falls:
+        outcome += f", and it nearly fell {_times(near)}"
+    return [trust, f"{lean} {outcome}."]
+
+
+def _times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count} times")
+
+
+def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    shares, source = summary["shares"], summary["bag"]
+    if summary["topic"]:
+        source += f", {summary['topic']} ({summary['topic_reason']})"
+    samples = f"{summary['samples']} in {summary['duration']:.2f} s"
+    if summary["rate"]:
+        samples += f" at {summary['rate']:.1f} Hz"
+    if summary["start"] > 0:
+        samples += f", from {summary['start']:.2f} s"
+    frames = ", ".join(summary["frames"][:5])
+    valid = (f"{name} {_percent(shares[name + '_valid'])}" for name in ("tilt", "yaw", "rates"))
+    return [
+        ("input", source),
+        *inferred(summary),
+        ("samples", samples),
+        ("angles", f"of the frame {frames}, with tilt_source {summary['settings']['tilt_source']}"),
+        ("valid", f"{', '.join(valid)}; quasi-static {_percent(shares['quasi_static'])}"),
+        *_choices(summary),
+        *_truth_remarks(summary),
+    ]
+
+
+def inferred(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """How a table was read, and in which units in the end."""
+    if not summary["inferred"]:
+        return []
+    settings = summary["settings"]
+    units = f"gravity is {settings['gravity']:g} and gyro_unit is {settings['gyro_unit']}"
+    return [("read as", "; ".join([*summary["inferred"], units]))]
+
+
+def angle_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [("degrees", "min", "max", "RMS")]
+    for name, figures in summary["angles"].items():
+        cells = [f"{degrees(value):.1f}" for value in figures.values()] if figures else ["-"] * 3
+        rows.append((name.removesuffix("_angle"), *cells))
+    return rows
+
+
+def truth_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
+    if not summary["truth"]:
+        return []
+    rows: list[tuple[str, ...]] = [("error, degrees", "tilt RMS", "tilt max", "yaw RMS", "valid")]
+    for name, errors in summary["truth"]["sources"].items():
+        angles = (errors[key] for key in ("tilt_rms", "tilt_max", "yaw_rms"))
+        cells = ("-" if angle is None else f"{degrees(angle):.2f}" for angle in angles)
+        rows.append((name, *cells, _percent(errors["valid_share"])))
+    return rows
+
+
+def _truth_remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    if not (truth := summary["truth"]):
+        return []
+    text = "There is too little motion in common to find a time offset, so none is applied."
+    if (offset := truth["time_offset"]) is not None:
+        fate = (
+            "is taken out" if truth["offset_applied"] else "is left in, as the sensor's own delay"
+        )
+        text = f"Its clock reads {offset:+.4f} s against the IMU's. That {fate}."
+    count = truth["sources"]["filtered"]["samples"]
+    return [("truth", f"{truth['name']}, at {count} of the samples. {text}")]
+
+
+def event_name(event: dict[str, Any]) -> str:
+    return f"{event['type'].replace('_', ' ')} to the {event['direction']}"
+
+
+def event_text(event: dict[str, Any]) -> str:
+    stages = {"at": "time", "fallen at": "fallen_time", "upright at": "upright_time"}
+    times = (f"{word} {event[key]:.2f} s" for word, key in stages.items() if event[key] is not None)
+    first = event["falling_direction"]
+    turned = f", first to the {first}" if first != event["direction"] else ""
+    peak = f"peak tilt {degrees(event['peak_tilt']):.0f}°"
+    return f"{event_name(event)} {', '.join(times)}, {peak}{turned}"
+
+
+def events(summary: dict[str, Any]) -> list[str]:
+    lines = [event_text(event) for event in summary["events"][:_EVENTS_SHOWN]]
+    if more := len(summary["events"]) - len(lines):
+        lines.append(f"{more} more are in the JSON")
+    return lines
+
+
+def findings(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """The errors first, then the warnings and the hints."""
+    rows = []
+    for finding in sorted(summary["findings"], key=lambda each: each["level"] != "error"):
+        cures = [finding["cure"]] if finding["cure"] else finding["alternatives"]
+        flags = " or ".join(shlex.join(as_flags(cure)) for cure in cures)
+        text = finding["message"] + (f" Cure: {flags}" if flags else "")
+        rows.append((f"{finding['level']} {finding['code']}", text))
+    return (rows or [("findings", "none")]) + [("hint", hint) for hint in summary["hints"]]
+
+
+def _choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """What --auto chose, and the flags that repeat it."""
+    made = [(choice["settings"], choice["reason"]) for choice in summary["choices"]]
+    rows = [("auto", f"{shlex.join(as_flags(cure))} ({why})") for cure, why in made]
+    if made:
+        flags = as_flags(combined(cure for cure, _ in made))
+        rows.append(("the same without --auto", shlex.join(flags)))
+    return rows

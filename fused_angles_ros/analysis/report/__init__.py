@@ -1,0 +1,1 @@
+"""The report, the figure, and the index of a batch."""

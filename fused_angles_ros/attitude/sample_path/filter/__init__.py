@@ -1,0 +1,1 @@
+"""The tilt filter. docs/filter.md has its equations."""

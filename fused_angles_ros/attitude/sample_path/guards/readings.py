@@ -1,0 +1,109 @@
+"""Finds readings that look sound one by one, but not beside those before them."""
+
+from math import exp
+
+from ...settings import RADIANS_PER_UNIT, Settings
+from ..faults import (
+    ACCELEROMETER_SATURATED,
+    ACCELEROMETER_STUCK,
+    GYRO_OUTLIER,
+    GYRO_SATURATED,
+    GYRO_STUCK,
+    ORIENTATION_CAME_BACK,
+    ORIENTATION_OUTLIER,
+    ORIENTATION_STUCK,
+)
+from ..geometry import PI, ZERO, are_equal, inner, norm
+from ..sensor import Sensor
+from .outliers import Outliers
+from .saturation import Saturation
+from .stuck import Repeats
+
+# Each is well below the range of any sensor.
+NARROWEST_GYRO_RANGE = 0.8  # rad/s
+NARROWEST_ACCELEROMETER_RANGE = 1.5  # g
+DEAD_BAND = 0.05  # rad/s. Some drivers send exact zeros for any smaller rate.
+
+# How far the gyro may truly step: at once, with time, with a knock, and as it lately has.
+GYRO_STEP = 2.0  # rad/s
+ANGULAR_ACCELERATION = 400.0  # rad/s²
+GYRO_STEP_PER_G = 3.0  # rad/s
+GYRO_STEP_MEMORY = 2.0  # s
+
+ORIENTATION_STEP = 0.15  # rad
+ORIENTATION_PERIOD = 0.03  # s. Some IMUs renew the quaternion more rarely than they send it.
+ASSUMED_TURN_RATE = 2.5  # rad/s, without a gyro
+
+
+class Guards:
+    def __init__(self, settings: Settings) -> None:
+        gain = RADIANS_PER_UNIT[settings.gyro_unit] * max(map(abs, settings.gyro_scale))
+        self._dead_band: float = DEAD_BAND / gain
+        self._max_gap: float = settings.max_gap
+        self._gyro_repeats = Repeats()
+        self._gyro_outliers = Outliers()
+        self._gyro_saturation = Saturation(settings.gyro_range, NARROWEST_GYRO_RANGE / gain)
+        self._largest_gyro_step = 0.0
+        self._accelerometer_repeats = Repeats()
+        self._accelerometer_saturation = Saturation(
+            settings.accelerometer_range, NARROWEST_ACCELEROMETER_RANGE * settings.gravity
+        )
+        self._orientation_outliers = Outliers()
+
+    def check(self, sensor: Sensor, step_ns: int) -> int:
+        """The sample's faults. A gyro or a quaternion that cannot be used becomes absent."""
+        body, faults = sensor.body, 0
+        if body.has_acceleration:
+            faults |= self._check_accelerometer(sensor, step_ns)
+        if body.has_gyro:
+            faults |= self._check_gyro(sensor, step_ns)
+        if body.has_orientation:
+            faults |= self._check_orientation(sensor, step_ns, faults)
+        if faults & (GYRO_STUCK | GYRO_OUTLIER):
+            body.has_gyro = False
+        if faults & (ORIENTATION_STUCK | ORIENTATION_OUTLIER):
+            body.has_orientation = False
+        return faults
+
+    def _check_accelerometer(self, sensor: Sensor, step_ns: int) -> int:
+        self._accelerometer_repeats.update(sensor.raw.acceleration, step_ns)
+        if self._accelerometer_repeats.is_stuck():
+            return ACCELEROMETER_STUCK
+        if self._accelerometer_saturation.is_saturated(sensor.raw.acceleration):
+            return ACCELEROMETER_SATURATED
+        return 0
+
+    def _check_gyro(self, sensor: Sensor, step_ns: int) -> int:
+        raw, repeats = sensor.raw.gyro, self._gyro_repeats
+        repeats.update(raw, step_ns)
+        if repeats.is_stuck():
+            in_dead_band = are_equal(raw, ZERO) and norm(repeats.previous) < 2 * self._dead_band
+            if not in_dead_band:
+                return GYRO_STUCK
+
+        seconds = abs(step_ns) / 1e9
+        reach = GYRO_STEP + ANGULAR_ACCELERATION * seconds + 2 * self._largest_gyro_step
+        if sensor.body.has_acceleration:
+            reach += GYRO_STEP_PER_G * abs(sensor.g - 1)
+        x, y, z = sensor.body.gyro
+        if self._gyro_outliers.is_outlier((x, y, z, 0.0), reach, step_ns != 0):
+            return GYRO_OUTLIER
+        faded = self._largest_gyro_step * exp(-seconds / GYRO_STEP_MEMORY)
+        self._largest_gyro_step = max(faded, self._gyro_outliers.change)
+        return GYRO_SATURATED if self._gyro_saturation.is_saturated(raw) else 0
+
+    def _check_orientation(self, sensor: Sensor, step_ns: int, faults: int) -> int:
+        if faults & GYRO_STUCK and faults & ACCELEROMETER_STUCK:
+            return ORIENTATION_STUCK
+        seconds, outliers = abs(step_ns) / 1e9, self._orientation_outliers
+        turn_rate = sensor.turn_rate if sensor.body.has_gyro else ASSUMED_TURN_RATE
+        angle = ORIENTATION_STEP + 2 * turn_rate * max(seconds, ORIENTATION_PERIOD)
+        if seconds > self._max_gap:
+            angle = 2 * PI
+        x, y, z, w = sensor.body.orientation
+        if inner((x, y, z, w), outliers.good) < 0:
+            x, y, z, w = -x, -y, -z, -w
+        # Two quaternions lie half as far apart as their rotations.
+        if outliers.is_outlier((x, y, z, w), angle / 2, step_ns != 0):
+            return ORIENTATION_OUTLIER
+        return ORIENTATION_CAME_BACK if outliers.came_back else 0

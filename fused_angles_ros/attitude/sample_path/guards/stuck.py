@@ -1,0 +1,104 @@
+"""Sensors that repeat one reading when they should change."""
+
+from ..filter.model import FASTEST_BIAS
+from ..geometry import (
+    NO_ROTATION,
+    ZERO,
+    Quaternion,
+    Vector,
+    add_scaled,
+    are_equal,
+    dot,
+    norm,
+    scale,
+    separation,
+    shortened,
+    subtract,
+)
+
+LEAST_REPEATS = 8
+LEAST_STUCK_NS = 50_000_000
+SURE_REPEATS = 100
+"""After this many the stamps are not asked, since they may be stuck too."""
+REMEMBERED_CHANGES = 16
+LEAST_NOISE = 1e-5
+FROZEN_TURN = 0.05  # rad
+FROZEN_SECONDS = 0.11  # Some IMUs renew the quaternion at only 10 Hz.
+
+
+class FrozenQuaternion:
+    """A quaternion may rest with the body. Once the gyro has left it, it is wrong."""
+
+    def __init__(self) -> None:
+        self._quat: Quaternion = NO_ROTATION
+        self._tilt: Vector = ZERO
+        self._yaw: Vector = ZERO
+        self._seconds = 0.0
+        self._is_frozen = False
+
+    def is_frozen(
+        self, quat: Quaternion, rate: Vector, up: Vector, yaw_bias: float, dt: float
+    ) -> bool:
+        """`yaw_bias` is the most that the rate can be off about `up`."""
+        if separation(quat, self._quat) > 0:
+            self._quat, self._tilt, self._yaw = quat, ZERO, ZERO
+            self._seconds, self._is_frozen = 0.0, False
+        elif not self._is_frozen:
+            vertical = scale(up, dot(up, rate))
+            self._yaw = shortened(add_scaled(self._yaw, vertical, dt), yaw_bias * dt)
+            tilt = add_scaled(self._tilt, subtract(rate, vertical), dt)
+            self._tilt = shortened(tilt, FASTEST_BIAS * dt)
+            self._seconds += dt
+            has_turned = norm(self._tilt) + norm(self._yaw) > FROZEN_TURN
+            self._is_frozen = has_turned and self._seconds > FROZEN_SECONDS
+        return self._is_frozen
+
+
+class Repeats:
+    """A gyro or an accelerometer that holds a reading over four times as long as those before."""
+
+    def __init__(self) -> None:
+        self.previous: Vector = ZERO
+        """The reading before the latest change."""
+        self._reading: Vector = ZERO
+        self._changes = 0
+        self._repeats = 0
+        self._held_ns = 0
+        self._longest = 0.0
+        self._change: Vector = ZERO
+        self._bend: Vector = ZERO
+        self._lively_changes = 0
+        self._rough_share = 0.0
+
+    def update(self, reading: Vector, step_ns: int) -> None:
+        if are_equal(reading, self._reading):
+            self._repeats += 1
+            self._held_ns += min(abs(step_ns), LEAST_STUCK_NS)
+        else:
+            self._take_change(reading)
+
+    def is_stuck(self) -> bool:
+        """Only a noisy sensor must change. A simulator's smooth curve may come to rest, and so
+        may a coarse sensor, which shows no more than the odd last digit on one axis."""
+        return (
+            self._changes > REMEMBERED_CHANGES
+            and self._repeats >= max(LEAST_REPEATS, 4 * self._longest)
+            and (self._held_ns > LEAST_STUCK_NS or self._repeats > SURE_REPEATS)
+            and self._lively_changes >= 2
+            and self._rough_share > 0.15
+        )
+
+    def _take_change(self, reading: Vector) -> None:
+        change = subtract(reading, self._reading)
+        bend = subtract(change, self._change)
+        x, y, z = change
+        axes = (abs(x) > LEAST_NOISE) + (abs(y) > LEAST_NOISE) + (abs(z) > LEAST_NOISE)
+        self._lively_changes = self._lively_changes + 1 if axes >= 2 else 0
+        is_rough = axes >= 2 and dot(bend, self._bend) < -LEAST_NOISE * LEAST_NOISE
+        weight = 1.0 / REMEMBERED_CHANGES
+        self._rough_share += weight * ((1.0 if is_rough else 0.0) - self._rough_share)
+        self._longest = max((1 - weight) * self._longest, self._repeats + 1.0)
+        self.previous, self._reading = self._reading, reading
+        self._change, self._bend = change, bend
+        self._changes += 1
+        self._repeats = self._held_ns = 0

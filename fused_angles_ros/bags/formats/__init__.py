@@ -1,0 +1,1 @@
+"""The storage formats of bags: MCAP, SQLite and ROS 1."""

@@ -1,0 +1,160 @@
+"""From a path to the storage files of one recording. A file's format is told from its content."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from ...errors import require
+from ..storage import BagError, NoBagError, Storage
+from . import compression, ros1_file, sqlite_file
+
+_ENDING = r"\.(?:mcap|db3|bag|bag\.active)(?:\.(?:zstd?|lz4))?"
+_NAMES = (
+    re.compile(r"(?P<number>\d+)_(?P<stem>.*)_\d{4}(?:[-_]\d\d){5}" + _ENDING, re.S),  # Lyrical's
+    re.compile(r"(?P<stem>.*?)(?:_(?P<number>\d+))?" + _ENDING, re.S),
+)
+_MAX_METADATA_BYTES = 2**24
+_FORMATS = "a ROS 2 bag folder, or an .mcap, .db3 or ROS 1 .bag file"
+
+
+class Listing(NamedTuple):
+    files: list[Path]
+    counts: dict[str, int]
+    """How many messages the metadata promises for each topic."""
+    damage: list[str]
+
+
+def _metadata(folder: Path) -> tuple[list[str], dict[str, int]]:
+    """The files and counts in metadata.yaml. The bag is read without them if it is unusable."""
+    try:
+        with (folder / "metadata.yaml").open("rb") as file:
+            loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+            info: Any = yaml.load(file.read(_MAX_METADATA_BYTES), loader)
+        info = info["rosbag2_bagfile_information"]
+        counts = {
+            str(topic["topic_metadata"]["name"]): int(topic["message_count"])
+            for topic in info["topics_with_message_count"]
+        }
+        return [Path(name).name for name in info["relative_file_paths"]], counts
+    except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError, OverflowError):
+        return [], {}
+
+
+def _key(name: str) -> tuple[str, int] | None:
+    """A storage file's recording, and its place in that."""
+    match = next(filter(None, (pattern.fullmatch(name) for pattern in _NAMES)), None)
+    return (
+        (match["stem"], int(match["number"] or -1)) if match and not name.startswith("._") else None
+    )
+
+
+def _parts(folder: Path) -> dict[tuple[str, int], Path]:
+    # Of a file and its compressed twin, which the recorder may not have finished, the first counts.
+    parts: dict[tuple[str, int], Path] = {}
+    for file in sorted(folder.iterdir()):
+        if file.is_file() and (key := _key(file.name)):
+            parts.setdefault(key, file)
+    return parts
+
+
+def recordings_in(path: Path, skipped: Path) -> list[Path]:
+    """The path itself, unless it is a folder that holds recordings, at any depth.
+
+    CSV files count only where there is no bag, since beside bags they are mostly results.
+    """
+
+    def search(folder: Path) -> list[Path]:
+        if (folder / "metadata.yaml").exists():
+            return [folder]
+        parts = _parts(folder)
+        below = (
+            each for each in sorted(folder.iterdir()) if each.is_dir() and not each.is_symlink()
+        )
+        deeper = [
+            found
+            for each in below
+            if each != skipped and each.name[0] != "."
+            for found in search(each)
+        ]
+        is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
+        return ([folder] if is_split else list(parts.values())) + deeper
+
+    tables = (each for each in path.glob("*") if each.suffix.lower() in (".csv", ".tsv"))
+    try:
+        return (search(path) or sorted(tables) or [path]) if path.is_dir() else [path]
+    except OSError as error:
+        raise BagError(
+            f"Cannot search {error.filename}: {error.strerror}. Check the permissions."
+        ) from None
+
+
+def is_bag_file(path: Path) -> bool:
+    """By its name or its content."""
+    try:
+        start = _magic(path)
+    except OSError:
+        return True  # So that the bag's reader says why it cannot be read.
+    magics = (*compression.MAGICS, b"\x89MCAP0", sqlite_file.MAGIC, ros1_file.MAGIC)
+    return start.startswith(magics) or bool(_key(path.name)) or path.name == "metadata.yaml"
+
+
+def list_files(path: Path) -> Listing:
+    if not path.exists():
+        raise BagError(f"{path} does not exist. Give {_FORMATS}.")
+    if path.name == "metadata.yaml":
+        path = path.parent
+    if not path.is_dir():
+        return Listing([path], {}, [])
+
+    parts = _parts(path)
+    names, counts = _metadata(path)
+    listed = [path / name for name in dict.fromkeys(names)]
+    if listed and all(file.is_file() for file in listed) and len(listed) >= len(parts):
+        return Listing(listed, counts, [])
+
+    stems = {stem for stem, _ in parts}
+    stems = stems & {key[0] for key in map(_key, names) if key} or stems
+    if not stems:
+        raise BagError(f"{path} holds no bag file. Give {_FORMATS}.")
+    if len(stems) > 1:
+        raise BagError(
+            f"{path} holds several recordings ({', '.join(map(repr, sorted(stems)[:5]))}). "
+            "Name one file, or use fused-angles batch."
+        )
+    keys = sorted(key for key in parts if key[0] in stems)
+    missing = max(len(listed), keys[-1][1] - max(keys[0][1], 0) + 1) - len(keys)
+    damage = [f"{missing} of its files are missing"] if missing > 0 else []
+    return Listing([parts[key] for key in keys], counts, damage)
+
+
+def _magic(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def open_storage(path: Path, scratch: Path) -> Storage:
+    """Open one file. `scratch` is an empty folder for an unpacked or mended copy."""
+    source, whole = path, True
+    if kind := compression.MAGICS.get(_magic(path)[:4]):
+        source = scratch / path.stem
+        whole = compression.expand_file(kind, path, source)
+    magic = _magic(source)
+    storage: Storage
+    if magic.startswith(b"\x89MCAP0"):
+        require("mcap", "Reading an MCAP file")
+        from .mcap_file import McapFile
+
+        storage = McapFile(source)
+    elif magic == sqlite_file.MAGIC:
+        storage = sqlite_file.SqliteFile(source, scratch)
+    elif magic.startswith(ros1_file.MAGIC):
+        storage = ros1_file.Ros1File(source)
+    else:
+        raise NoBagError(f"{path} is {'no bag' if magic else 'empty'}. Give {_FORMATS}.")
+    if not whole:
+        storage.damage.add("was cut while compressed")
+    return storage

@@ -1,0 +1,124 @@
+"""ROS 1 bags, also those that were never closed.
+
+rosbags refuses a bag without its index, and keeps an object for each message of one that has it.
+"""
+
+import struct
+from collections import Counter
+from collections.abc import Iterator
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from ...messages.payloads import Payloads
+from ..storage import MAX_CHUNK_BYTES, BagError, Storage, Topic
+from .compression import expand
+
+MAGIC = b"#ROSBAG V2.0\n"
+_MESSAGE, _BAG_HEADER, _INDEX, _CHUNK, _CONNECTION = (bytes([op]) for op in (2, 3, 4, 5, 7))
+_MAX_HEADER_BYTES = 2**20
+
+
+class _Record(NamedTuple):
+    fields: dict[bytes, bytes]
+    start: int
+    length: int
+    """The length that the data claims."""
+
+    def number(self, name: bytes) -> int:
+        return int.from_bytes(self.fields.get(name, b""), "little")
+
+
+def _fields(data: bytes) -> dict[bytes, bytes]:
+    fields, start = {}, 0
+    while start < len(data):
+        end = start + 4 + int.from_bytes(data[start : start + 4], "little")
+        name, _, fields[name] = data[start + 4 : end].partition(b"=")
+        start = end
+    return fields
+
+
+def _records(file: BinaryIO, start: int, size: int) -> Iterator[_Record]:
+    """The records with a whole header. The data of the last one may be cut."""
+    while start + 8 <= size:
+        file.seek(start)
+        length = int.from_bytes(file.read(4), "little")
+        start += length + 8
+        if start > size or not 0 < length <= _MAX_HEADER_BYTES:
+            return
+        header = file.read(length + 4)
+        record = _Record(_fields(header[:-4]), start, int.from_bytes(header[-4:], "little"))
+        yield record
+        start += record.length
+
+
+class Ros1File(Storage):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.drop_unwritten_tail()
+        self._chunks: list[tuple[_Record, Counter[int]]] = []
+        index_at = connection_count = end = 0
+        with path.open("rb") as file:
+            for record in _records(file, len(MAGIC), self.size):
+                op, end = record.fields.get(b"op"), record.start + record.length
+                if op == _BAG_HEADER:
+                    if record.fields.get(b"encryptor"):
+                        raise BagError(f"{path} is encrypted. Run rosbag decrypt on it.")
+                    index_at, connection_count = map(record.number, (b"index_pos", b"conn_count"))
+                elif op == _CHUNK and record.length == 0 and index_at == 0:
+                    # The recorder fills in a chunk's sizes when it closes the chunk.
+                    self._chunks.append((record._replace(length=self.size), Counter()))
+                    break
+                elif op == _CHUNK:
+                    self._chunks.append((record, Counter()))
+                elif op == _INDEX and self._chunks:
+                    self._chunks[-1][1][record.number(b"conn")] += record.number(b"count")
+                elif op == _CONNECTION and end <= self.size:
+                    self._connect(record, self.bytes_at(record.start, record.length))
+        if not 0 < index_at <= min(end, self.size):
+            self.damage.add("ends before its data does")
+        if self.damage or len(self._names) != connection_count:
+            for chunk, counts in self._chunks:
+                counts.clear()
+                counts.update(connection for connection, _, _ in self._messages(chunk))
+
+    def counts(self) -> Counter[str]:
+        return self._by_topic(sum((counts for _, counts in self._chunks), Counter()))
+
+    def read(self, topic: str) -> Iterator[Payloads]:
+        wanted = self._channels_of(topic)
+        for chunk, counts in self._chunks:
+            if expected := sum(counts[connection] for connection in wanted):
+                mine = [message for message in self._messages(chunk) if message[0] in wanted]
+                if len(mine) < expected:
+                    self.damage.add("holds fewer messages than its index says")
+                if mine:
+                    _, log_ns, messages = zip(*mine)
+                    yield Payloads.join(log_ns, messages, chunk.start / self.size)
+
+    def _connect(self, record: _Record, data: bytes) -> None:
+        name = record.fields.get(b"topic", b"").decode(errors="replace")
+        topic = Topic.of(_fields(data).get(b"type", b"").decode(errors="replace"), "ros1")
+        self._add_channel(record.number(b"conn"), name, topic)
+
+    def _messages(self, chunk: _Record) -> Iterator[tuple[int, int, bytes]]:
+        """The connection, log time and bytes of each whole message in a chunk."""
+        self.check_size(chunk.number(b"size"))
+        content = self.bytes_at(chunk.start, chunk.length)
+        kind = chunk.fields.get(b"compression", b"none").decode(errors="replace")
+        if kind != "none":
+            content, _ = expand(kind, content, chunk.number(b"size") or MAX_CHUNK_BYTES)
+        if len(content) < chunk.number(b"size"):
+            self.damage.add("has a damaged chunk")
+        for record in _records(BytesIO(content), 0, len(content)):
+            op, data = (
+                record.fields.get(b"op"),
+                content[record.start : record.start + record.length],
+            )
+            if len(data) < record.length:
+                return
+            if op == _CONNECTION:
+                self._connect(record, data)
+            elif op == _MESSAGE and len(record.fields.get(b"time", b"")) == 8:
+                seconds, nanoseconds = struct.unpack("<II", record.fields[b"time"])
+                yield record.number(b"conn"), seconds * 10**9 + nanoseconds, data

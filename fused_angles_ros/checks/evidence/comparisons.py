@@ -1,0 +1,109 @@
+"""The three sources, held against each other in pairs, at rest and in motion."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...rotations import formulas
+from .gyro_fit import GyroFit, Tolerance
+from .spans import SPAN_SECONDS
+from .view import STRIDE, View, angle_between, before, known, length, middle, windows
+
+_LEVEL_SPANS, _TURN_SPANS, _TILT_SPANS = 21, 7, 15
+_LONG = round(15 / SPAN_SECONDS / STRIDE)
+"""So many windows that disagree count, even if most others agree."""
+_LARGEST_TURN = 1.0
+# An accelerometer feels the lever arm and the gait too, so it is a far rougher reference.
+_BY_QUATERNION = Tolerance(scale=0.06, share=0.35, rate=0.06, explained=0.9, sees_more=False)
+_BY_ACCELEROMETER = Tolerance(scale=0.25, share=0.7, rate=0.15, explained=0.85, sees_more=True)
+
+
+def turns(quat: np.ndarray) -> np.ndarray:
+    """The rotation vector over each span, in the IMU's axes."""
+    step = np.array(formulas.multiply(formulas.conjugate(tuple(before(quat))), tuple(quat)))
+    vector, w, size = step[:3], step[3], length(step[:3])
+    angle = 2 * np.arctan2(size, np.abs(w))
+    return vector * np.where(angle < _LARGEST_TURN, np.sign(w) * angle / (size + 1e-30), np.nan)
+
+
+def _steps(view: View) -> np.ndarray:
+    """The raw gyro times the span's seconds, and those seconds, which a bias multiplies."""
+    return np.vstack([view.spans.gyro + 0 * view.gyro, 1 + 0 * view.gyro[0]]) * view.spans.seconds
+
+
+def _fit(design: np.ndarray, seen: np.ndarray, size: int, tolerance: Tolerance) -> GyroFit:
+    design, seen = (windows(each, size) / SPAN_SECONDS for each in (design, seen))
+    return GyroFit(design.reshape(3, 12, design.shape[-1]), seen, tolerance)
+
+
+def gyro_against_quaternion(view: View, quat: np.ndarray) -> GyroFit:
+    """A span's turn is the map times the gyro's reading."""
+    design = np.eye(3)[:, :, None, None] * _steps(view)
+    return _fit(design, turns(quat), _TURN_SPANS, _BY_QUATERNION)
+
+
+def gyro_against_accelerometer(view: View) -> GyroFit:
+    """The up vector changes by up × turn, whichever sign the accelerometer has."""
+    force, steps = view.force / (view.weight if view.feels_gravity else np.nan), _steps(view)
+    change, mean = force - before(force), (force + before(force)) / 2
+    change[:, (length(change) > 0.6) | (abs(length(mean) - 1) > 0.4)] = np.nan
+    (x, y, z), zero = mean, 0 * mean[0]
+    crossed = np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
+    design = crossed[:, :, None] * (steps + before(steps)) / 2
+    return _fit(design, change, _TILT_SPANS, _BY_ACCELEROMETER)
+
+
+class Level(NamedTuple):
+    """The quaternion's up against the mean force. The angles are in rad, and NaN if unknown."""
+
+    flipped: bool
+    """Whether they point opposite ways. The angles then count from that."""
+    angle: float
+    excess: float
+    """What the body's own acceleration cannot account for."""
+    world: np.ndarray
+    """The mean force of each window, in the quaternion's world."""
+    leak: float
+    """The RMS of the horizontal force over short windows, to which any error of the tilt adds."""
+
+    @property
+    def seconds(self) -> float:
+        return len(known(self.world[0])) * STRIDE * SPAN_SECONDS
+
+
+def _often(angles: np.ndarray) -> float:
+    angles = np.sort(known(angles))
+    return float(angles[max(len(angles) // 2, len(angles) - _LONG)]) if len(angles) else np.nan
+
+
+def level(view: View, quat: np.ndarray, force: np.ndarray | None = None) -> Level:
+    force = view.force if force is None else force
+    force = force / (view.weight if view.feels_gravity else np.nan)
+    earlier = before(quat)
+    cosine = (quat * earlier).sum(axis=0)
+    half_way = quat + earlier * np.sign(cosine)
+    half_way[:, ~(abs(cosine) > np.cos(_LARGEST_TURN / 2))] = np.nan
+    rows = formulas.matrix_from_quat(tuple(half_way / length(half_way)))
+    world = np.array(formulas.transform(rows, tuple(force)))
+    mean = windows(world, _LEVEL_SPANS)
+    squares = windows((world * world).sum(axis=0), _LEVEL_SPANS)
+    scatter = np.sqrt(np.maximum(squares / (mean * mean).sum(axis=0) - 1, 0))
+    flipped = middle(mean[2]) < 0
+    angles = np.arctan2(length(mean[:2]), -mean[2] if flipped else mean[2])
+    across = known(length(windows(world[:2], _TURN_SPANS)))
+    leak = float(np.sqrt(np.sum(across**2) / max(len(across), 1)))
+    return Level(flipped, _often(angles), _often(angles - 0.3 * scatter), mean, leak)
+
+
+def world_spread(found: Level) -> float:
+    """What is left of the angle if the quaternion's world is merely tilted."""
+    usual = np.array([[middle(part)] for part in found.world])
+    return _often(angle_between(found.world, usual))
+
+
+def body_spread(view: View, quat: np.ndarray) -> float:
+    """What is left of the angle if the accelerometer merely has other axes."""
+    up = windows(np.array(formulas.up_from_quat(tuple(quat))), _LEVEL_SPANS)
+    force = windows(view.force, _LEVEL_SPANS)
+    left, _, right = np.linalg.svd(np.nan_to_num(up) @ np.nan_to_num(force).T)
+    return _often(angle_between(up, left @ right @ force))

@@ -1,0 +1,163 @@
+"""Fits the map from the raw gyro to a turn that another source saw, and puts it as settings."""
+
+from functools import cached_property
+from itertools import permutations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...attitude.settings import RADIANS_PER_UNIT as _UNITS
+from ...attitude.settings import Settings
+from ..finding import Cure, rounded
+from .view import length
+
+_GAINS = np.arange(12) % 4 < 3
+_LEAST_WINDOWS, _LONG, _ENOUGH_MOTION = 8, 75, 30
+_EXACT, _ROUGH = 0.02, 0.55
+_SIGNS = np.array(list(product((1.0, -1.0), repeat=3)))
+
+
+class Tolerance(NamedTuple):
+    scale: float
+    """The error of scale that a healthy gyro may seem to have."""
+    share: float
+    rate: float
+    """A window disagrees if it is off by this share of its turn, plus this rate in rad/s."""
+    explained: float
+    """The share of the motion that a map must explain before it is offered."""
+    sees_more: bool
+    """Whether the other source also shows what is no turn."""
+
+
+class GyroMap(NamedTuple):
+    cure: Cure
+    """Empty for the present map, and for one that is too rough to be offered."""
+    matrix: np.ndarray
+    changes: float
+    """How much of the settings it changes. The fewer, the likelier."""
+
+
+def _matrix(axes: str, gains: Any) -> np.ndarray:
+    return np.eye(3)[["xyz".index(axis) for axis in axes]] * np.reshape(gains, (3, 1))
+
+
+def present_map(settings: Settings) -> GyroMap:
+    gains = np.multiply(settings.gyro_scale, _UNITS[settings.gyro_unit])
+    return GyroMap({}, _matrix(settings.gyro_axes, gains), 0.0)
+
+
+def _as_map(settings: Settings, axes: str, gains: np.ndarray, tolerance: float) -> GyroMap:
+    """With the unit that leaves the scale nearest 1, and a scale near 1 as 1."""
+    unit = min(_UNITS, key=lambda name: np.abs(np.log(np.abs(gains) / _UNITS[name])).sum())
+    is_plain = np.abs(np.log(np.abs(gains) / _UNITS[unit])) < tolerance
+    if unit != settings.gyro_unit and not is_plain.any():
+        unit = settings.gyro_unit
+    scale = tuple(map(rounded, np.where(is_plain, np.sign(gains), gains / _UNITS[unit])))
+    values = {"gyro_unit": unit, "gyro_axes": axes, "gyro_scale": scale}
+    cure = {name: value for name, value in values.items() if value != getattr(settings, name)}
+    ratio = np.divide(scale, settings.gyro_scale)
+    sizes = {abs(value) for value in scale} - {1.0} if (np.abs(ratio) != 1).any() else set()
+    changes = ("gyro_unit" in cure) + ("gyro_axes" in cure) + (0.5 * len(sizes) + 1) * bool(sizes)
+    changes += (0.9 + 0.1 * (ratio < 0).sum()) * (ratio < 0).any()
+    return GyroMap(cure, _matrix(axes, np.multiply(scale, _UNITS[unit])), float(changes))
+
+
+class GyroFit:
+    """`seen` (3 × windows) is `design` (3 × 12 × windows) times a 3 × 4 map: gains and a bias."""
+
+    def __init__(self, design: np.ndarray, seen: np.ndarray, tolerance: Tolerance) -> None:
+        usable = np.isfinite(design).all(axis=(0, 1)) & np.isfinite(seen).all(axis=0)
+        self._design, self._seen = design[..., usable].transpose(1, 0, 2), seen[:, usable]
+        self._tolerance = tolerance
+        self.is_known = bool(usable.sum() >= _LEAST_WINDOWS)
+        self.unexplained = 1.0
+        """The share of the motion that no map at all explains."""
+        if self.is_known:
+            self._solve()
+
+    def _solve(self) -> None:
+        design, seen, tolerance = self._design.reshape(12, -1), self._seen, self._tolerance
+        # Each axis that moves counts alike, or a mirrored one could hide behind a livelier one.
+        energy = (seen * seen).sum(axis=1, keepdims=True)
+        least = (tolerance.rate / 3) ** 2 * min(seen.shape[1], _ENOUGH_MOTION)
+        by_axis = 1 / (energy + 0.05 * energy.sum() + least)
+        weight = by_axis * np.ones(seen.shape)
+        for is_last in (False, False, True):  # So that a glitch or a reset pulls little.
+            weighted = design * weight.ravel()
+            normal, target = weighted @ design.T, weighted @ seen.ravel()
+            normal += np.diag(1e-9 * normal.diagonal() + 1e-30)
+            left = seen - (np.linalg.solve(normal, target) @ design).reshape(3, -1)
+            if not is_last:
+                usual = 4 * np.sort(length(left))[left.shape[1] // 2] + 0.15 * length(seen) + 1e-9
+                weight = by_axis / (1 + (length(left) / usual) ** 2)
+        # For any gains, the best bias follows, and so drops out.
+        coupling = normal[~_GAINS]
+        self._bias = np.linalg.solve(
+            coupling[:, ~_GAINS], np.c_[coupling[:, _GAINS], target[~_GAINS]]
+        )
+        self._normal = normal[_GAINS][:, _GAINS] - coupling[:, _GAINS].T @ self._bias[:, :9]
+        self._target = target[_GAINS] - coupling[:, _GAINS].T @ self._bias[:, 9]
+        self._total = (weight * seen * seen).sum() - target[~_GAINS] @ self._bias[:, 9] + 1e-30
+        self._floor = tolerance.scale**2 * self._total + least * by_axis.mean()
+        self.unexplained = float((weight * left * left).sum() / (self._total + self._floor))
+
+    def _left(self, matrix: np.ndarray) -> float:
+        gains = matrix.ravel()
+        return max(self._total - 2 * self._target @ gains + gains @ self._normal @ gains, 0.0)
+
+    def disagrees(self, gyro_map: GyroMap) -> bool:
+        """Whether the two are apart for much of the time in which either moves."""
+        if not self.is_known:
+            return False
+        values = np.empty(12)
+        values[_GAINS] = gyro_map.matrix.ravel()
+        values[~_GAINS] = self._bias[:, 9] - self._bias[:, :9] @ values[_GAINS]
+        turn = (values @ self._design.reshape(12, -1)).reshape(3, -1)
+        share, rate = self._tolerance.share, self._tolerance.rate
+        size = np.maximum(length(turn), length(self._seen))
+        apart = int((length(turn - self._seen) > share * size + rate).sum())
+        moving = int((size > 2 * rate).sum())
+        return apart >= _LEAST_WINDOWS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
+
+    def explains(self, gyro_map: GyroMap) -> bool:
+        """Whether the other source clearly moves, and as this map of the gyro says."""
+        moving = np.count_nonzero(length(self._seen) > self._tolerance.rate)
+        most_left = (1 - self._tolerance.explained) * self._total
+        return bool(moving >= _LEAST_WINDOWS and self._left(gyro_map.matrix) < most_left)
+
+    def best(self, settings: Settings) -> GyroMap:
+        """The present map, unless another is better by a factor of two for each change."""
+        present = present_map(settings)
+        if not self.is_known or self._left(present.matrix) < self._floor:
+            return present
+        most_left = (1 - self._tolerance.explained) * self._total
+        maps, tolerance = [present], self._tolerance
+        # What a rough reference adds to the turn may grow with it, and would pass for a scale.
+        is_rough = tolerance.sees_more and self.unexplained > _EXACT
+        for axes, gains in self._candidates:
+            if self._left(_matrix(axes, gains)) < most_left and abs(np.log10(abs(gains))).max() < 5:
+                found = _as_map(settings, axes, gains, _ROUGH if is_rough else tolerance.scale)
+                is_sure = not is_rough or set(np.abs(found.cure.get("gyro_scale", [1]))) == {1}
+                maps.append(found if is_sure else found._replace(cure={}))
+        # The other unit needs no close fit: being 57 times nearer is evidence enough.
+        other = "rad/s" if settings.gyro_unit == "deg/s" else "deg/s"
+        matrix = present.matrix * _UNITS[other] / _UNITS[settings.gyro_unit]
+        if self._left(present.matrix) > 30 * self._left(matrix):
+            maps.append(GyroMap({"gyro_unit": other}, matrix, 1.0))
+        return min(maps, key=lambda each: (self._left(each.matrix) + self._floor) * 2**each.changes)
+
+    @cached_property
+    def _candidates(self) -> list[tuple[str, np.ndarray]]:
+        """For each order of the axes and each choice of signs: one gain, and one for each axis."""
+        found = []
+        for order in permutations(range(3)):
+            axes, index = "".join("xyz"[i] for i in order), np.arange(0, 9, 3) + order
+            normal, target = self._normal[np.ix_(index, index)], self._target[index]
+            for signs in _SIGNS:
+                common = signs * (signs @ target) / (signs @ normal @ signs + 1e-30)
+                if common @ signs > 0:
+                    # An axis that hardly moved stays with the others.
+                    pull = 0.1 * self._floor / common[0] ** 2
+                    own = np.linalg.solve(normal + pull * np.eye(3), target + pull * common)
+                    found += [(axes, common), (axes, own)]
+        return found

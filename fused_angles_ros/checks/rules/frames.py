@@ -1,0 +1,59 @@
+"""Frames that clash: several IMUs on one topic, and a second parent for the body."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...attitude.frames import has_second_parent
+from ...attitude.settings import Settings
+from ..check import Batch, Case, Check
+from ..finding import Finding
+
+_LEAST_SWITCHES = 4
+"""A driver that restarts under another name is still one IMU."""
+_MOST_NAMES = 8
+
+
+class FrameIds(NamedTuple):
+    counts: Counter[str]
+    switches: int
+
+
+class Frames(Check):
+    order, needs_spans = 0, False
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._last = ""
+
+    def observe(self, batch: Batch) -> FrameIds:
+        names, frame = batch.frame_ids, batch.frame
+        switches = int(np.count_nonzero(frame[1:] != frame[:-1]))
+        counts = Counter(frame.tolist()) if switches else Counter({frame[0]: len(frame)})
+        switches += self._last not in ("", names[frame[0]])
+        self._last = names[frame[-1]]
+        return FrameIds(
+            Counter({names[i]: n for i, n in counts.most_common(_MOST_NAMES)}), switches
+        )
+
+    def judge(self, case: Case, evidence: FrameIds) -> Iterator[Finding]:
+        if evidence.switches >= _LEAST_SWITCHES and len(evidence.counts) > 1:
+            common = evidence.counts.most_common(_MOST_NAMES)
+            listed = ", ".join(f"{name!r} ({count} messages)" for name, count in common)
+            yield Finding(
+                "several_imus",
+                "Several IMUs share the topic, and their samples are mixed: {frames}.",
+                {"imu_frame": common[0][0] or "imu"},
+                is_error=True,
+                figures={"frames": listed},
+            )
+        body = case.context.body
+        if has_second_parent(case.settings, body):
+            yield Finding(
+                "second_parent",
+                "{frame!r} already has the parent {parent!r}, so no frames are sent.",
+                {"tf_mode": "child"},
+                figures={"frame": body.frame, "parent": body.parent},
+            )

@@ -1,0 +1,58 @@
+"""An accelerometer that does not read `gravity` at rest."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..check import Case, Check
+from ..evidence.view import View, length, middle
+from ..finding import Finding, rounded
+
+_OFF = 0.029
+_REST_SPANS = 10
+_LOWEST, _HIGHEST = 0.1, 100000.0
+
+
+def reading_at_rest(view: View) -> float:
+    """In the driver's unit. NaN without a second of rest."""
+    if np.count_nonzero(view.steady) < _REST_SPANS:
+        return np.nan
+    return middle(length(view.force)[view.steady]) * view.settings.gravity
+
+
+class Gravity(Check):
+    order = 20
+
+    def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
+        view, gravity = case.view, case.settings.gravity
+        if not (case.uses_accelerometer and np.isfinite(view.weight)):
+            return
+        usual, at_rest = view.weight * gravity, reading_at_rest(view)
+        if not view.feels_gravity:
+            yield Finding(
+                "gravity_removed",
+                "The acceleration's magnitude is near 0, so the driver takes gravity out and no "
+                "tilt is left in it. Have the driver keep gravity.",
+                case.only_quaternion(),
+                is_error=True,
+            )
+            return
+        if gravity > 2 and abs(usual - 1) < 0.2:
+            text = "The acceleration's magnitude is near 1, so the driver reports g."
+            yield Finding("acceleration_in_g", text, {"gravity": 1.0})
+        elif view.weight > 5:
+            reading = 9.80665 if abs(usual / 9.80665 - 1) < 0.2 else min(rounded(usual), _HIGHEST)
+            text = "The acceleration's magnitude is {times:.0f} times the setting gravity."
+            figures = {"times": view.weight}
+            yield Finding("gravity_too_low", text, {"gravity": reading}, view.weight > 50, figures)
+        off = at_rest / case.settings.gravity - 1
+        # An offset on one axis shows in one pose only, and is no matter of `gravity`.
+        usually_off = (usual / case.settings.gravity - 1) * np.sign(off)
+        if abs(off) > _OFF and usually_off > _OFF / 2 and _LOWEST < at_rest < _HIGHEST:
+            yield Finding(
+                "gravity_off",
+                "At rest the accelerometer reads {reading:.4g}, which is {off:+.1%} from gravity, "
+                "on which quasi_static relies.",
+                {"gravity": rounded(at_rest)},
+                figures={"reading": at_rest, "off": off},
+            )

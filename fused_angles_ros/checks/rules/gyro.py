@@ -1,0 +1,102 @@
+"""A gyro with a wrong unit, scale, sign, order or bias."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...attitude.sample_path.geometry import GRAVITY
+from ..check import Case, Check
+from ..evidence.comparisons import turns
+from ..evidence.diagnosis import Suspect
+from ..evidence.spans import lasting
+from ..evidence.view import View, before, length, middle
+from ..finding import Cure, Finding, rounded
+
+_LARGEST_BIAS = 0.115
+"""In rad/s. The filter learns a smaller one by itself."""
+_FASTEST_TRAVEL = 5.0  # m/s
+_REST_RATE, _REST_SPANS = 0.03, 10
+
+
+def resting(view: View) -> np.ndarray:
+    """The spans in which the accelerometer and the gyro stay as they are."""
+    calm = length(view.gyro - before(view.gyro)) < _REST_RATE
+    tilting = length(view.force - before(view.force)) / length(view.force)
+    return lasting(view.steady & calm & (tilting < 0.01), _REST_SPANS)
+
+
+def bias_of(view: View, spans: np.ndarray) -> tuple[float, ...]:
+    """The raw gyro's usual reading over these spans, as the setting."""
+    return tuple(rounded(middle(axis[spans]), 3) for axis in view.spans.gyro)
+
+
+def describe(cure: Cure) -> str:
+    """What is wrong with a gyro that needs this cure."""
+    scale = np.array(cure.get("gyro_scale", (1, 1, 1)))
+    faults = [f"is in {cure['gyro_unit']}"] if "gyro_unit" in cure else []
+    if "gyro_axes" in cure:
+        faults.append("has its axes in another order")
+    if mirrored := [axis for axis, factor in zip("xyz", scale) if factor < 0]:
+        faults.append(f"is mirrored on {' and '.join(mirrored)}")
+    if (abs(scale) != 1).any():
+        multiples = dict.fromkeys(f"{1 / abs(factor):.3g}" for factor in scale)
+        faults.append(f"reads {', '.join(multiples)} times the turn")
+    return "the gyro " + (" and ".join(faults) or "needs no gyro_scale")
+
+
+class Gyro(Check):
+    order = 30
+
+    def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
+        explanations, suspect, _ = case.diagnosis
+        cures = [each.gyro for each in explanations]
+        if suspect == Suspect.GYRO:
+            yield Finding(
+                "gyro_disagrees",
+                "The gyro does not turn as the other sensors do, and no way to read it is sure "
+                "to mend that. Record slow, wide leans about each axis, which show its scale and "
+                "the order of its axes, or check the driver.",
+                {} if case.diagnosis.apart else case.only_quaternion(),
+                is_error=True,
+            )
+        elif cures and all(cure == cures[0] for cure in cures):
+            yield from self._mapped(cures[0])
+        if suspect != Suspect.GYRO and all(cure == cures[0] for cure in cures):
+            yield from self._biased(case.view)
+
+    def _mapped(self, cure: Cure) -> Iterator[Finding]:
+        unit = {name: value for name, value in cure.items() if name == "gyro_unit"}
+        rest = {name: value for name, value in cure.items() if name not in unit}
+        sizes = set(np.abs(rest.get("gyro_scale", 1)).flat)
+        clock = " Wall-clock stamps on a simulation that is not in real time look the same."
+        for code, part in (("gyro_unit", unit), ("gyro_scale", rest)):
+            if part:
+                text = "Beside the other sensors, {fault}."
+                if part is rest and len(sizes) == 1 and sizes != {1}:
+                    text += clock
+                yield Finding(code, text, part, True, {"fault": describe(part)})
+
+    def _biased(self, view: View) -> Iterator[Finding]:
+        rest = resting(view)
+        if np.count_nonzero(rest) < 2 * _REST_SPANS:
+            return
+        # The accelerometer cannot tell a turn about the vertical from rest. A quaternion can.
+        up = view.force / length(view.force)
+        tilting = np.cross(up, view.gyro, axis=0) - (up - before(up)) / view.spans.seconds
+        turning = view.gyro - turns(view.quat) / view.spans.seconds
+        still = rest & (length(turns(view.quat)) < 0.002)
+        by_quaternion = np.count_nonzero(still) >= 2 * _REST_SPANS
+        spans, excess = (still, turning) if by_quaternion else (rest, tilting)
+        rate = float(np.linalg.norm([middle(axis[spans]) for axis in excess]))
+        # In a steady spin or curve, the centripetal force leans the accelerometer's up.
+        by_curve = middle(length(view.gyro)[spans]) ** 2 * _FASTEST_TRAVEL / GRAVITY
+        if rate > _LARGEST_BIAS + (0 if by_quaternion else by_curve):
+            bias = bias_of(view, spans)
+            yield Finding(
+                "gyro_bias",
+                "The gyro shows {degrees:.1f} °/s while the body is still, more than the "
+                "filter can take out.",
+                {"gyro_bias": bias} if max(map(abs, bias)) <= 100 else {},
+                is_error=True,
+                figures={"degrees": np.degrees(rate).item()},
+            )

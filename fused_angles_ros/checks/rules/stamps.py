@@ -1,0 +1,112 @@
+"""Stamps that are zero, repeat, go back, leave gaps, or do not keep to the node's clock."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...attitude.samples import NEVER_NS, is_jump
+from ...attitude.settings import Settings
+from ..check import Batch, Case, Check
+from ..finding import Finding
+
+# A hole shorter than max_gap counts too, if it is long both in time and in steps.
+_GAP_NS = 50_000_000
+_GAP_STEPS = 5
+_STALE_SECONDS, _STALE_REVIEWS = 0.5, 3
+_LEAST_JUMPS, _MOST_SECONDS_A_JUMP, _WIDEST_PACE = 3, 5, 50
+
+
+class Steps(NamedTuple):
+    stamps: int
+    zero: int
+    repeated: int
+    backward: int
+    gaps: int
+    long_gaps: int
+    lone_jumps: int
+    """Jumps of the stamps while the arrivals go on as usual."""
+    stamp_seconds: float
+    arrival_seconds: float
+
+
+def _are_off_pace(steps: Steps) -> bool:
+    """Simulated time, and a bag that is played faster, run evenly at a moderate multiple."""
+    if steps.arrival_seconds < 1:
+        return False
+    pace = steps.stamp_seconds / steps.arrival_seconds
+    often_jumps = steps.lone_jumps >= max(
+        _LEAST_JUMPS, steps.arrival_seconds / _MOST_SECONDS_A_JUMP
+    )
+    return (often_jumps and pace < 1.5) or not 1 / _WIDEST_PACE < pace < _WIDEST_PACE
+
+
+class Stamps(Check):
+    order, needs_spans = 5, False
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._last_ns, self._last_step_ns = NEVER_NS, -NEVER_NS
+        self._last_arrival_ns = NEVER_NS
+
+    def observe(self, batch: Batch) -> Steps:
+        stamp_ns = batch.samples.stamp_ns
+        previous_ns = np.append(self._last_ns, stamp_ns[:-1])
+        step_ns = stamp_ns - previous_ns
+        usual_ns = np.append(self._last_step_ns, step_ns[:-1])
+        self._last_ns, self._last_step_ns = stamp_ns[-1], step_ns[-1]
+        waited_ns = np.diff(batch.arrival_ns, prepend=self._last_arrival_ns)
+        self._last_arrival_ns = batch.arrival_ns[-1]
+        steady = ~is_jump(waited_ns, self.settings.max_gap)
+        pace = (
+            int(np.count_nonzero(steady & is_jump(step_ns, self.settings.max_gap))),
+            float(step_ns.sum(where=steady & (step_ns > 0), dtype=float)) / 1e9,
+            float(waited_ns.sum(where=steady)) / 1e9,
+        )
+        longest_ns = self.settings.max_gap * 1e9
+        odd = (step_ns <= 0) | (step_ns > min(_GAP_NS, longest_ns))
+        step_ns, usual_ns, known = step_ns[odd], usual_ns[odd], previous_ns[odd] != NEVER_NS
+        long = known & (step_ns > longest_ns)
+        hole = known & (step_ns > 0) & (usual_ns > 0) & (step_ns // _GAP_STEPS > usual_ns)
+        counts = (step_ns == 0, step_ns < 0, long | hole, long)
+        return Steps._make((len(stamp_ns), batch.zeros, *(int(c.sum()) for c in counts), *pace))
+
+    def judge(self, case: Case, evidence: Steps) -> Iterator[Finding]:
+        if _are_off_pace(evidence):
+            if case.settings.stamp_source != "arrival":
+                yield Finding(
+                    "stamps_off_pace",
+                    "The stamps do not advance as the messages arrive: they stand still, jump, or "
+                    "have a wrong unit. Have the driver mend header.stamp.",
+                    {"stamp_source": "arrival"},
+                    is_error=case.settings.fuses,
+                )
+            return
+        texts = {
+            "zero_stamps": "are zero, so the arrival time (a bag's log time) is used. "
+            "Have the driver fill in header.stamp.",
+            "repeated_stamps": "repeat the one before. Have the driver stamp each sample when it "
+            "is measured, and check that the topic has one publisher.",
+            "backward_stamps": "lie before the one before. Unless a bag was looped, check the "
+            "driver's clock, and that the topic has one publisher.",
+            "gaps": "follow a gap, {long_gaps} of them longer than max_gap "
+            "({max_gap:g} s), which resets the state. Check the driver, its link "
+            "and the computer's load. Raise max_gap for an IMU that is this slow.",
+        }
+        for (code, text), count in zip(texts.items(), evidence[1:]):
+            if count:
+                figures: dict[str, float] = {"count": count, "stamps": evidence.stamps}
+                figures |= {"long_gaps": evidence.long_gaps, "max_gap": self.settings.max_gap}
+                yield Finding(code, "{count} of {stamps} stamps " + text, figures=figures)
+        lags = list(case.context.lags)[-_STALE_REVIEWS:]
+        if len(lags) == _STALE_REVIEWS and all(abs(lag.seconds) > _STALE_SECONDS for lag in lags):
+            seconds, has_clock_topic = lags[-1]
+            arrival = {"stamp_source": "arrival"}
+            yield Finding(
+                "stale_stamps",
+                "The stamps lie {seconds:.4g} s {side} the node's clock, so TF lookups fail. In a "
+                "simulation or a replay, use_sim_time must be true. A device with a clock of its "
+                "own needs stamp_source arrival.",
+                {} if has_clock_topic else arrival,
+                figures={"seconds": abs(seconds), "side": "behind" if seconds > 0 else "ahead of"},
+            )

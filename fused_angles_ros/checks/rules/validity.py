@@ -1,0 +1,64 @@
+"""Many invalid samples that no other finding accounts for."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...attitude.sample_path import faults
+from ..check import Batch, Case, Check
+from ..evidence.replay import troubled_spans
+from ..finding import Finding
+
+_MANY, _LEAST_SPANS = 0.2, 50
+_OF_THE_QUATERNION = faults.ORIENTATION_CONTRADICTED | faults.HEADING_CONTRADICTED
+_OF_THE_BODY = ("not_quasi_static", "upside_down")
+_OF_THE_FILTER = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
+
+
+class Invalid(NamedTuple):
+    """Counts of samples."""
+
+    samples: int
+    tilt: int
+    tilt_by_filter: int
+    quaternion: int
+
+
+class Validity(Check):
+    order, needs_spans = 80, False
+
+    def observe(self, batch: Batch) -> Invalid:
+        tilt = batch.faults & faults.TILT_INVALID > 0
+        kinds = tilt, batch.faults[tilt] & _OF_THE_FILTER, batch.faults & _OF_THE_QUATERNION
+        return Invalid(len(tilt), *(int(np.count_nonzero(kind)) for kind in kinds))
+
+    def judge(self, case: Case, evidence: Invalid) -> Iterator[Finding]:
+        is_explained = any(
+            f.is_error and code not in _OF_THE_BODY for code, f in case.found.items()
+        )
+        if is_explained or not case.is_as_recorded:
+            return
+        many = _MANY * evidence.samples
+        is_filtered = case.settings.tilt_source in ("filtered", "smoothed")
+        by_filter = evidence.tilt_by_filter * is_filtered
+        if case.uses_quaternion and evidence.quaternion > many:
+            count, cure = evidence.quaternion, case.without_quaternion()
+            cause = "the gyro and the accelerometer agree with each other, and not with it"
+            subject = "The quaternion"
+        elif by_filter > many and troubled_spans(case.spans, case.spans.faults) > _LEAST_SPANS:
+            count, cure, subject = by_filter, case.only_quaternion(), "The filter's tilt"
+            cause = (
+                "the gyro and the accelerometer do not add up. The body may accelerate for long, "
+                "as on a vehicle, or one of the two is misread"
+            )
+        elif evidence.tilt - by_filter > many:
+            count, cure, subject = evidence.tilt, {}, "The tilt"
+            cause = (
+                "its readings are absent, corrupt, stuck or weightless there, or max_tilt_std is "
+                "too low. Check the driver"
+            )
+        else:
+            return
+        text = f"{subject} is invalid in {{share:.0%}} of the samples, because {cause}."
+        yield Finding("often_invalid", text, cure, True, {"share": count / evidence.samples})

@@ -1,0 +1,51 @@
+"""Findings and figures on /diagnostics and, without flooding it, in the log."""
+
+import time
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from ...checks.finding import Finding
+from ...errors import printable
+
+FIGURES = (
+    "input_rate_hz",
+    "last_sample_age_s",
+    "invalid_share",
+    "invalid_yaw_share",
+    "unreadable_messages",
+)
+_QUIET_SECONDS = 60.0
+"""A finding is logged again only after it has been away for this long."""
+
+
+class Diagnostics:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._last_seen: dict[str, float] = {}
+
+    def report(self, findings: list[Finding], figures: dict[str, str], frame: str) -> None:
+        now = time.monotonic()
+        for finding in findings:
+            if now - self._last_seen.get(finding.code, -_QUIET_SECONDS) >= _QUIET_SECONDS:
+                # rclpy allows one severity for each line that logs.
+                if finding.is_error:
+                    self._node.get_logger().error(printable(str(finding)))
+                else:
+                    self._node.get_logger().warning(printable(str(finding)))
+            self._last_seen[finding.code] = now
+
+        codes = [finding.code for finding in findings]
+        values = [*figures.items(), *((each.code, each.text) for each in findings)]
+        level = DiagnosticStatus.WARN if codes else DiagnosticStatus.OK
+        status = DiagnosticStatus(
+            level=DiagnosticStatus.ERROR if any(each.is_error for each in findings) else level,
+            name=self._node.get_fully_qualified_name(),
+            message=", ".join(codes) or "ok",
+            hardware_id=frame,
+            values=[KeyValue(key=key, value=text) for key, text in values],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)

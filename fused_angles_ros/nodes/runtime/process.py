@@ -1,0 +1,88 @@
+"""The life of a node's process: a clear error at the start, and a clean end on a signal."""
+
+import _thread
+import gc
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from ...errors import FusedAnglesError
+from .arguments import normalized
+
+POLL_SECONDS = 0.1
+"""How soon a waiting loop notices that it should stop."""
+
+
+def stop_on_signals() -> threading.Event:
+    """An event that Ctrl-C and SIGTERM set.
+
+    rclpy's own handlers end the context under a running callback, which then raises.
+    """
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # From a new thread, since the interrupted one may hold the event's lock.
+        signal.signal(number, lambda *_: _thread.start_new_thread(stop.set, ()))
+    return stop
+
+
+def _idle(stop: threading.Event) -> None:
+    # Python runs a signal's handler only when the main thread wakes.
+    while not stop.wait(POLL_SECONDS):
+        pass
+
+
+def spin(node: Any, stop: threading.Event, work: Callable[[threading.Event], None] = _idle) -> None:
+    """Do `work` while a thread spins the node. When either ends or fails, so does the other."""
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
+
+    def serve() -> None:
+        try:
+            while not stop.is_set():
+                executor.spin_once()
+        finally:
+            stop.set()
+
+    with ThreadPoolExecutor(1) as pool:
+        serving = pool.submit(serve)
+        try:
+            work(stop)
+        finally:
+            stop.set()
+            executor.create_task(lambda: None)  # Makes spin_once return.
+        serving.result()
+
+
+def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], None] = spin) -> int:
+    """Do a node's work until it ends or a signal comes. Returns the exit status."""
+    stop = stop_on_signals()
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            arguments = normalized(sys.argv, Path(scratch))
+            try:
+                rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+            except RuntimeError as error:
+                raise FusedAnglesError(f"ROS refused the arguments: {error}") from None
+        node = make_node()
+        # Or each full collection would walk all that was imported, for tens of milliseconds.
+        gc.freeze()
+        work(node, stop)
+        node.destroy_node()
+        return 0
+    except FusedAnglesError as error:
+        print(f"{Path(sys.argv[0]).name}: error: {error}", file=sys.stderr)
+        return 1
+    finally:
+        rclpy.try_shutdown()
+        # Ctrl-C under `ros2 launch` arrives twice, the second time maybe as Python ends.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)

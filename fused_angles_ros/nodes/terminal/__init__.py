@@ -1,0 +1,1 @@
+"""The commands that show live angles in a terminal."""

@@ -1,0 +1,84 @@
+"""fused-angles calibrate --live: leads through the routine, and moves on as each step is seen."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...calibration.routine import STEPS, UnfinishedError
+from ...calibration.solve import START, Calibration
+from ...errors import FusedAnglesError, printable
+from ...messages.kinds import IMU_TYPES, drivers_among
+from ..estimation.stream import Stream
+from ..estimation.subscriptions import Subscriptions
+from .display import FRAME_SECONDS, Listener, angle_rows, listener, live_view
+
+_DISCOVERY_SECONDS, _SILENCE_SECONDS, _ROUTINE_SECONDS, _TRIAL_SECONDS = 2, 10, 300, 8
+_LOOK_SECONDS = 0.4
+
+
+def _only_topic(ears: Listener) -> str:
+    end = time.monotonic() + _SILENCE_SECONDS
+    while not ears.published(*IMU_TYPES) and time.monotonic() < end:
+        ears.spin(_LOOK_SECONDS)
+    ears.spin(_DISCOVERY_SECONDS)  # For a second one to show.
+    topics = drivers_among(ears.published(*IMU_TYPES))
+    if len(topics) != 1:
+        raise FusedAnglesError(
+            f"IMU topics with a publisher: {', '.join(topics) or 'none'}. "
+            "Start the driver, and name its topic with --topic."
+        )
+    return topics[0]
+
+
+def _follow(
+    ears: Listener, subscriptions: Subscriptions, stream: Stream, base_frame: str
+) -> Calibration:
+    shown, started, problem = -1, time.monotonic(), ""
+    while True:
+        subscriptions.refresh()
+        ears.spin(_LOOK_SECONDS)
+        if stream.body:
+            try:
+                calibration = Calibration(*stream.evidence())
+                if calibration.settings.imu_frame != stream.settings.imu_frame:
+                    stream.configure(
+                        replace(stream.settings, imu_frame=calibration.settings.imu_frame)
+                    )
+                    continue
+                return calibration.by_routine(base_frame)
+            except UnfinishedError as error:
+                problem = str(error)
+                if error.step <= 1 < shown:
+                    print(f"{error.problem} Once more:")
+                    shown = -1
+                for step in range(shown + 1, error.step + 1):
+                    print(f"Step {step + 1} of {len(STEPS)}: {STEPS[step]}", flush=True)
+                shown = max(shown, error.step)
+        if subscriptions.age > _SILENCE_SECONDS:
+            raise FusedAnglesError(f"{subscriptions.silence().message} {problem}".strip())
+        if time.monotonic() - started > _ROUTINE_SECONDS:
+            raise FusedAnglesError(f"The routine took over {_ROUTINE_SECONDS} s. {problem}")
+
+
+def lead(
+    topic: str, accel_topic: str, base_frame: str, show: Callable[[Calibration], None]
+) -> tuple[Calibration, str]:
+    """The calibration and the IMU's topic, once the user has seen the angles that it gives."""
+    with listener("fused_angles_calibrate") as ears:
+        topic = topic or _only_topic(ears)
+        print(printable(f"Listening to {topic}. Ctrl-C stops, and writes nothing."), flush=True)
+        stream = Stream(replace(START, accel_topic=accel_topic), _ROUTINE_SECONDS)
+        subscriptions = Subscriptions(ears.node, topic, stream)
+        calibration = _follow(ears, subscriptions, stream, base_frame)
+        print("Done.\n")
+        show(calibration)
+        stream.configure(calibration.settings)
+        print("\nLean the robot forward and to its right: pitch and roll must go positive.")
+        end = time.monotonic() + _TRIAL_SECONDS
+        with live_view() as draw:
+            while (left := end - time.monotonic()) > 0:
+                ears.spin(FRAME_SECONDS)
+                latest = stream.latest if subscriptions.age < 0.5 else None
+                rows = angle_rows(latest) if latest else {"angles": "NO DATA"}
+                draw(rows | {"saving": f"in {left:.0f} s, unless you press Ctrl-C"})
+    return calibration, topic
