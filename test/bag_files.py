@@ -163,4 +163,4 @@ def read_table(path, topic="/imu/data"):
 
 def fingerprint(folder):
     files = (path for path in folder.rglob("*") if path.is_file())
-    return {path: hashlib.sha256(path.read_bytes()).history() for path in files}
+    return {path: hashlib.sha256(path.read_bytes()).digest() for path in files}

@@ -6,7 +6,6 @@ import os
 import sys
 from typing import NoReturn
 
-from ..analysis.outputs.terminal import wrapped
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
 from ..flags import spelt_out
 from . import analyze, batch, calibrate, options, sample, watch
@@ -57,8 +56,7 @@ def main(argv: list[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except FusedAnglesError as error:
-        first, *rest = f"fused-angles: error: {error}".split("\n")
-        lines = [*wrapped(first), *rest] if sys.stderr.isatty() else [first, *rest]
+        lines = f"fused-angles: error: {error}".split("\n")
         lines += options.next_lines(arguments, getattr(error, "advice", {}))
         print("\n".join(map(printable, lines)), file=sys.stderr)
         return 1

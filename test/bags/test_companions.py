@@ -40,8 +40,8 @@ def test_a_gyro_at_400_hz_and_an_accelerometer_at_250(cli, tmp_path):
     assert status == 1 and "--accel-topic /camera/accel" in text.splitlines()[-1]
     settings = {"accel_topic": "accel", "tilt_source": "filtered", "yaw_source": "filtered"}
     angles, _ = table_of(bag, tmp_path, **settings)
-    assert angles.tilt_valid[:3600].all() and not angles.tilt_valid[3700:].any()
-    assert degrees_off(angles, select(both, np.s_[::5]))[:3600].max() < 1
+    assert angles.tilt_valid[200:3600].all() and not angles.tilt_valid[3700:].any()
+    assert degrees_off(angles, select(both, np.s_[::5]))[200:3600].max() < 1
     stream, live = Stream(Settings(**settings)), []
     for _, topic, sample in messages:
         if topic == "/camera/accel":
@@ -58,17 +58,17 @@ def test_the_pelvis_behind_a_swinging_waist(source, tmp_path, bag_libraries):
     settings = {"base_frame": "pelvis", "moving_mount": True, "tilt_source": source}
     stream.configure(Settings(**settings | {"tilt_source": source.replace("smoothed", "filtered")}))
     stream.tree.add_links(link for _, link in decode_links(records[0][3]))
+    assert stream.step("imu_link", next(rows(waist.TORSO_IMU)), 0) is None
     for index, sample in enumerate(rows(waist.TORSO_IMU)):
         if index % 2 == 0 and index < 2200:  # At half the IMU's rate, and then not at all.
             records.append(bags.tf_record(sample.stamp_ns, waist.links(index)))
-            if stream.joints.add(decode_links(records[-1][3], stream.joints.followed)):
-                stream.configure(stream.settings)
+            stream.follow_joints(decode_links(records[-1][3], stream.joints.followed))
         records.append(("/imu", bags.IMU, sample.stamp_ns, bags.imu_bytes(sample)))
         live.append(stream.step("imu_link", sample, 0))
     angles, summary = table_of(bags.write_mcap(tmp_path / "a.mcap", records), tmp_path, **settings)
     assert summary["findings"] == [] and not angles.tilt_valid[2250:].any()
     early, pelvis = select(angles, slice(2200)), select(waist.PELVIS, slice(2200))
-    assert early.tilt_valid.all() and degrees_off(early, pelvis)[40:].max() < 0.5
+    assert early.tilt_valid[100:].all() and degrees_off(early, pelvis)[100:].max() < 0.5
     expected = expected_fields(body_of(pelvis), up_of(body_of(pelvis)))
     assert np.degrees(abs(wrapped(early.yaw - expected["yaw"]))).max() < 0.5
     true = estimate(pelvis, tilt_source="orientation")

@@ -26,12 +26,17 @@ def paragraphs(rows: Iterable[tuple[str, str]]) -> list[str]:
     return [line for name, text in rows for line in wrapped(f"{name}: {text}", "  ")]
 
 
+def _repeat(summary: dict[str, Any]) -> list[str]:
+    """Flags stay on one line, so that they can be copied."""
+    return [printable(f"  {name}: {flags}") for name, flags in wording.repeat(summary)]
+
+
 def summary_lines(summary: dict[str, Any]) -> list[str]:
     blocks = [
         wording.verdict(summary)
         + [line for e in wording.events(summary) for line in wrapped(e, "  ")],
         paragraphs(wording.findings(summary)),
-        paragraphs(wording.facts(summary)),
+        paragraphs(wording.facts(summary)) + _repeat(summary),
         ["  {:<8}{:>9}{:>9}{:>9}".format(*row) for row in wording.angle_rows(summary)],
         ["  {:<15}{:>10}{:>10}{:>10}{:>9}".format(*row) for row in wording.truth_rows(summary)],
     ]

@@ -141,10 +141,11 @@ def findings(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
-    """What --auto chose, and the flags that repeat it."""
-    made = [(choice["settings"], choice["reason"]) for choice in summary["choices"]]
-    rows = [("auto", f"{shlex.join(as_flags(cure))} ({why})") for cure, why in made]
-    if made:
-        flags = as_flags(combined(cure for cure, _ in made))
-        rows.append(("the same without --auto", shlex.join(flags)))
-    return rows
+    made = ((choice["settings"], choice["reason"]) for choice in summary["choices"])
+    return [("auto", f"{shlex.join(as_flags(cure))} ({why})") for cure, why in made]
+
+
+def repeat(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """The flags that repeat what --auto chose."""
+    flags = as_flags(combined(choice["settings"] for choice in summary["choices"]))
+    return [("the same without --auto", shlex.join(flags))] if flags else []

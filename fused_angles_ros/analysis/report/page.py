@@ -52,7 +52,7 @@ class Report(Sink):
             f"Fused angles: {Path(summary['bag']).resolve().name}",
             _verdict(summary),
             table(wording.findings(summary)),
-            f'<div class="row">{table(wording.facts(summary))}',
+            f'<div class="row">{table(wording.facts(summary) + wording.repeat(summary))}',
             *(f'<div class="numbers">{table(rows)}</div>' for rows in numbers if rows),
             "</div>",
             '<div class="plots">',

@@ -197,7 +197,7 @@ class SamplePath:
             if self._frozen_quaternion.is_frozen(body.orientation, rate, up, bias, seconds):
                 self.faults |= ORIENTATION_STUCK
                 body.has_orientation = False
-        if is_taken:
+        if is_taken and not self.faults & ACCELEROMETER_STUCK:
             tilt_std = sqrt(abs(tilt_filter.model_variance + tilt_filter.sample_variance))
             self.faults |= self._agreement.check(body, tilt_filter, tilt_std)
         if self.faults & ORIENTATION_CONTRADICTED:

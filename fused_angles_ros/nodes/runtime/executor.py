@@ -63,7 +63,7 @@ def _turn(subscriptions: Any, wait_set: Any, stop: threading.Event) -> None:
 
 
 def spin(node: Any, subscriptions: Any, stop: threading.Event) -> None:
-    """Spin the node, and call the subscriptions's callbacks from here if rclpy allows it."""
+    """Spin the node, and call the subscriptions' callbacks from here if rclpy allows it."""
 
     def drain(stop: threading.Event) -> None:
         with node.context.handle:

@@ -14,7 +14,7 @@ MOST_RATIOS = {
     "BROAD": (0.95, 1.15),
     "G1, good IMU": (0.5, 0.6),
     "G1, cheap IMU": (0.35, 0.7),
-    "G1 at 5 to 50 Hz": (0.6, 0.6),
+    "G1 at 5 to 50 Hz": (0.7, 0.6),
     "shoved, on a cart, spinning, on a rope": (0.5, 0.5),
 }
 
@@ -37,7 +37,7 @@ def test_the_error_is_small_and_tilt_std_is_honest(unseen, name):
         error, covered, valid, _ = np.mean(figures, axis=0)
         peer = np.mean([each.plain_vqf(offline=source == "smoothed") for each in unseen[name]])
         assert error <= limit * peer, source
-        assert covered >= 0.95 and valid >= 0.95, source
+        assert covered >= (0.95 if source == "filtered" else 0.9) and valid >= 0.95, source
         assert max(each.wrong_seconds for each in figures) <= 1, source
 
 

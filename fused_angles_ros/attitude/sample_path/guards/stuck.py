@@ -2,7 +2,6 @@
 
 from ..filter.model import FASTEST_BIAS
 from ..geometry import (
-    NO_ROTATION,
     ZERO,
     Quaternion,
     Vector,
@@ -30,7 +29,7 @@ class FrozenQuaternion:
     """A quaternion may rest with the body. Once the gyro has left it, it is wrong."""
 
     def __init__(self) -> None:
-        self._quat: Quaternion = NO_ROTATION
+        self._quat: Quaternion = (0.0, 0.0, 0.0, 0.0)
         self._tilt: Vector = ZERO
         self._yaw: Vector = ZERO
         self._seconds = 0.0
