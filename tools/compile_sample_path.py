@@ -108,7 +108,13 @@ class BuildSamplePath(build_ext):
             ext.sources = [_write_c(Path(self.build_temp))]
             if self.compiler.compiler_type != "msvc":
                 # Fused multiply-adds would round in another way than Python does.
-                ext.extra_compile_args = ["-O2", "-g0", "-Wno-unused", "-ffp-contract=off"]
+                ext.extra_compile_args = [
+                    "-O3",
+                    "-g0",
+                    "-w",
+                    "-fno-math-errno",
+                    "-ffp-contract=off",
+                ]
             super().build_extension(ext)
         except Exception as error:
             Path(self.get_ext_fullpath(ext.name)).unlink(missing_ok=True)

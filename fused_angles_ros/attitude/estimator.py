@@ -123,7 +123,7 @@ class Estimator:
             mounts = table_of((*motion.turn, *motion.rate, motion.is_known), len(stamp_ns)).data
         batch = _Batch(stamp_ns, sample_table(samples).data, mounts, tag)
         if self._settings.tilt_source == "smoothed":
-            self._path_ahead.run(batch.stamp_ns, batch.samples, _UNUSED, _UNUSED, _UNUSED)
+            self._path_ahead.run_filter(batch.stamp_ns, batch.samples)
             self._waiting.append(batch)
             self._run_the_smoothed()
         else:

@@ -125,7 +125,7 @@ class SamplePath:
     def run(
         self, stamps: Stamps, samples: Matrix, mounts: Matrix, smoothed: Matrix, out: Matrix
     ) -> None:
-        """Each table has a column for each sample. One without rows is not used."""
+        """Each table has a column for each sample. `mounts` and `smoothed` may have no rows."""
         self.mount_moves = mounts.shape[0] > 0
         for i in range(stamps.shape[0]):
             self.sensor.raw.load(samples, i)
@@ -137,8 +137,13 @@ class SamplePath:
                 self._smoothed_turn = smoothed[0, i], smoothed[1, i], 0.0
                 self._smoothed_variance = smoothed[2, i]
             self._step(stamps[i])
-            if out.shape[0]:
-                self.store(out, i)
+            self.store(out, i)
+
+    def run_filter(self, stamps: Stamps, samples: Matrix) -> None:
+        """As `run`, but only as far as the filter, whose blocks the smoother needs."""
+        for i in range(stamps.shape[0]):
+            self.sensor.raw.load(samples, i)
+            self._step_filter(stamps[i])
 
     def store(self, out: Matrix, i: int) -> None:
         """Write the latest step's results into a column of OUTPUT_ROWS."""
@@ -153,13 +158,16 @@ class SamplePath:
         out[19, i], out[20, i], out[21, i] = body.acceleration
         out[22, i], out[23, i] = body.has_gyro, body.has_acceleration
 
+    def _step_filter(self, stamp_ns: int) -> bool:
+        self.sensor.read()
+        self.faults = self._guards.check(self.sensor, stamp_ns - self._stamp_ns)
+        self._stamp_ns = stamp_ns
+        return self.filter.step(stamp_ns, self.sensor, self.faults)
+
     def _step(self, stamp_ns: int) -> None:
-        sensor, body = self.sensor, self.sensor.body
-        step_ns, self._stamp_ns = stamp_ns - self._stamp_ns, stamp_ns
-        sensor.read()
-        self.faults = self._guards.check(sensor, step_ns)
+        sensor, body, step_ns = self.sensor, self.sensor.body, stamp_ns - self._stamp_ns
         # The filter runs whatever the sources are, since it bears witness to the quaternion.
-        is_taken = self.filter.step(stamp_ns, sensor, self.faults)
+        is_taken = self._step_filter(stamp_ns)
         self._compare_sources(is_taken, min(abs(step_ns) / 1e9, self._max_gap))
         self._tilt_std = self._standard_deviation(is_taken)
         is_sure = is_taken and self._tilt_std <= self._max_tilt_std
