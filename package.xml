@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>fused_angles_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Which way a robot leans: fused angles and yaw-removed frames from an IMU.</description>
   <maintainer email="maintainers@example.org">The fused_angles_ros maintainers</maintainer>
   <license>BSD-3-Clause</license>

@@ -2,7 +2,7 @@
 
 Usage: FUSED_ANGLES_DATA=FOLDER scripts/with-ros --test python3 benchmarks/tune.py [ROUNDS]
 
-It tries one value at a time, up and down, from those in sample_path/tuning.py. A change is kept
+It tries one value at a time, up and down, from those in filter/tuning.py. A change is kept
 only if it gains clearly, so that the values do not follow the noise of a flat optimum, and only if
 no set of recordings pays for it.
 """

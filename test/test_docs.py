@@ -8,6 +8,7 @@ import pytest
 
 import manual
 from fused_angles_ros import attitude, rotations
+from fused_angles_ros.attitude.sample_path.filter.tuning import Tuning
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
 from fused_angles_ros.nodes.replay_settings import ReplaySettings
 
@@ -23,7 +24,7 @@ def test_docstring_examples():
     assert sum(result.failed for result in results) == 0 < sum(r.attempted for r in results)
 
 
-@pytest.mark.parametrize("page", ["library.md", "fused-angles.md", "bags.md"])
+@pytest.mark.parametrize("page", ["library.md", "fused-angles.md", "bags.md", "api.md"])
 def test_examples_in_the_manual(page, bag_libraries):
     text = (DOCS / page).read_text(encoding="utf-8").replace("```", "")
     result = doctest.DocTestRunner().run(
@@ -44,8 +45,15 @@ def test_the_parameter_tables_are_those_of_the_declaration(group):
     assert table in text, f"docs/reference.md should have this table:\n{table}"
 
 
+def test_the_tuned_values_are_those_of_the_filter():
+    page = (DOCS / "filter.md").read_text(encoding="utf-8")
+    stated = re.findall(r"\| `(\w+)` \| ([\d.e-]+) \|", page)
+    assert {name: float(value) for name, value in stated} == vars(Tuning())
+    assert len(stated) <= 25
+
+
 def test_links_lead_somewhere():
-    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+    for page in manual.PAGES:
         for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
 

@@ -10,7 +10,7 @@ from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
 from ..flags import spelt_out
 from . import analyze, batch, calibrate, options, sample, watch
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 _COMMANDS = (calibrate, watch, analyze, batch, sample)
 
 

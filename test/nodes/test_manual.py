@@ -44,17 +44,21 @@ def test_the_bringup(rig, ros, run, tmp_path):
 
 
 @needs_ros2
-@pytest.mark.parametrize("page", ["README.md", "docs/robot.md", "docs/calibration.md"])
+@pytest.mark.parametrize(
+    "page", [str(p.relative_to(manual.ROOT)) for p in manual.PAGES if manual.commands(p, "ros2")]
+)
 def test_the_ros2_commands(rig, run, tmp_path, bag_libraries, page):
     """Beside a driver that plays the calibration routine over and over."""
     rig.start(name="imu_replay", bag=write_routine(tmp_path / "routine"), rate=2, loop=True)
     if page == "docs/robot.md":
         shutil.copy(manual.ROOT / "config/humanoid.yaml", tmp_path / "robot.yaml")
+    if page == "docs/troubleshooting.md":
+        rig.start()
     for words in manual.commands(manual.ROOT / page, "ros2"):
         process, output = run(*words)
         if "watch" in words:
             rig.wait(lambda output=output: "pitch" in output() and " Hz" in output())
-        elif "fused_angles.launch.py" in words:
+        elif "fused_angles.launch.py" in words and "--show-args" not in words:
             rig.wait(lambda: rig.node.count_publishers("/fused_angles"))
         else:
             assert rig.wait(lambda p=process: p.poll() is not None) and not process.returncode, (

@@ -58,7 +58,8 @@ CODES = (
     "not_quasi_static zero_stamps repeated_stamps backward_stamps gaps second_parent no_data "
     "mount_unknown mount_changed truncated sensor_stuck gyro_saturated gyro_scale marked_absent "
     "orientation_against_gyro orientation_jumps gravity_off several_imus stale_stamps "
-    "accelerometer_saturated"
+    "accelerometer_saturated accelerometer_disagrees stamps_off_pace often_invalid check_failed "
+    "no_clock"
 )
 
 
@@ -86,7 +87,7 @@ def test_tuples_and_constants_are_exactly_as_released(path):
 def test_exceptions_columns_and_codes():
     assert all(issubclass(named(path), named("errors:FusedAnglesError")) for path in ERRORS.split())
     assert list(COLUMNS)[:18] == ["time", *ANGLES.split(), "tilt_std", "yaw_unwrapped"]
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     source = "".join(p.read_text(encoding="utf-8") for p in root.glob("fused_angles_ros/**/*.py"))
     documented = re.findall(r"`(\w+)`", (root / "docs/findings.md").read_text(encoding="utf-8"))
     assert all(f'"{code}"' in source and code in documented for code in CODES.split())

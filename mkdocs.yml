@@ -1,0 +1,30 @@
+site_name: fused_angles_ros
+strict: true
+site_dir: .env/site
+exclude_docs: figure.py
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  omitted_files: warn
+  anchors: warn
+markdown_extensions: [pycon, pymdownx.superfences]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_if_no_docstring: true
+            show_signature_annotations: true
+            members_order: source
+nav:
+  - index.md
+  - Getting started: [installation.md, tutorial.md]
+  - Tasks: [calibration.md, robot.md, bags.md, troubleshooting.md]
+  - Reference: [reference.md, findings.md, library.md, api.md]
+  - Background: [fused-angles.md, filter.md, accuracy.md, performance.md, architecture.md]
