@@ -8,7 +8,6 @@ theme:
 validation:
   omitted_files: warn
   anchors: warn
-markdown_extensions: [pycon, pymdownx.superfences]
 plugins:
   - search
   - mkdocstrings:
@@ -16,6 +15,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [tools/fence_doctests.py]
             heading_level: 3
             show_root_heading: true
             show_source: false
