@@ -47,7 +47,7 @@ def test_the_parameter_tables_are_those_of_the_declaration(group):
 
 def test_the_tuned_values_are_those_of_the_filter():
     page = (DOCS / "filter.md").read_text(encoding="utf-8")
-    stated = re.findall(r"\| `(\w+)` \| ([\d.e-]+) \|", page)
+    stated = re.findall(r"\| `([a-z_]+)` \| ([\d.e-]+) \|", page)
     assert {name: float(value) for name, value in stated} == vars(Tuning())
     assert len(stated) <= 25
 

@@ -115,7 +115,10 @@ def require_tilt(summary: dict[str, Any]) -> None:
         f"None of the {summary['samples']} samples of {summary['topic'] or summary['bag']} has a "
         f"valid tilt from tilt_source {summary['settings']['tilt_source']}."
     )
-    if not any(finding["level"] == "error" for finding in summary["findings"]):
+    step = 1 / summary["rate"] if summary["rate"] else 0.0
+    if step > summary["settings"]["max_gap"]:
+        text += f" Each step of {step:.2g} s restarts the filter. Raise --max-gap above that."
+    elif wording.is_trusted(summary):
         text += " The filter needs about a second to be sure, and longer in motion. Record more."
     rows = [*wording.findings(summary), *wording.inferred(summary)]
     raise NoResultError("\n".join([text, *terminal.paragraphs(rows)]), summary["advice"])
@@ -123,7 +126,7 @@ def require_tilt(summary: dict[str, Any]) -> None:
 
 def holds_tilt(summary: dict[str, Any]) -> bool:
     """Whether the data is good, even if it is misread, or is too short for the filter to settle."""
-    if all(finding["level"] != "error" for finding in summary["findings"]):
+    if wording.is_trusted(summary):
         return summary["settings"]["tilt_source"] in ("filtered", "smoothed")
     advice = summary["advice"]
     causes = {"ignore_covariance", "gyro_unit", "gyro_scale", "gyro_axes"}

@@ -10,8 +10,24 @@ from ..rotations import formulas
 from ..rotations.backends import SCALAR, Backend, Components
 from . import wire
 
-_W_FIRST, _RPY_FIRST = "13f", "9f"
-"""Quaternion (w first), gyro, accelerometer and rpy; or rpy, gyro and accelerometer."""
+
+class ImuFloats(NamedTuple):
+    """A run of float32 that holds an IMU, and the index at which each field starts."""
+
+    length: int
+    gyro: int
+    acceleration: int
+    w_first_quaternion: int | None = None
+    rpy: int | None = None
+    """Roll, pitch and yaw, for a message that has no quaternion."""
+
+    @property
+    def codes(self) -> str:
+        return f"{self.length}f"
+
+
+_UNITREE_IMU = ImuFloats(13, gyro=4, acceleration=7, w_first_quaternion=0)
+_BOOSTER_IMU = ImuFloats(9, gyro=3, acceleration=6, rpy=0)
 
 
 class WrongSizeError(ValueError):
@@ -22,11 +38,11 @@ class Vendor(NamedTuple):
     """A message's fields as codes of the module struct."""
 
     before: str
-    imu: str
+    imu: ImuFloats
     after: str
     sequences: tuple[str, ...] = ()
     """An element of each sequence that ends the message."""
-    before_tick: str = ""
+    before_tick: str | None = None
     """All that comes before the counter, a uint32 of milliseconds, if there is one."""
     body_frame: str = "base_link"
     """The vendor's usual name for the body."""
@@ -36,21 +52,25 @@ _BOOSTER_MOTOR = "b4fb3I"
 _GO_STATE = "b" + "B7fb3I" * 20 + "4BiH4b15H" + "8h"
 VENDORS = {
     "unitree_hg/msg/LowState": Vendor(
-        "2I2BI", _W_FIRST, "h" + "B4f2hf7I" * 35 + "40B5I", before_tick="2I2B", body_frame="pelvis"
+        "2I2BI",
+        _UNITREE_IMU,
+        "h" + "B4f2hf7I" * 35 + "40B5I",
+        before_tick="2I2B",
+        body_frame="pelvis",
     ),
-    "unitree_hg/msg/IMUState": Vendor("", _W_FIRST, "h", body_frame="pelvis"),
+    "unitree_hg/msg/IMUState": Vendor("", _UNITREE_IMU, "h", body_frame="pelvis"),
     "unitree_go/msg/LowState": Vendor(
         "4B4IH",
-        _W_FIRST,
+        _UNITREE_IMU,
         _GO_STATE + "I41Bf2b2f4H2I",
-        before_tick="4B4IH" + _W_FIRST + _GO_STATE,
+        before_tick="4B4IH" + _UNITREE_IMU.codes + _GO_STATE,
         body_frame="base",
     ),
-    "unitree_go/msg/IMUState": Vendor("", _W_FIRST, "b", body_frame="base"),
+    "unitree_go/msg/IMUState": Vendor("", _UNITREE_IMU, "b", body_frame="base"),
     "booster_interface/msg/LowState": Vendor(
-        "", _RPY_FIRST, "", (_BOOSTER_MOTOR,) * 2, body_frame="Trunk"
+        "", _BOOSTER_IMU, "", (_BOOSTER_MOTOR,) * 2, body_frame="Trunk"
     ),
-    "booster_interface/msg/ImuState": Vendor("", _RPY_FIRST, "", body_frame="Trunk"),
+    "booster_interface/msg/ImuState": Vendor("", _BOOSTER_IMU, "", body_frame="Trunk"),
 }
 IMU_TYPES = (wire.IMU_TYPE, *VENDORS)
 
@@ -69,7 +89,7 @@ def _end(codes: str) -> int:
 def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
     """The byte order, the offset of the IMU's floats, and their number."""
     before, imu, after, sequences, *_ = VENDORS[type_name]
-    order, size = "<" if data[1:2] == b"\1" else ">", _end(before + imu + after)
+    order, size = "<" if data[1:2] == b"\1" else ">", _end(before + imu.codes + after)
     for element in sequences:
         count = int.from_bytes(data[size : size + 4], "little" if order == "<" else "big")
         size += 4 + count * (_end(element) - 4)
@@ -78,22 +98,27 @@ def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
             f"A {type_name} should have {size} bytes, and this one has {len(data)}. It is of "
             "another version than the one that is known, so convert it to sensor_msgs/Imu."
         )
-    return order, _end(before + "0f"), int(imu[:-1])
+    return order, _end(before + "0f"), imu.length
 
 
 def tick_at(type_name: str) -> int:
     """The offset of the message's counter, or 0 if it has none."""
     vendor = VENDORS.get(type_name)
-    return _end(vendor.before_tick + "0I") if vendor and vendor.before_tick else 0
+    return _end(vendor.before_tick + "0I") if vendor and vendor.before_tick is not None else 0
 
 
 def imu_values(xp: Backend, type_name: str, v: Components) -> Components:
     """The values that wire.IMU_USED lists, from the IMU's floats."""
-    if VENDORS[type_name].imu == _W_FIRST:
-        return v[1], v[2], v[3], v[0], 0.0, v[4], v[5], v[6], 0.0, v[7], v[8], v[9], 0.0
-    # math.sin raises on infinity, and passes NaN.
-    roll, pitch, yaw = (angle + 0 * angle for angle in v[:3])
-    return *formulas.quat_from_euler(xp, yaw, pitch, roll), 0.0, *v[3:6], 0.0, *v[6:9], 0.0
+    imu, quaternion = VENDORS[type_name].imu, (0.0 * v[0],) * 4
+    if imu.w_first_quaternion is not None:
+        w, x, y, z = v[imu.w_first_quaternion : imu.w_first_quaternion + 4]
+        quaternion = x, y, z, w
+    elif imu.rpy is not None:
+        # math.sin raises on infinity, and passes NaN.
+        roll, pitch, yaw = (angle + 0 * angle for angle in v[imu.rpy : imu.rpy + 3])
+        quaternion = formulas.quat_from_euler(xp, yaw, pitch, roll)
+    gyro, acceleration = v[imu.gyro : imu.gyro + 3], v[imu.acceleration : imu.acceleration + 3]
+    return *quaternion, 0.0, *gyro, 0.0, *acceleration, 0.0
 
 
 def decoder(type_name: str) -> Callable[[bytes], tuple[str, Sample]]:

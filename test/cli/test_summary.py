@@ -65,3 +65,11 @@ def test_a_sqlite_bag_whose_last_page_is_free_is_whole(tmp_path, bag_libraries):
     database.close()
     assert not bag.read_bytes()[-4096:].strip(b"\0")
     assert "truncated" not in str(from_bag(bag).summary["findings"])
+
+
+def test_a_very_slow_imu_is_told_of_max_gap(cli, tmp_path):
+    seconds, gyro, force = arrays(striding(20, 3))
+    table, header = tmp_path / "a.csv", "time (s),gx,gy,gz,ax,ay,az"
+    np.savetxt(table, np.c_[seconds, gyro, force], delimiter=",", header=header)
+    status, text = cli("analyze", table, "--tilt-source", "filtered")
+    assert status == 1 and "Raise --max-gap" in text

@@ -40,3 +40,9 @@ def test_another_size_is_refused_by_name(name, change, tmp_path):
         kinds.decoder(name)(data)
     with pytest.raises(FusedAnglesError, match=f"{name} should have .* has {len(data)}"):
         analyze(bags.write_mcap(tmp_path / "a.mcap", [("/lowstate", name, 1, data)]))
+
+
+@pytest.mark.parametrize("name", kinds.VENDORS)
+def test_the_counter_is_where_the_definition_has_it(name):
+    data = vendor_bytes(name, next(rows(SAMPLES)), tick=0x12345678)
+    assert kinds.tick_at(name) == max(data.find(bytes.fromhex("78563412")), 0)

@@ -11,9 +11,11 @@ from fused_angles_ros.simulation import write_routine
 from launch_support import needs_ros2
 from reference import START_NS
 
+SHARE = "$(ros2 pkg prefix --share fused_angles_ros)"
+
 
 @pytest.mark.parametrize(
-    ("word", "printed"), [("controller", "pitch +0.250"), ("tf2_ros", "turned +0.125")]
+    ("word", "printed"), [("controller", "pitch +0.250"), ("tf2_ros", "quaternion y +0.125")]
 )
 def test_the_subscribers(rig, ros, run, word, printed):
     if word == "tf2_ros":
@@ -55,10 +57,11 @@ def test_the_ros2_commands(rig, run, tmp_path, bag_libraries, page):
     if page == "docs/troubleshooting.md":
         rig.start()
     for words in manual.commands(manual.ROOT / page, "ros2"):
-        process, output = run(*words)
+        process, output = run(*(word.replace(SHARE, str(manual.ROOT)) for word in words))
         if "watch" in words:
             rig.wait(lambda output=output: "pitch" in output() and " Hz" in output())
         elif "fused_angles.launch.py" in words and "--show-args" not in words:
+            rig.wait(lambda output=output: "process started" in output())
             rig.wait(lambda: rig.node.count_publishers("/fused_angles"))
         else:
             assert rig.wait(lambda p=process: p.poll() is not None) and not process.returncode, (

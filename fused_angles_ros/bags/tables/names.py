@@ -8,7 +8,7 @@ TIME, COUNTER = "time", "counter"
 
 _SENSORS = {
     GYRO: "gyroscope gyro gyr omega rate angular_velocity angular_speed angular_vel ang_vel",
-    ACCELEROMETER: "accelerometer acceleration accel accl acc gf g_force specific_force",
+    ACCELEROMETER: "accelerometer acceleration accel accl acc ac gf g_force specific_force",
     QUATERNION: "quaternions quaternion quat orientation",
 }
 _ABBREVIATIONS = {GYRO: "g w", ACCELEROMETER: "a", QUATERNION: "q rotation"}
@@ -17,6 +17,7 @@ _TIMES = "timestamp time stamp date ts t elapsed clock zeit"
 _COUNTERS = "counter count cnt index idx sample packet seq frame"
 _NOT_A_READING = (
     "magnetometer magnetic mag compass euler angle roll pitch yaw free user gravity grav earth "
+    "world global nog no_g without "
     "bias offset covariance std stddev variance accuracy max min delta dt inc integral interval "
     "relative temperature temp angular_acceleration angular_accel angular_acc ang_acc"
 )
@@ -62,7 +63,8 @@ class Name(NamedTuple):
     """Of two columns for one quantity, that of the lower rank is taken."""
 
 
-GRAVITY_FREE_RANK = 2
+_RANK_BY_UNIT = 2
+GRAVITY_FREE_RANK = 3
 """That of a "linear acceleration", which holds gravity in ROS, and does not on a phone."""
 
 
@@ -102,7 +104,7 @@ def unit_in(words: str, quantity: str) -> tuple[str, str]:
 
 
 def read_name(name: str) -> Name:
-    words = words_of(name)
+    words = re.sub("(including|incl|with)_g(ravity)?(?![^_])", "total", words_of(name))
     for rank, vocabulary in enumerate((_SENSORS, _ABBREVIATIONS)):
         found = [(match, kind) for kind in vocabulary if (match := _last(vocabulary[kind], words))]
         if found:
@@ -110,12 +112,21 @@ def read_name(name: str) -> Name:
             choose = min if rank else max
             match, quantity = choose(found, key=lambda each: each[0].start())
             return _reading(match, quantity, rank)
+    # A unit in brackets may be all that tells the quantity, as in "X (m/s^2)".
+    bracket = words_of("".join(re.findall(r"[\[(].*", name[:_LONGEST_NAME])))
+    for quantity, word in ((ACCELEROMETER, "acc"), (GYRO, "gyro")):
+        unit, rest = unit_in(bracket, quantity)
+        is_angle = bracket in ("deg", "rad", "degrees", "radians")
+        if unit and not rest and not is_angle and (match := _last(word, f"{word}_{words}")):
+            return _reading(match, quantity, _RANK_BY_UNIT)
     return _time(words)
 
 
 def _reading(match: re.Match[str], quantity: str, rank: int) -> Name:
     before, after = match.string[: match.start()], match.string[match.end() :]
-    if _last(_NOT_A_READING, "_".join(before.split("_")[-3:]) + match[0] + after):
+    is_ros_field = match[0] == "angular_velocity" or before.endswith("_linear_")
+    qualifiers = "" if is_ros_field else "_".join(before.split("_")[-3:])
+    if _last(_NOT_A_READING, qualifiers + match[0] + after):
         return Name()
     unit, after = unit_in(after, quantity)
     letters = "[xyzw]" if quantity == QUATERNION else "[xyz]"
@@ -131,6 +142,8 @@ def _reading(match: re.Match[str], quantity: str, rank: int) -> Name:
         unit = unit or "g"
     if quantity == ACCELEROMETER and _last("linear lin", before + after):
         rank = GRAVITY_FREE_RANK
+    elif _last("total", before + after):
+        rank -= 1
     prefix = re.sub("(^|_)(linear|lin|rotation)_$", "", before).strip("_")
     return Name(quantity, axis[0], unit, before + match[0] + after, prefix, rank)
 
@@ -142,5 +155,6 @@ def _time(words: str) -> Name:
     unit, rest = unit_in(words, TIME)
     others = [word for word in rest.split("_") if word and word not in _TIMES.split()]
     if _last(_TIMES, rest) or (unit and not others):
-        return Name(TIME, unit=unit, stem=rest, rank=bool(others) + bool(_last("elapsed", rest)))
+        is_vague = bool(others or _last("elapsed", rest) or words == "t")
+        return Name(TIME, unit=unit, stem=rest, rank=int(is_vague))
     return Name(COUNTER, stem=words) if _last(_COUNTERS, words) else Name()

@@ -77,6 +77,14 @@ LOGGERS = {
         f"Date,Time,{xyz('gyro_rad[{}]', '012')},{xyz('accelerometer_m_s2[{}]', '012')}",
         *(clock("%Y-%m-%d"), clock("%H:%M:%S.%f"), *RAD, *MS2),
     ),
+    "units alone": table(
+        f"T,Time,{xyz('{} (m/s^2)')},{xyz('As {} (°/s)')},{xyz('{} (°)')}",
+        *(JUNK[0], SECONDS, *MS2, *DEG, *JUNK),
+    ),
+    "a browser": table(
+        f"time,{xyz('acceleration.{}')},{xyz('acceleration including gravity.{}')},{xyz('Gy{}')}",
+        *(SECONDS, *JUNK, *MS2, *RAD),
+    ),
     "a row of units": table("t,gx,gy,gz,ax,ay,az\ns,°/s,°/s,°/s,g,g,g", SECONDS, *DEG, *IN_G),
 }
 ECHO = table(

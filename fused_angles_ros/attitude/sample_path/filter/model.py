@@ -1,4 +1,4 @@
-"""The tilt filter's equations, applied once for each block. docs/filter.md derives them."""
+"""The tilt filter's equations, applied once for each block. docs/filter.md states them."""
 
 from math import cos, exp, sin, sqrt
 
