@@ -1,7 +1,9 @@
 import json
+import re
 import shlex
 
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
@@ -44,3 +46,23 @@ def test_two_imus_on_one_topic(cli, tmp_path):
     assert "1200 in" in second and "findings: none" in second
     status, text = cli("analyze", bag, "--imu-frame", "head")
     assert status == 1 and "'imu_link', 'lidar'" in text
+
+
+@pytest.mark.parametrize("flags", [[], ["--auto"], ["--tilt-source", "filtered"]], ids=str)
+def test_the_advice_on_each_real_recording_can_be_followed_to_an_end(cli, data, flags):
+    recordings = [path for path in (data / "recordings").iterdir() if path.suffix != ".csv"]
+    for path in sorted([*recordings, *(data / "tables").iterdir()]):
+        words = ["analyze", str(path), *flags]
+        for _ in range(4):
+            status, text = cli(*words)
+            if "Run next:" not in text:
+                break
+            words = shlex.split(text.splitlines()[-1])[1:]
+        assert status == 0 and "Run next:" not in text, text
+        for options in re.findall(r"Cure: (--.* or --.*?)(?= \w+:| warning| error|$)", flat(text)):
+            for option in options.split(" or "):
+                assert cli(*words, *shlex.split(option))[0] == 0, option
+
+
+def flat(text):
+    return " ".join(text.partition("\n  input:")[0].split())
