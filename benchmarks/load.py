@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -101,5 +101,8 @@ def loaded(program: list[str], *parameters: str, joints: int = 0) -> Iterator[Lo
             yield load
         finally:
             child.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(5)
+            child.kill()  # rclpy.spin now and then misses the signal.
             node.destroy_node()
             rclpy.shutdown(context=context)
