@@ -171,7 +171,9 @@ class Header:
         counters = [index for index, name in free.items() if name.quantity == names.COUNTER]
         times = {index: name for index, name in free.items() if name.quantity == names.TIME}
         # Beside a message's stamp, only a plain name is the time at which it was logged.
-        rank = 0 if "stamp" in self.columns else min((n.rank for n in times.values()), default=0)
+        rank = min((name.rank for name in times.values()), default=0)
+        if "stamp" in self.columns:
+            rank = 0
         best = [index for index, name in times.items() if name.rank == rank]
         dates = [index for index in best if times[index].stem.endswith("date")]
         if len(best) == 2 and len(dates) == 1:

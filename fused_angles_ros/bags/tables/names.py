@@ -155,6 +155,7 @@ def _time(words: str) -> Name:
     unit, rest = unit_in(words, TIME)
     others = [word for word in rest.split("_") if word and word not in _TIMES.split()]
     if _last(_TIMES, rest) or (unit and not others):
-        is_vague = bool(others or _last("elapsed", rest) or words == "t")
-        return Name(TIME, unit=unit, stem=rest, rank=int(is_vague))
+        is_other_clock = others or _last("elapsed", rest)
+        is_terse = words == "t" or not rest
+        return Name(TIME, unit=unit, stem=rest, rank=2 if is_other_clock else int(is_terse))
     return Name(COUNTER, stem=words) if _last(_COUNTERS, words) else Name()

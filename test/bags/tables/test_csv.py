@@ -91,6 +91,7 @@ def test_the_headers_of_other_tools(read):
     [
         ("t", lambda n: str(10 * n), 0),
         ("time", lambda n: str(10**4 * n + 7), 7000),
+        ("gps_time,t", lambda n: f"7,{10 * n}", 0),
         ("ts", lambda n: str(10 * n), 0),
         ("time", lambda n: str(1200 * 10**6 + 10**4 * n), 1200 * 10**9),
         ("sec,nanosec", lambda n: f"{5 + n // 100},{n % 100 * 10**7}", 5 * 10**9),
