@@ -79,6 +79,10 @@ class _WithoutAnnotations(ast.NodeTransformer):
     def visit_AnnAssign(self, node: Any) -> ast.AST:
         return ast.copy_location(ast.Assign([node.target], node.value), node)
 
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        """Type aliases go too. Cython 0.29 cannot evaluate tuple[float]."""
+        return None if ast.unparse(node.value).startswith("tuple[") else node
+
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
         return None if node.module == "math" else node
 

@@ -18,6 +18,8 @@ def _why_uncompiled() -> str:
         compiled = importlib.import_module("fused_angles_ros._sample_path")
     except ImportError:
         return "install a C compiler, Python's headers and Cython, and install the package again"
+    except Exception as error:
+        return f"its compiled module fails with {error!r}, so please report this"
     sources = sorted(Path(__file__).parent.rglob("[a-z]*.py"))
     checksum = zlib.crc32(b"".join(path.read_bytes() for path in sources))
     if checksum != compiled.source_checksum:
