@@ -68,5 +68,7 @@ def test_the_real_recordings_give_the_figures_of_the_manual(data, name):
     path = data / "recordings" / name
     sources = analyze(path, auto=True, truth=f"{path}.truth.csv")["truth"]["sources"]
     for source, errors in sources.items():
-        stated = re.search(rf"\| `{source}` \|(.*)", page)[1].split("|")[NAMES.index(name)].strip()
+        stated = (
+            re.search(rf"\n\| `{source}` \|(.*)", page)[1].split("|")[NAMES.index(name)].strip()
+        )
         assert stated == (f"{np.degrees(errors['tilt_rms']):.2f}" if errors["tilt_rms"] else "")

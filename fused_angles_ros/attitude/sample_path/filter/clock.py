@@ -34,9 +34,6 @@ class SampleClock:
         """The time that has now proved to be missing before the previous burst."""
         self.overdue = 0.0
         """The lag beyond that of a usual burst. It may yet prove to be delay or loss."""
-        self.misplaced = 0.0
-        """By how much the previous burst was longer or shorter than its samples account for.
-        Samples that were lost within a burst leave no other trace."""
         self.uncounted = 0.0
         """What the step lacks of a period because the stamps stand still."""
 
@@ -54,7 +51,7 @@ class SampleClock:
 
     def restart(self) -> None:
         """After a jump in the stamps. The period stays."""
-        self.step = self.lost = self.misplaced = self.overdue = self.uncounted = 0.0
+        self.step = self.lost = self.overdue = self.uncounted = 0.0
         self._lag = self._jitter = self._burst_seconds = 0.0
         self._burst_samples = 0
 
@@ -64,13 +61,11 @@ class SampleClock:
             self._usual_burst = interval
             self.restart()
         tolerance = max(self._usual_burst / 2, 5 * self._usual_earliness)
-        self.lost = self.misplaced = 0.0
+        self.lost = 0.0
         self.starts_burst = interval > EARLY * self.period
         if self.starts_burst:
             if self._lag > tolerance:
                 self.lost, self._lag = self._lag, 0.0
-            if self._burst_samples > 2 and not self.lost:
-                self.misplaced = self._lag - self._jitter
             self._jitter = max(self._lag, -tolerance)
             self._learn_period()
         self._burst_seconds += interval

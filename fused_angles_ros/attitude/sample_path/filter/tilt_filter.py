@@ -171,7 +171,6 @@ class TiltFilter:
             block.integrate(clock.lost, self._gyro_gap.mean, self._force_gap.mean)
             block.tilt_variance += self._gyro_gap.variance(clock.lost, clock.period)
             block.velocity_variance += self._force_gap.variance(clock.lost, clock.period)
-        block.tilt_variance += square(norm(gyro) * clock.misplaced) / 3
         self._gyro_gap.update(gyro, clock.starts_burst)
         self._force_gap.update(force, clock.starts_burst)
         block.force_jump = max(block.force_jump, self._force_gap.jump)
