@@ -143,6 +143,16 @@ def test_a_large_gyro_bias():
     assert findings(biased)["gyro_bias"].cure["gyro_bias"] == pytest.approx([0, 0.2, 0], abs=0.01)
 
 
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize("size", [0.05, 0.2, 0.5])
+def test_a_step_in_the_bias_is_not_taken_for_a_scale(axis, size):
+    time = np.arange(6000) / 100
+    turn = np.sin(np.outer(time, [0.2, 5, 6])) * [2, 0.01, 0.02]
+    good = graded(imu_of(Rotation.from_euler("ZYX", turn)))
+    step = np.outer(np.eye(3)[axis], size * (time > 25))
+    assert "gyro_scale" not in findings(good._replace(gyro=tuple(good.gyro + step)))
+
+
 def test_accelerometer_tilt_on_a_moving_body():
     (finding,) = findings(WALK, tilt_source="accelerometer").values()
     assert finding.cure == {"tilt_source": "filtered"} and finding.is_error

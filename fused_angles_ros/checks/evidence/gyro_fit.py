@@ -159,5 +159,10 @@ class GyroFit:
                     # An axis that hardly moved stays with the others.
                     pull = 0.1 * self._floor / common[0] ** 2
                     own = np.linalg.solve(normal + pull * np.eye(3), target + pull * common)
+                    # So does one whose own gain explains little. A gain near 0 would otherwise
+                    # be fitted to an axis that is merely disturbed, as by a step in its bias.
+                    explained = own**2 * normal.diagonal()
+                    share = explained / (explained + self._left(_matrix(axes, own)) + 1e-30)
+                    own = np.where(share > self._tolerance.explained, own, common)
                     found += [(axes, common), (axes, own)]
         return found
