@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from drivers import findings
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.checks.evidence.spans import SpanBuilder, SpanHistory
 from motion import frozen, striding
-from reference import G, batch, stamps
+from reference import G, batch, imu_of, stamps
+from scoring import graded
 
 
 def test_stamp_faults_are_counted():
@@ -33,6 +35,13 @@ def test_what_the_guards_catch_is_named_and_leads_to_no_cure():
         assert list(found) == [code] and not found[code].cure
 
 
+@pytest.mark.parametrize("size", np.linspace(0.6, 1.5, 10))
+def test_the_flat_peak_of_a_gyro_with_two_decimals_is_no_limit(size):
+    time = np.arange(5000) / 500
+    good = graded(imu_of(Rotation.from_euler("ZYX", np.sin(np.outer(time, [1, 2, 3])) * size), 500))
+    assert findings(good._replace(gyro=tuple(np.round(good.gyro, 2)))) == {}
+
+
 def test_a_long_recording_is_kept_as_pieces_from_all_of_it():
     condenser, history = SpanBuilder(0.25), SpanHistory(Settings())
     for part in np.split(stamps(100_000, 10), 20):
@@ -51,6 +60,7 @@ BROKEN_STAMPS = {
     "milliseconds as seconds": SECONDS * 1000,
     "microseconds as nanoseconds throughout": SECONDS / 1000,
     "backwards": -SECONDS,
+    "frozen from half way": np.minimum(SECONDS, 8),
 }
 
 

@@ -24,6 +24,8 @@ class Caught(NamedTuple):
 
 
 _CLIPPED_SPANS = 30
+_FLAT_PEAK_SAMPLES = 10
+"""The guard may take so many samples of a coarse gyro's true peaks for a limit."""
 _BITS = Caught(
     faults.GYRO_STUCK,
     faults.ACCELEROMETER_STUCK,
@@ -64,7 +66,7 @@ class Glitches(Check):
                 "invalid. Check the driver, the bus and the cable.",
                 figures={"sensors": ", ".join(listed)},
             )
-        if evidence.saturated:
+        if evidence.saturated > (0 if case.settings.gyro_range else _FLAT_PEAK_SAMPLES):
             yield Finding(
                 "gyro_saturated",
                 "The gyro sits at its limit in {samples} samples, so it misses part of "

@@ -15,6 +15,7 @@ _GAP_NS = 50_000_000
 _GAP_STEPS = 5
 _STALE_SECONDS, _STALE_REVIEWS = 0.5, 3
 _LEAST_JUMPS, _MOST_SECONDS_A_JUMP, _WIDEST_PACE = 3, 5, 50
+_MOST_FROZEN = 0.2
 
 
 class Steps(NamedTuple):
@@ -26,6 +27,8 @@ class Steps(NamedTuple):
     long_gaps: int
     lone_jumps: int
     """Jumps of the stamps while the arrivals go on as usual."""
+    frozen_seconds: float
+    """For how long messages arrived with a stamp that had stood still for over `max_gap`."""
     stamp_seconds: float
     arrival_seconds: float
 
@@ -34,6 +37,8 @@ def _are_off_pace(steps: Steps) -> bool:
     """Simulated time, and a bag that is played faster, run evenly at a moderate multiple."""
     if steps.arrival_seconds < 1:
         return False
+    if steps.frozen_seconds > _MOST_FROZEN * steps.arrival_seconds:
+        return True
     pace = steps.stamp_seconds / steps.arrival_seconds
     often_jumps = steps.lone_jumps >= max(
         _LEAST_JUMPS, steps.arrival_seconds / _MOST_SECONDS_A_JUMP
@@ -47,7 +52,7 @@ class Stamps(Check):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._last_ns, self._last_step_ns = NEVER_NS, -NEVER_NS
-        self._last_arrival_ns = NEVER_NS
+        self._last_arrival_ns = self._advanced_ns = NEVER_NS
 
     def observe(self, batch: Batch) -> Steps:
         stamp_ns = batch.samples.stamp_ns
@@ -58,12 +63,16 @@ class Stamps(Check):
         waited_ns = np.diff(batch.arrival_ns, prepend=self._last_arrival_ns)
         self._last_arrival_ns = batch.arrival_ns[-1]
         steady = ~is_jump(waited_ns, self.settings.max_gap)
+        longest_ns = self.settings.max_gap * 1e9
+        advanced_ns = np.maximum.accumulate(np.where(step_ns, batch.arrival_ns, self._advanced_ns))
+        self._advanced_ns = advanced_ns[-1]
+        frozen = batch.arrival_ns - advanced_ns > longest_ns
         pace = (
             int(np.count_nonzero(steady & is_jump(step_ns, self.settings.max_gap))),
+            float(waited_ns.sum(where=steady & frozen)) / 1e9,
             float(step_ns.sum(where=steady & (step_ns > 0), dtype=float)) / 1e9,
             float(waited_ns.sum(where=steady)) / 1e9,
         )
-        longest_ns = self.settings.max_gap * 1e9
         odd = (step_ns <= 0) | (step_ns > min(_GAP_NS, longest_ns))
         step_ns, usual_ns, known = step_ns[odd], usual_ns[odd], previous_ns[odd] != NEVER_NS
         long = known & (step_ns > longest_ns)

@@ -1,47 +1,75 @@
 """A sensor that sits at the limit of its range. All readings are in the driver's own unit."""
 
 from ..geometry import ZERO, Vector, are_equal, subtract
-from ..matrices import Floats, new_floats
 
 NEAR_THE_LIMIT = 0.98
-PILE_UP = 3
-"""How many more readings must equal the largest one than lie just below it."""
+PILE_UP = 4
+"""With few digits, a true peak is flat too. But it seldom stays on its top digit for this many
+times as long as it took to rise through the one below."""
 LEAST_CHANGE = 1e-4
+
+
+class Peak:
+    """The two largest values on one side of one axis, and how often each was read."""
+
+    def __init__(self) -> None:
+        self._largest = 0.0
+        self._largest_count = 0
+        self._second = 0.0
+        self._second_count = 0
+        self._pile = 0
+        """The first reading of the largest, and those since in which the other axes moved."""
+        self._is_limit = False
+
+    def at_limit(self, size: float, others_move: bool) -> bool:
+        if size > self._largest:
+            self._second, self._second_count = self._largest, self._largest_count
+            self._largest, self._largest_count = size, 0
+            self._pile, self._is_limit = 0, False
+        elif self._second < size < self._largest:
+            self._second, self._second_count = size, 0
+        if size == self._largest:
+            self._largest_count += 1
+            self._pile += others_move or self._largest_count == 1
+        elif size == self._second:
+            self._second_count += 1
+        self._is_limit = self._is_limit or self._pile >= PILE_UP * max(self._second_count, 1)
+        return size == self._largest and self._is_limit
+
+
+class AxisLimits:
+    def __init__(self, least: float, is_given: bool) -> None:
+        self._least: float = least
+        self._is_given: bool = is_given
+        self._positive = Peak()
+        self._negative = Peak()
+
+    def at_limit(self, value: float, others_change: float) -> bool:
+        size = abs(value)
+        if size < self._least or self._is_given:
+            return size >= self._least
+        if value > 0:
+            return self._positive.at_limit(size, others_change > LEAST_CHANGE)
+        return self._negative.at_limit(size, others_change > LEAST_CHANGE)
 
 
 class Saturation:
     """Without a given range, a limit shows as readings that pile up on their largest value, to
-    the last digit, while the other axes move. A peak of true motion has more just below it."""
+    the last digit, while the other axes move."""
 
     def __init__(self, given_range: float, narrowest_range: float) -> None:
-        self._is_given: bool = given_range > 0
-        self._least: float = NEAR_THE_LIMIT * given_range if given_range > 0 else narrowest_range
+        least = NEAR_THE_LIMIT * given_range if given_range > 0 else narrowest_range
+        self._x = AxisLimits(least, given_range > 0)
+        self._y = AxisLimits(least, given_range > 0)
+        self._z = AxisLimits(least, given_range > 0)
         self._last: Vector = ZERO
         self._was_saturated = False
-        # Each has an entry for +x, -x, +y, -y, +z and -z.
-        self._largest: Floats = new_floats(6)
-        self._pile: Floats = new_floats(6)
 
     def is_saturated(self, reading: Vector) -> bool:
         if not are_equal(reading, self._last):  # A reading that is sent twice counts once.
             x, y, z = subtract(reading, self._last)
-            self._was_saturated = self._at_limit(0, reading[0], min(abs(y), abs(z)))
-            self._was_saturated |= self._at_limit(1, reading[1], min(abs(x), abs(z)))
-            self._was_saturated |= self._at_limit(2, reading[2], min(abs(x), abs(y)))
+            self._was_saturated = self._x.at_limit(reading[0], min(abs(y), abs(z)))
+            self._was_saturated |= self._y.at_limit(reading[1], min(abs(x), abs(z)))
+            self._was_saturated |= self._z.at_limit(reading[2], min(abs(x), abs(y)))
             self._last = reading
         return self._was_saturated
-
-    def _at_limit(self, axis: int, value: float, others_change: float) -> bool:
-        size = abs(value)
-        if size < self._least or self._is_given:
-            return size >= self._least
-        side = 2 * axis + (value < 0)
-        largest = self._largest[side]
-        if size > largest:
-            self._largest[side], self._pile[side] = size, 0.0
-        elif self._pile[side] < PILE_UP:
-            if size == largest and others_change > LEAST_CHANGE:
-                self._pile[side] += 1
-            elif NEAR_THE_LIMIT * largest < size < largest:
-                self._pile[side] = max(self._pile[side] - 1, -PILE_UP)
-        return size == largest and self._pile[side] >= PILE_UP
