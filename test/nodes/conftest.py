@@ -1,8 +1,3 @@
-import os
-import signal
-import subprocess
-from contextlib import suppress
-
 import pytest
 
 
@@ -29,28 +24,3 @@ def replayed(rig, ros):
         return messages
 
     return replay
-
-
-@pytest.fixture
-def run(rig, tmp_path):
-    """Starts a command as a terminal would. Returns it, and a way to read what it has printed."""
-    started = []
-
-    def start(*words):
-        output = tmp_path / f"output-{len(started)}.txt"
-        with output.open("w") as file:
-            options = {"cwd": tmp_path, "env": os.environ | {"PYTHONUNBUFFERED": "1"}}
-            started.append(
-                subprocess.Popen(words, stdout=file, stderr=file, start_new_session=True, **options)
-            )
-        return started[-1], output.read_text
-
-    yield start
-    for process in started:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGTERM)
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(5)
-        with suppress(ProcessLookupError):  # tf2_ros's listening thread outlives SIGTERM.
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
