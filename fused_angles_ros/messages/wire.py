@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..attitude.samples import Angles, Sample
-from ..rotations.backends import Components, Value
+from ..rotations.backends import ARRAY, SCALAR, Components, Value
 
 IMU_TYPE = "sensor_msgs/msg/Imu"
 VECTOR_TYPE = "geometry_msgs/msg/Vector3Stamped"
@@ -107,10 +107,11 @@ def imu_packing(
     frame_id: str, sample: Sample, covariances: Sequence[Value] = (0.0,) * 27
 ) -> Packing:
     """The covariance of a field that is absent begins with -1."""
+    where = (SCALAR if isinstance(sample.stamp_ns, int) else ARRAY).where
     values: list[Value] = []
     for field, is_present, at in zip(sample[1:4], sample[4:], (0, 9, 18)):
         first, *others = covariances[at : at + 9]
-        values += (*field, first * is_present + (is_present - 1.0), *others)
+        values += (*field, where(is_present, first, -1.0), *others)
     return _packing(frame_id, sample.stamp_ns, f"{IMU_DOUBLES}d", tuple(values))
 
 

@@ -34,6 +34,15 @@ def test_single_messages(frame):
     assert typestore().serialize_cdr(message, ANGLES_TYPE) == wire.encode_angles(frame, angles)
 
 
+@pytest.mark.parametrize("covariance", [0.1, float("nan"), float("inf")])
+def test_an_absent_field_is_marked_whatever_its_covariance(covariance):
+    sample = next(rows(SAMPLES))._replace(has_gyro=False)
+    data = wire.packed(wire.imu_packing("imu", sample, [covariance] * 27))
+    message = typestore().deserialize_cdr(data, bags.IMU)
+    assert message.angular_velocity_covariance[0] == -1
+    assert_array_equal(message.orientation_covariance, [covariance] * 9)
+
+
 @pytest.mark.parametrize("write", [bags.write_mcap, bags.write_db3])
 def test_frame_byte_order_and_padding_that_change_within_a_bag(write, tmp_path):
     frames = [FRAMES[index // 5] if index < 90 else "xy"[index % 2] for index in range(100)]
