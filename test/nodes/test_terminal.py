@@ -82,7 +82,7 @@ def test_watch_shows_the_angles_the_balance_and_the_findings_and_nothing_stale(r
         r"yaw +\+30\.0°",
         r"rate +[1-9][\d.]* Hz",
     ]
-    expected += ["FALLING to the front", "repeated_stamps +\\d+ of"]
+    expected += ["FALLING to the front", "stamps_off_pace +The stamps"]
     rig.wait(
         lambda: all(re.search(each, screen()) for each in expected),
         lambda: rig.driver.publish(message),
