@@ -1,6 +1,7 @@
 """The life of a node's process: a clear error at the start, and a clean end on a signal."""
 
 import _thread
+import faulthandler
 import gc
 import signal
 import sys
@@ -20,6 +21,7 @@ from .arguments import normalized
 
 POLL_SECONDS = 0.1
 """How soon a waiting loop notices that it should stop."""
+_SHUTDOWN_SECONDS = 10
 
 
 def stop_on_signals() -> threading.Event:
@@ -76,6 +78,9 @@ def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], Non
         # Or each full collection would walk all that was imported, for tens of milliseconds.
         gc.freeze()
         work(node, stop)
+        # Fast DDS can hang in here when many peers leave at once. It holds the interpreter's lock
+        # meanwhile, so no signal handler would run.
+        faulthandler.dump_traceback_later(_SHUTDOWN_SECONDS, exit=True)
         node.destroy_node()
         return 0
     except FusedAnglesError as error:
@@ -83,6 +88,7 @@ def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], Non
         return 1
     finally:
         rclpy.try_shutdown()
+        faulthandler.cancel_dump_traceback_later()
         # Ctrl-C under `ros2 launch` arrives twice, the second time maybe as Python ends.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
