@@ -4,10 +4,11 @@ project(fused_angles_ros)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} msg/BalanceState.msg msg/FusedAngles.msg
-  DEPENDENCIES std_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME} msg/Attitude.msg msg/BalanceState.msg msg/FusedAngles.msg
+  DEPENDENCIES geometry_msgs std_msgs)
 
 # rosidl already owns the Python package of this name, so ament_python_install_package would
 # clash with it. Our modules go beside the generated ones, under rosidl's empty __init__.py.
@@ -19,6 +20,7 @@ foreach(marker ${subpackages})
   get_filename_component(folder "${marker}" DIRECTORY)
   install(DIRECTORY "${folder}" DESTINATION "${python_destination}" PATTERN "*.pyc" EXCLUDE)
 endforeach()
+install(DIRECTORY config DESTINATION "${python_destination}")  # For a program without ROS.
 install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
 # If this cannot compile the sample path, it warns and leaves the folder empty, and the next build

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>fused_angles_ros</name>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <description>Which way a robot leans: fused angles and yaw-removed frames from an IMU.</description>
   <maintainer email="maintainers@example.org">The fused_angles_ros maintainers</maintainer>
   <license>BSD-3-Clause</license>
@@ -13,12 +13,13 @@
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
+  <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
 
   <exec_depend>diagnostic_msgs</exec_depend>
-  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
@@ -36,7 +37,7 @@
   <test_depend>ament_index_python</test_depend>
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>
-  <test_depend version_lt="9">python3-pytest</test_depend>
+  <test_depend>python3-pytest</test_depend>
   <test_depend>python3-scipy</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>

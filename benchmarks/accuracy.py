@@ -1,4 +1,4 @@
-"""Prints the tables of docs/accuracy.md: the tilt error beside VQF's, on data with a truth.
+"""Prints the tables of docs/accuracy.md and docs/aids.md: the errors on data with a truth.
 
 Usage: FUSED_ANGLES_DATA=FOLDER scripts/with-ros --test python3 benchmarks/accuracy.py
 """
@@ -10,9 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "test/support"))
+import aided
 import trials
-from scoring import FAULTS, NAMES, Scored
+from reference import wrapped
+from scoring import FAULTS, NAMES, Scored, graded, read_run
 
 
 def _row(*cells: object) -> None:
@@ -54,8 +56,49 @@ def bags(data: Path) -> None:
         _row(label, *("" if np.isnan(e) else f"{e:.2f}" for e in map(figure, recordings)))
 
 
+def _with_odometry(data: Path) -> dict[str, list[tuple]]:
+    """Each run's samples, its odometry and its scored rows."""
+    robots = (p for p in sorted(data.glob("real-motion/robot-*")) if "odom_seconds" in np.load(p))
+    sets = {"real iCub, Go2 and Husky": list(map(aided.real_odometry, robots))}
+    for name, column in (("its legs' odometry", "odometry"), ("only its command", "command")):
+        runs = sets[f"simulated G1, brisk, with {name}"] = []
+        for seed, path in enumerate(sorted(data.glob("simulated-g1/brisk-*")) * 3):
+            samples, velocity = graded(read_run(path), "good", seed), np.load(path)[column][::5]
+            seconds = aided.seconds_of(samples)
+            velocity = np.pad(velocity, ((0, 0), (0, 3 - velocity.shape[1])))
+            runs.append((samples, (seconds[::5], velocity), seconds > 2))
+    vans = map(aided.on_wheels, range(6))
+    sets["simulated van, to 18 m/s"] = [(s, o, aided.seconds_of(s) > 2) for s, o in vans]
+    return sets
+
+
+def odometry(data: Path) -> None:
+    _head("tilt error, degrees RMS", "runs", "with odometry", "without", "VQF")
+    for name, runs in _with_odometry(data).items():
+        errors = [
+            [aided.rms(aided.Run(samples, odometry=o).tilt_error[scored]) for o in (aid, None)]
+            + [trials.with_truth(samples, scored).plain_vqf()]
+            for samples, aid, scored in runs
+        ]
+        _row(name, len(runs), *(f"{error:.2f}" for error in np.mean(errors, axis=0)))
+
+
+def magnetometer(data: Path) -> None:
+    """Without it, the error counts from the first scored row."""
+    _head("heading error, degrees RMS", "runs", "with the magnetometer", "without")
+    numbers = [int(path.stem[-2:]) for path in sorted(data.glob("real-motion/field-*"))]
+    for name, has_magnet in (("BROAD, undisturbed", False), ("BROAD, with magnets", True)):
+        errors = []
+        for number in (n for n in numbers if (n >= 28) == has_magnet):
+            samples, field, scored = aided.real_field(data, number)
+            north, alone = (aided.Run(samples, magnetic_field=f).yaw_error for f in (field, None))
+            drift = wrapped(alone[scored] - alone[scored][0])
+            errors.append([aided.rms(north[scored]), aided.rms(drift)])
+        _row(name, len(errors), *(f"{e:.2f}" for e in np.degrees(np.mean(errors, axis=0))))
+
+
 if __name__ == "__main__":
     if "FUSED_ANGLES_DATA" not in os.environ:
         sys.exit("Set FUSED_ANGLES_DATA to the folder of recordings: see docs/accuracy.md")
-    unseen_sets(Path(os.environ["FUSED_ANGLES_DATA"]))
-    bags(Path(os.environ["FUSED_ANGLES_DATA"]))
+    for table in (unseen_sets, bags, odometry, magnetometer):
+        table(Path(os.environ["FUSED_ANGLES_DATA"]))

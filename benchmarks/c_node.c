@@ -1,9 +1,10 @@
 // The floor for the live node: its topics and rates on rcl, with the accelerometer's tilt, and
-// with no filter, checks, parameters or diagnostics.
+// with no filter, checks, parameters or diagnostics. With SENDS_ATTITUDE set, it sends that too.
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include <fused_angles_ros/msg/attitude.h>
 #include <fused_angles_ros/msg/fused_angles.h>
 #include <geometry_msgs/msg/transform_stamped.h>
 #include <rcl/rcl.h>
@@ -15,6 +16,7 @@
 #define MUST(call) if ((call) != RCL_RET_OK) { fprintf(stderr, "%s failed\n", #call); exit(1); }
 
 typedef fused_angles_ros__msg__FusedAngles Angles;
+typedef fused_angles_ros__msg__Attitude Attitude;
 typedef geometry_msgs__msg__Quaternion Quaternion;
 
 static void measure(const sensor_msgs__msg__Imu *imu, Angles *out) {
@@ -45,6 +47,17 @@ static void fill_frames(const Angles *angles, tf2_msgs__msg__TFMessage *frames) 
   }
 }
 
+static void fill_attitude(const sensor_msgs__msg__Imu *imu, const Angles *angles, Attitude *out) {
+  const double s = sin(angles->tilt_angle / 2), c = cos(angles->tilt_angle / 2);
+  const double half = angles->yaw / 2, axis = half + angles->tilt_axis;
+  std_msgs__msg__Header__copy(&imu->header, &out->header);
+  out->orientation = (Quaternion){s * cos(axis), s * sin(axis), c * sin(half), c * cos(half)};
+  out->projected_gravity =
+      (geometry_msgs__msg__Vector3){sin(angles->pitch), -sin(angles->roll), s * s - c * c};
+  out->angular_velocity = imu->angular_velocity;
+  out->tilt_valid = out->yaw_valid = out->rates_valid = true;
+}
+
 int main(int argc, const char *const *argv) {
   rcl_allocator_t allocator = rcl_get_default_allocator();
   rcl_init_options_t options = rcl_get_zero_initialized_init_options();
@@ -60,6 +73,10 @@ int main(int argc, const char *const *argv) {
   out.qos.depth = 1000;
   MUST(rcl_publisher_init(&angles_out, &node,
       ROSIDL_GET_MSG_TYPE_SUPPORT(fused_angles_ros, msg, FusedAngles), "fused_angles", &out));
+  rcl_publisher_t attitude_out = rcl_get_zero_initialized_publisher();
+  MUST(rcl_publisher_init(&attitude_out, &node,
+      ROSIDL_GET_MSG_TYPE_SUPPORT(fused_angles_ros, msg, Attitude), "attitude", &out));
+  Attitude *attitude = getenv("SENDS_ATTITUDE") ? fused_angles_ros__msg__Attitude__create() : NULL;
   out.qos.depth = 100;
   MUST(rcl_publisher_init(&frames_out, &node,
       ROSIDL_GET_MSG_TYPE_SUPPORT(tf2_msgs, msg, TFMessage), "/tf", &out));
@@ -89,6 +106,10 @@ int main(int argc, const char *const *argv) {
       continue;
     }
     measure(imu, angles);
+    if (attitude) {
+      fill_attitude(imu, angles, attitude);
+      MUST(rcl_publish(&attitude_out, attitude, NULL));
+    }
     MUST(rcl_publish(&angles_out, angles, NULL));
     const int64_t period = imu->header.stamp.sec * 100LL + imu->header.stamp.nanosec / 10000000;
     if (period != sent) {

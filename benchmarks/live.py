@@ -11,7 +11,18 @@ from pathlib import Path
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from load import NODE, PEER, UNCOMPILED, loaded
+from load import (
+    ATTITUDE,
+    BODY_IMU,
+    JOINTS,
+    MAGNETOMETER,
+    NODE,
+    ODOMETRY,
+    PEER,
+    UNCOMPILED,
+    Extra,
+    loaded,
+)
 from rcl_interfaces.srv import GetParameters
 from std_srvs.srv import Trigger
 from table import Row, ratio
@@ -20,12 +31,13 @@ _ROUNDS, _SECONDS = 5, 7
 _FILTERED = "tilt_source:=filtered"
 
 
-def _at_1_khz(program: list[str], *parameters: str, joints: int = 0) -> list[float]:
+def _at_1_khz(program: list[str], *parameters: str, extra: Extra | None = None) -> list[float]:
     """The CPU for each message, and the 99th percentile of the latency."""
-    with loaded(program, *parameters, joints=joints) as load:
+    with loaded(program, *parameters, extra=extra) as load:
         before = load.cpu_seconds()
         count = load.drive(1000, _SECONDS)
         assert len(load.latencies) == count and abs(load.frames / _SECONDS - 100) < 5
+        assert not extra or extra.rate or load.extras > 0.99 * count
         return [(load.cpu_seconds() - before) / count * 1e6, np.percentile(load.latencies, 99)]
 
 
@@ -47,8 +59,12 @@ def _built_c_node(folder: str) -> list[str]:
 
 def cost() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
+        c_node = _built_c_node(folder)
+        sending = ["env", "SENDS_ATTITUDE=1", *c_node]
         runs = {
-            "the C node": partial(_at_1_khz, _built_c_node(folder)),
+            "the C node": partial(_at_1_khz, c_node),
+            "the C node with it": partial(_at_1_khz, sending, extra=ATTITUDE),
+            "node with `attitude`": partial(_at_1_khz, NODE, _FILTERED, extra=ATTITUDE),
             "node": partial(_at_1_khz, NODE, _FILTERED),
             "a plain rclpy node": partial(_at_1_khz, PEER),
             "uncompiled node": partial(_at_1_khz, UNCOMPILED, _FILTERED),
@@ -57,6 +73,7 @@ def cost() -> Iterator[Row]:
     cpu, latency = (dict(zip(runs, each)) for each in np.transpose(rounds))
     for ours, peer in (
         ("node", "the C node"),
+        ("node with `attitude`", "the C node with it"),
         ("node", "a plain rclpy node"),
         ("uncompiled node", "the C node"),
     ):
@@ -64,12 +81,32 @@ def cost() -> Iterator[Row]:
         yield ratio("the same: 99th-percentile latency", latency[ours], latency[peer], "µs")
 
 
+def extras() -> Iterator[Row]:
+    runs = {
+        "odometry at 100 Hz": (ODOMETRY, "odometry_topic:=/odom"),
+        "a magnetometer at 100 Hz": (MAGNETOMETER, "mag_topic:=/imu/mag"),
+        "a subscriber on `imu/body`": (BODY_IMU,),
+    }
+    yield from _beside_the_plain_node(runs)
+
+
 def moving_mount() -> Iterator[Row]:
-    moving = (_FILTERED, "base_frame:=pelvis", "moving_mount:=true")
+    runs = {"`moving_mount`": (JOINTS, "base_frame:=pelvis", "moving_mount:=true")}
+    yield from _beside_the_plain_node(runs)
+
+
+def _beside_the_plain_node(runs: dict[str, tuple]) -> Iterator[Row]:
+    """Each run is an Extra, and any parameters."""
     rounds = [
-        [_at_1_khz(NODE, *moving, joints=30)[0], _at_1_khz(NODE, _FILTERED)[0]] for _ in range(3)
+        [
+            _at_1_khz(NODE, _FILTERED, *rest, extra=extra)[0]
+            for extra, *rest in [[None], *runs.values()]
+        ]
+        for _ in range(3)
     ]
-    yield ratio("node: CPU with `moving_mount` / without", *np.transpose(rounds), "µs")
+    without, *cpu = np.transpose(rounds)
+    for name, each in zip(runs, cpu):
+        yield ratio(f"node: CPU with {name} / without", each, without, "µs")
 
 
 def _at_5_khz(program: list[str]) -> tuple[int, float, int, int]:

@@ -8,14 +8,16 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import vqf
-from rosbags import rosbag2
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_typestore
 from scipy.spatial.transform import Rotation
 from table import Row, ratio
-from walk import RATE, restamped, walk, walk_messages
+from walk import RATE, magnetic_field, restamped, velocity, walk, walk_messages
 
 import fused_angles_ros
 from fused_angles_ros.analysis import from_arrays
@@ -25,7 +27,14 @@ from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
 _ROUNDS, _COUNT, _HOUR = 3, 2_000_000, 3600 * RATE
+_FIRST_NS = 1_700_000_000 * 10**9
 _ANALYZE = ["-m", "fused_angles_ros.cli", "analyze"]
+_WITH_AIDS = (
+    "--tilt-source=smoothed",
+    "--yaw-source=filtered",
+    "--odometry-topic=/odom",
+    "--mag-topic=/imu/mag",
+)
 _HERE = Path(__file__).resolve().parent
 # A child's ru_maxrss starts from its parent's, so a small process stands between.
 _MEASURE = """import resource, subprocess, sys, time
@@ -34,17 +43,51 @@ subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
-def _write(folder: Path, count: int, storage: str, mode: str = "NONE") -> Path:
-    """With rosbags, so that the file is none of our making."""
-    messages = walk_messages()
+def _aid_messages() -> dict[tuple[str, str], list[bytes]]:
+    """By topic and type, one for each of the walk's samples."""
+    first, seconds = walk_messages()[0], np.arange(len(walk_messages())) / RATE
+    header = first[: wire.imu_layout(first).doubles_at]
+    readings = {
+        ("/odom", "geometry_msgs/msg/TwistStamped"): (velocity(seconds), 3),
+        ("/imu/mag", "sensor_msgs/msg/MagneticField"): (magnetic_field(seconds), 9),
+    }
+    return {
+        name: [header + row.astype("<f8").tobytes() + bytes(8 * zeros) for row in values]
+        for name, (values, zeros) in readings.items()
+    }
+
+
+def _write(folder: Path, count: int, storage: str, step: int = 1, with_aids: bool = False) -> Path:
+    """With rosbags, so that the file is none of our making. The IMU sends each `step`th sample,
+    and the aids a tenth as often. A bag with them is compressed."""
     writer = rosbag2.Writer(folder, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
-    writer.set_compression(rosbag2.CompressionMode[mode], rosbag2.CompressionFormat.ZSTD)
+    mode = rosbag2.CompressionMode["STORAGE" if with_aids else "NONE"]
+    writer.set_compression(mode, rosbag2.CompressionFormat.ZSTD)
+    topics = {("/imu/data", wire.IMU_TYPE): walk_messages()} | (
+        _aid_messages() if with_aids else {}
+    )
     with writer:
-        imu = writer.add_connection("/imu/data", wire.IMU_TYPE, typestore=typestore())
-        for index in range(count):
-            stamp_ns = 1_700_000_000 * 10**9 + index * (10**9 // RATE)
-            writer.write(imu, stamp_ns, restamped(messages[index % len(messages)], stamp_ns))
+        every = [
+            (writer.add_connection(*name, typestore=typestore()), topics[name]) for name in topics
+        ]
+        for index in range(0, count, step):
+            stamp_ns = _FIRST_NS + index * (10**9 // RATE)
+            for connection, messages in every[:1] if index % (10 * step) else every:
+                data = restamped(messages[index % len(messages)], stamp_ns)
+                writer.write(connection, stamp_ns, data)
     return folder
+
+
+def _write_ros1(path: Path, count: int) -> Path:
+    messages = [bytes(typestore().cdr_to_ros1(each, wire.IMU_TYPE)) for each in walk_messages()]
+    with rosbag1.Writer(path) as writer:
+        store = get_typestore(Stores.ROS1_NOETIC)
+        imu = writer.add_connection("/imu/data", wire.IMU_TYPE, typestore=store)
+        for index in range(count):
+            stamp_ns = _FIRST_NS + index * (10**9 // RATE)
+            # The stamp is at the same place as in CDR, after a counter in place of the preamble.
+            writer.write(imu, stamp_ns, restamped(messages[index % len(messages)], stamp_ns))
+    return path
 
 
 def _run(*arguments: object) -> tuple[float, float]:
@@ -58,7 +101,10 @@ def _run(*arguments: object) -> tuple[float, float]:
 
 def _analyses(storage: str, name: str, flags: list[list[str]]) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        bag = _write(Path(scratch) / "bag", _COUNT, storage)
+        if storage == "ROS1":
+            bag = _write_ros1(Path(scratch) / "a.bag", _COUNT)
+        else:
+            bag = _write(Path(scratch) / "bag", _COUNT, storage)
         ours = [*_ANALYZE, bag, "--force", "--json", Path(scratch) / "a.json"]
         programs = [[_HERE / "peer_analysis.py", bag], *([*ours, *each] for each in flags)]
         rounds = [[_run(*program)[0] for program in programs] for _ in range(_ROUNDS)]
@@ -71,6 +117,18 @@ def _analyses(storage: str, name: str, flags: list[list[str]]) -> Iterator[Row]:
 def analysis() -> Iterator[Row]:
     yield from _analyses("MCAP", "MCAP", [[], ["--tilt-source", "filtered"], ["--auto"]])
     yield from _analyses("SQLITE3", "SQLite", [[]])
+    yield from _analyses("ROS1", "ROS 1", [[]])
+
+
+def table() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        csv, parquet = Path(scratch) / "a.csv", Path(scratch) / "a.parquet"
+        _write_table(csv, 1_000_000, RATE)
+        ours = [*_ANALYZE, csv, "--tilt-source", "filtered", "--force", "--parquet", parquet]
+        programs = ours, [_HERE / "peer_table.py", csv, parquet]
+        rounds = [[_run(*program)[0] for program in programs] for _ in range(_ROUNDS)]
+    work = "`analyze --parquet --tilt-source filtered`, CSV / pandas and VQF"
+    yield ratio(work, *np.transpose(rounds), "s")
 
 
 def _arrays(count: int) -> tuple[np.ndarray, ...]:
@@ -104,6 +162,17 @@ def library() -> Iterator[Row]:
     yield ratio("`fused_from_quat` / SciPy", *_milliseconds(*works), "ms", faster=True)
 
 
+def aids() -> Iterator[Row]:
+    arrays = _arrays(_COUNT)
+    run = partial(from_arrays, *arrays, tilt_source="filtered", yaw_source="filtered")
+    seconds = arrays[0][:: RATE // 100]
+    readings = {"odometry": velocity(seconds), "magnetic_field": magnetic_field(seconds)}
+    works = [partial(run, **{name: (seconds, values)}) for name, values in readings.items()]
+    without, *times = _milliseconds(run, *works)
+    for name, each in zip(readings, times):
+        yield ratio(f"`from_arrays` with `{name}` at 100 Hz / without", each, without, "ms")
+
+
 def _outputs(folder: Path) -> list[object]:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
@@ -116,14 +185,12 @@ def memory() -> Iterator[Row]:
     peaks: dict[str, list[float]] = {}
     for hours in (10, 1):
         with tempfile.TemporaryDirectory() as scratch:
-            bag, table = (
-                _write(Path(scratch) / "input", hours * _HOUR, "MCAP", "STORAGE"),
-                Path(scratch) / "a.csv",
-            )
-            _write_table(table, hours * _HOUR // 10)
+            bag = _write(Path(scratch) / "input", hours * _HOUR, "MCAP", step=5, with_aids=True)
+            table = Path(scratch) / "a.csv"
+            _write_table(table, hours * _HOUR // 10, 100)
             for work, arguments in {
                 "every output": [bag, *_outputs(Path(scratch) / "out")],
-                "`smoothed`": [bag, "--tilt-source", "smoothed"],
+                "`smoothed` with both aids": [bag, *_WITH_AIDS],
                 "a CSV file at 100 Hz": [table],
             }.items():
                 peaks.setdefault(work, []).append(_run(*_ANALYZE, *arguments)[1])
@@ -132,9 +199,11 @@ def memory() -> Iterator[Row]:
         yield Row(f"memory, {work}: ten hours / one", *cells)
 
 
-def _write_table(path: Path, count: int) -> None:
+def _write_table(path: Path, count: int, rate: int) -> None:
     samples = walk()
-    cells = [",".join(f"{v:.6f}" for v in row) for row in np.vstack(samples[2:4]).T[:: RATE // 100]]
+    cells = [
+        ",".join(f"{v:.6f}" for v in row) for row in np.vstack(samples[2:4]).T[:: RATE // rate]
+    ]
     with path.open("w") as file:
         file.write("time,gx,gy,gz,ax,ay,az\n")
-        file.writelines(f"{n / 100},{cells[n % len(cells)]}\n" for n in range(count))
+        file.writelines(f"{n / rate},{cells[n % len(cells)]}\n" for n in range(count))

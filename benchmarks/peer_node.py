@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 import rclpy
+from fused_angles_ros.msg import FusedAngles
 from geometry_msgs.msg import Quaternion, TransformStamped
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
@@ -11,7 +12,6 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
-from fused_angles_ros.msg import FusedAngles
 from fused_angles_ros.rotations import formulas
 from fused_angles_ros.rotations.backends import SCALAR
 

@@ -7,8 +7,19 @@ import live
 import offline
 from table import HEADER
 
-DEFAULT = {"node": live.cost, "analysis": offline.analysis, "library": offline.library}
-GROUPS = DEFAULT | {"5khz": live.overload, "joints": live.moving_mount, "memory": offline.memory}
+DEFAULT = {
+    "node": live.cost,
+    "analysis": offline.analysis,
+    "table": offline.table,
+    "library": offline.library,
+}
+GROUPS = DEFAULT | {
+    "5khz": live.overload,
+    "joints": live.moving_mount,
+    "extras": live.extras,
+    "aids": offline.aids,
+    "memory": offline.memory,
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= GROUPS.keys():

@@ -1,4 +1,4 @@
-"""Tunes the filter on the part of the recordings that test/trials.py allows, and prints the values.
+"""Tunes the filter on the recordings that test/support/trials.py allows, and prints the values.
 
 Usage: FUSED_ANGLES_DATA=FOLDER scripts/with-ros --test python3 benchmarks/tune.py [ROUNDS]
 
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "test/support"))
 import trials
 from fused_angles_ros.attitude.sample_path import Tuning
 from scoring import Scored

@@ -5,6 +5,7 @@
   ros__parameters:
     tilt_source: filtered
     yaw_source: orientation
+    max_age: 0.05  # s: a controller gets no answer that is older
     # The message has no stamp and no counter, so the time of arrival is used.
     base_frame: Trunk
     mount_rpy: [0.0, 0.0, 0.0]

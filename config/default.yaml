@@ -14,6 +14,7 @@
 
     world_convention: enu  # of the IMU's quaternion: enu, ned or nwu
     yaw_offset: 0.0  # rad, added to the yaw
+    zero_yaw_at_start: false  # true makes the first valid yaw 0
 
     # For drivers that break REP 145.
     gravity: 9.80665  # what the accelerometer reads at rest: 1 for a driver that reports g
@@ -33,8 +34,15 @@
     stamp_source: header  # or arrival, for a device with a clock of its own; or tick
     default_frame: imu  # the frame of messages that name none
 
+    # Aids: see docs/aids.md.
+    odometry_topic: ""  # the body's odometry or twist, so that acceleration is not taken for tilt
+    odometry_velocity: twist  # or world_twist, or pose
+    mag_topic: ""  # a MagneticField, so that a filtered yaw holds north
+    # mag_bias: [0.0, 0.0, 0.0]  # its hard-iron offset
+
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
     max_gap: 0.25  # s: a longer step between stamps resets the state
+    max_age: 0.0  # s: a sample that has waited this long for the node gets no answer; 0 answers all
     max_tilt_std: 0.087  # rad: a filter that is less sure than this flags the tilt
 
     # The covariances of imu/body. 0 takes the source's own.

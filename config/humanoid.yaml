@@ -3,6 +3,7 @@
   ros__parameters:
     tilt_source: filtered  # gyro and accelerometer, so that the tilt holds while it walks
     yaw_source: filtered  # works with any IMU, and drifts; or orientation, if the IMU has one
+    max_age: 0.05  # s: a controller gets no answer that is older
     base_frame: base_link  # the mount comes from /tf_static; or add mount_rpy
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
 

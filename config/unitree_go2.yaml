@@ -5,6 +5,7 @@
   ros__parameters:
     tilt_source: filtered
     yaw_source: orientation
+    max_age: 0.05  # s: a controller gets no answer that is older
     stamp_source: tick  # the robot's own counter, so that a stall does not bend the time
     base_frame: base
     mount_rpy: [0.0, 0.0, 0.0]

@@ -5,6 +5,7 @@
   ros__parameters:
     tilt_source: filtered
     yaw_source: orientation
+    max_age: 0.05  # s: a controller gets no answer that is older
     stamp_source: tick  # the robot's own counter, so that a stall does not bend the time
     default_frame: imu_link  # as in the URDF, since the message names no frame
     # The IMU is behind the torso joint. For the pelvis, set base_frame: pelvis and

@@ -23,6 +23,10 @@ class FusedAnglesError(Exception):
     """Bad input or a missing library. The text names the cause and the cure."""
 
 
+class FindingWarning(UserWarning):
+    """A finding of level error: the angles that a function has returned are wrong."""
+
+
 def _is_older(version: str, oldest: str) -> bool:
     have, need = (
         [int(part) for part in re.findall(r"\d+", text)[:2]] for text in (version, oldest)
@@ -39,7 +43,8 @@ def require(module: str, purpose: str, package: str = "") -> Any:
         if oldest and _is_older(version := _version(package), oldest):
             raise ImportError(f"version {version} is too old")
     except Exception as error:  # One that was built for another NumPy raises all sorts.
-        wanted = shlex.quote(f"{package}>={oldest}") if oldest else package
+        cap = ",<26" if package == "pyarrow" and sys.version_info < (3, 13) else ""  # As pip has it
+        wanted = shlex.quote(f"{package}>={oldest}{cap}") if oldest else package
         raise FusedAnglesError(
             f"{purpose} needs the Python package {package} ({error}). Install it with: "
             f"{sys.executable} -m pip install --upgrade {wanted} "
@@ -77,5 +82,7 @@ def printable(text: str) -> str:
 
 
 def stop_like_ctrl_c() -> None:
-    """Let SIGTERM raise KeyboardInterrupt too, so that unfinished outputs are removed."""
+    """Let SIGTERM and SIGHUP raise KeyboardInterrupt too, so that unfinished outputs go."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)

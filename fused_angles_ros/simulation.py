@@ -5,6 +5,7 @@ One smooth pose over time gives the orientation, the gyro and the accelerometer,
 
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ from .attitude.samples import Sample
 from .bags.formats.writer import BagWriter, Rows
 from .messages import wire
 from .messages.arrays import packed_rows
+from .messages.layouts import packing
+from .messages.streams import ODOMETRY
 from .messages.transforms import links_packing
 from .rotations import formulas
 from .rotations.backends import ARRAY, SCALAR, Components
@@ -22,6 +25,7 @@ from .rotations.backends import ARRAY, SCALAR, Components
 RATE_HZ = 200
 SECONDS = 24
 FRAME = "imu_link"
+ODOMETRY_TOPIC, _ODOMETRY_HZ = "/odom", 50
 ROUTINE_MOUNT_RPY = (1.62, 0.04, -1.54)
 Pose = Callable[[np.ndarray], tuple[Components, np.ndarray]]
 _START_NS = 1_700_000_000 * 10**9
@@ -60,6 +64,18 @@ def _routine_pose(time: np.ndarray) -> tuple[Components, np.ndarray]:
     return quat, _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
 
 
+def _walk_pose(sway: float, time: np.ndarray) -> tuple[Components, np.ndarray]:
+    """Stands, walks straight on at 0.9 strides a second with this amplitude of roll, and stands."""
+    walking = _ramp(time, 3, 4) - _ramp(time, SECONDS - 3, SECONDS - 2)
+    gait = 2 * np.pi * 0.9 * time
+    pitch = walking * (0.06 + sway / 4 * np.sin(2 * gait))
+    quat = formulas.quat_from_euler(ARRAY, 0.0 * time, pitch, sway * walking * np.sin(gait))
+    position = _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
+    position[0] += 4 * _ramp(time, 3, SECONDS - 2)
+    position[2] += 0.004 * walking * np.sin(2 * gait)
+    return quat, position
+
+
 def simulate(noise: float = 1.0, pose: Pose = _pose, seconds: int = SECONDS) -> Sample:
     """The samples as a batch, with seeded sensor noise times `noise`."""
     index = np.arange(seconds * RATE_HZ)
@@ -77,19 +93,37 @@ def simulate(noise: float = 1.0, pose: Pose = _pose, seconds: int = SECONDS) -> 
     return Sample(stamp_ns, quat, tuple(gyro), tuple(acceleration), present, present, present)
 
 
-def _write(folder: Path, samples: Sample, mount: Components) -> Path:
+def _odometry() -> Rows:
+    """The trunk's pose and velocity, as its legs would tell them."""
+    time, step = np.arange(SECONDS * _ODOMETRY_HZ) / _ODOMETRY_HZ, 1e-4
+    (_, before), (quat, position), (_, after) = (_pose(time + shift) for shift in (-step, 0, step))
+    to_body = formulas.matrix_from_quat(formulas.conjugate(quat))
+    velocity = np.array(formulas.transform(to_body, tuple((after - before) / (2 * step))))
+    velocity += np.random.default_rng(1).normal(0, 0.005, velocity.shape)
+    stamp_ns = _START_NS + np.arange(len(time)) * (10**9 // _ODOMETRY_HZ)
+    layout = ODOMETRY.layouts[ODOMETRY.usual_type]
+    message = packing(layout, stamp_ns, [*velocity, *position, *quat], ("odom", "base_link"))
+    return Rows(ODOMETRY_TOPIC, ODOMETRY.usual_type, stamp_ns, packed_rows(message, len(time)))
+
+
+def _write(folder: Path, samples: Sample, mount: Components, *others: Rows) -> Path:
     data = packed_rows(wire.imu_packing(FRAME, samples), len(samples.stamp_ns))
     static = wire.packed(links_packing(_START_NS, [Link("base_link", FRAME, mount)]))
     with closing(BagWriter(folder)) as writer:
         writer.write([Rows.single("/tf_static", wire.TF_TYPE, _START_NS, static)])
-        writer.write([Rows("/imu/data", wire.IMU_TYPE, samples.stamp_ns, data)])
+        writer.write([*others, Rows("/imu/data", wire.IMU_TYPE, samples.stamp_ns, data)])
         writer.finish()
     return folder
 
 
 def write_sample(folder: Path) -> Path:
-    """Write the simulated humanoid as a new ROS 2 bag, with an IMU that is aligned with it."""
-    return _write(folder, simulate(), IDENTITY)
+    """Write the simulated humanoid as a new ROS 2 bag, with its odometry and an aligned IMU."""
+    return _write(folder, simulate(), IDENTITY, _odometry())
+
+
+def write_walk(folder: Path, sway: float) -> Path:
+    """A steady walk that rolls by `sway` to each side, in rad."""
+    return _write(folder, simulate(1, partial(_walk_pose, sway)), IDENTITY)
 
 
 def write_routine(folder: Path) -> Path:

@@ -25,14 +25,14 @@ def _end(event: Any, context: LaunchContext) -> Any:
     return Shutdown()
 
 
-def _nodes(context: LaunchContext, given: dict[str, str]) -> list[Any]:
-    actions = NodeActions(context, given)
+def _nodes(context: LaunchContext, given: dict[str, str], passed: list[str]) -> list[Any]:
+    actions = NodeActions(context, given, passed)
     shared = {name: given[name] for name in SHARED_WITH_THE_NODE if given[name]}
-    overrides = actions.settings(SHARED_WITH_THE_NODE) | shared
-    overrides |= lossless_parameters(actions.namespace)
+    overrides = actions.settings([*ReplaySettings.specs(), *ARGUMENTS]) | shared
     from_file = shared_in(actions.params_file, f"{actions.namespace}/fused_angles")
     values: dict[str, Any] = ReplaySettings.pick(given) | from_file | shared
     replay = ReplaySettings(**values)
+    overrides |= lossless_parameters(actions.namespace, replay.other_topics)
     return [
         *actions.node("fused_angles_node", "fused_angles", overrides, on_exit=_end),
         *actions.balance_monitor(overrides),

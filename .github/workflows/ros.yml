@@ -11,13 +11,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        distro: [humble, jazzy]
+        distro: [humble, jazzy, kilted, lyrical]
     container: ros:${{ matrix.distro }}
     defaults:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           path: src/fused_angles_ros
       - name: Install what package.xml declares
@@ -29,6 +29,8 @@ jobs:
         run: |
           source "/opt/ros/$ROS_DISTRO/setup.bash"
           colcon build
+          source install/setup.bash
+          ros2 run fused_angles_ros fused-angles --version | grep "is compiled"
       - name: Add the pip-only libraries, and keep the system's NumPy
         run: |
           apt-get install -y python3-venv
@@ -47,17 +49,15 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-14, windows-2022]
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, windows-2025]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: pypa/cibuildwheel@v2.23.3
+      - uses: actions/checkout@v6
+      - uses: pypa/cibuildwheel@v4.2.0
         env:
-          CIBW_BUILD: cp310-* cp311-* cp312-* cp313-*
+          CIBW_BUILD: cp310-* cp311-* cp312-* cp313-* cp314-* cp315-*
           CIBW_SKIP: "*musllinux*"
           CIBW_ARCHS: auto64
-          CIBW_MANYLINUX_X86_64_IMAGE: manylinux_2_28
-          CIBW_MANYLINUX_AARCH64_IMAGE: manylinux_2_28
           CIBW_TEST_COMMAND: >-
             python -c "from fused_angles_ros.attitude.sample_path import IS_COMPILED; assert IS_COMPILED"
       - uses: actions/upload-artifact@v4

@@ -1,18 +1,20 @@
 """One recording to its summary and any outputs."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+import shutil
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.opening import open_source
-from ..calibration.auto import choose
-from .outputs.kinds import KINDS
+from ..calibration.auto import Chosen
+from ..checks.finding import plain
+from .outputs.kinds import KINDS, Sink
 from .parts import Window
 from .staging import OutputError, Staging, check_apart
-from .summary import holds_tilt, require_tilt, summarize
+from .summary import Request, holds_tilt, require_tilt, summarize
 
 OUTPUTS = tuple(KINDS)
 _FIGURES = (".png", ".pdf", ".svg")
@@ -31,6 +33,11 @@ def _check_name(kind: str, target: Path) -> None:
         raise OutputError(f"--plot writes {', '.join(_FIGURES)}, so end {target} with one of them.")
 
 
+def given(settings: Settings, balance: BalanceSettings, **options: Any) -> dict[str, Any]:
+    """What the user asked for, as the JSON holds it."""
+    return plain(settings.changed() | balance.changed() | {k: v for k, v in options.items() if v})
+
+
 def analyze(
     bag: str | Path,
     settings: Settings | None = None,
@@ -47,36 +54,45 @@ def analyze(
     truth: str | Path = "",
     columns: Mapping[str, str] | None = None,
     time_unit: str = "",
+    level: bool = False,
+    align_truth: bool = False,
+    sinks: Sequence[Sink] = (),
 ) -> dict[str, Any]:
     """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
 
     `auto`, and the units in a table's header, choose among the settings that are at their default
-    and are not named in `fixed`. The arguments after those are as the flags of their names.
+    and are not named in `fixed`. The arguments after those are as the flags of their names,
+    and `sinks` get the recording beside the outputs.
     Raises FusedAnglesError if the input cannot be read, and then writes nothing. If the data holds
     no valid tilt, it raises after it has written the outputs.
     """
     settings, balance = settings or Settings(), balance or BalanceSettings()
-    with (
-        open_source(
-            bag, topic, settings.accel_topic, columns, time_unit, settings.filter_rate
-        ) as source,
-        Staging(force) as staging,
-        ExitStack() as files,
-    ):
+    request = Request(auto, fixed, level, Window(start, end), str(truth), align_truth)
+    flags = given(settings, balance, auto=auto, level=level, topic=topic, columns=columns)
+    targets = {kind: Path(target) for kind, target in (outputs or {}).items()}
+
+    def attempt(chosen: Chosen) -> dict[str, Any]:
+        with ExitStack() as files:
+            opened = []
+            for kind, path in paths.items():
+                shutil.rmtree(path, ignore_errors=True)  # A bag's folder, of an earlier attempt
+                sink = KINDS[kind].open(path, chosen.settings, source)
+                opened.append(files.enter_context(closing(sink)))
+            every, (taken, choices, confirm) = [*opened, *sinks], chosen
+            return summarize(
+                source, taken, balance, every, progress, choices, request, flags, confirm
+            )
+
+    where = topic, settings.accel_topic, columns, time_unit, settings.filter_rate
+    with open_source(bag, *where) as source, Staging(force) as staging:
         paths = {}
-        for kind, target in (outputs or {}).items():
-            _check_name(kind, Path(target))
-            check_apart(Path(target), Path(source.name))
+        for kind, target in targets.items():
+            _check_name(kind, target)
+            check_apart(target, Path(source.name))
             if Path(truth).is_file():
-                check_apart(Path(target), Path(truth))
-            paths[kind] = staging.path(Path(target), is_bag=KINDS[kind].is_folder)
-        settings, choices = choose(source, settings, fixed, auto)
-        sinks = [
-            files.enter_context(closing(KINDS[kind].open(path, settings, source)))
-            for kind, path in paths.items()
-        ]
-        window = Window(start, end)
-        summary = summarize(source, settings, balance, sinks, progress, choices, window, str(truth))
+                check_apart(target, Path(truth))
+            paths[kind] = staging.path(target, is_bag=KINDS[kind].is_folder)
+        summary = request.run(source, settings, attempt, can_repeat=not sinks)
     if not holds_tilt(summary):
         require_tilt(summary)
     return summary

@@ -3,7 +3,7 @@
 import multiprocessing
 import shlex
 import signal
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
 from math import degrees
 from multiprocessing.connection import wait
@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..attitude.settings import BalanceSettings, Settings
-from ..bags.formats.files import recordings_in
 from ..checks.finding import as_flags, combined
-from ..errors import FusedAnglesError, printable, require, stop_like_ctrl_c
-from .analyze import analyze
+from ..errors import FusedAnglesError, require, stop_like_ctrl_c
+from .analyze import analyze, given
+from .measures.gait import in_degrees
 from .outputs.kinds import KINDS
 from .report.index import index_page
+from .runs import as_cell, find_runs, names_of
 from .staging import OutputError, Staging, check_apart
+from .stored import read_summary
 
 _OVERVIEW, _INDEX = "overview", "index"
 _COLUMNS = {
@@ -33,6 +35,7 @@ _COLUMNS = {
     "findings": "string",
     "error": "string",
     "auto": "string",
+    **dict.fromkeys(in_degrees(None), "float64"),
 }
 Row = dict[str, Any]
 
@@ -48,9 +51,25 @@ class Job(NamedTuple):
         return {"name": self.name, "bag": str(self.bag), "status": status, **cells}
 
 
+def _finished(job: Job) -> dict[str, Any] | None:
+    """The summary of a job whose outputs an interrupted batch has left. They appear all at once."""
+    options, outputs = job.options, job.options["outputs"]
+    if options["force"] or not outputs or not all(path.exists() for path in outputs.values()):
+        return None
+    if min(path.stat().st_mtime for path in outputs.values()) < job.bag.stat().st_mtime:
+        return None
+    if "json" not in outputs:
+        without: dict[str, Any] = options | {"outputs": {}}
+        return analyze(job.bag, job.settings, **without)
+    summary, balance = read_summary(outputs["json"]), options["balance"] or BalanceSettings()
+    flags = {name: options.get(name) for name in ("auto", "level", "topic", "columns")}
+    is_same = summary.get("given") == given(job.settings, balance, **flags)
+    return summary if is_same and summary["bag"] == str(job.bag) else None
+
+
 def run_job(job: Job) -> Row:
     try:
-        summary = analyze(job.bag, job.settings, **job.options)
+        summary = _finished(job) or analyze(job.bag, job.settings, **job.options)
     except Exception as error:  # Whatever one bag does, the others go on.
         text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
         return job.row("failed", error=" ".join(text.split()))
@@ -64,6 +83,7 @@ def run_job(job: Job) -> Row:
         findings=" ".join(finding["code"] for finding in summary["findings"]),
         errors=sum(finding["level"] == "error" for finding in summary["findings"]),
         auto=shlex.join(as_flags(combined(choice["settings"] for choice in summary["choices"]))),
+        **in_degrees(summary["gait"]),
     )
 
 
@@ -120,27 +140,8 @@ def _run_on_cluster(jobs: list[Job], scheduler: str) -> Generator[Row, None, Non
                 yield futures[future].row("failed", error=f"The cluster failed: {error!r}")
 
 
-def _names(bags: list[Path]) -> Iterator[str]:
-    taken = {_OVERVIEW, _INDEX}
-    for bag in bags:
-        name = stem = bag.name if bag.is_dir() else bag.stem
-        number = 1
-        while name.casefold() in taken:
-            number += 1
-            name = f"{stem}-{number}"
-        taken.add(name.casefold())
-        yield name
-
-
 def _outputs(out: Path, name: str, formats: Sequence[str]) -> dict[str, Path]:
     return {kind: out / (name + KINDS[kind].suffix) for kind in formats}
-
-
-def _cell(value: Any) -> Any:
-    """Text that a spreadsheet would take for a formula gets a quote in front."""
-    if not isinstance(value, str):
-        return value
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
 
 
 def batch(
@@ -155,23 +156,27 @@ def batch(
     jobs: int = 1,
     scheduler: str = "",
     on_result: Callable[[Row], None] = lambda row: None,
+    on_skip: Callable[[Path, str], None] = lambda path, reason: None,
     **more: Any,
 ) -> list[Row]:
     """Write each bag's results, overview.csv and index.html into `out`.
 
-    A folder of bags stands for all that it holds, and `more` goes to `analyze`. Returns the
+    A folder stands for all that it holds, and `more` goes to `analyze`. Returns the
     overview's rows.
     """
     arrow, csv = (require(name, "Writing the overview") for name in ("pyarrow", "pyarrow.csv"))
     out = out.resolve()
-    paths = [path for bag in bags for path in recordings_in(Path(bag).resolve(), out)]
+    table_options = {name: more[name] for name in ("columns", "time_unit") if name in more}
+    paths, skipped = find_runs(bags, out, rate=settings.filter_rate, **table_options)
+    for path, reason in skipped.items():
+        on_skip(path, reason)
     overview = out / f"{_OVERVIEW}.csv"
     for path in paths:
         check_apart(overview, path)
     options = {"balance": balance, "topic": topic, "force": force, **more}
     work = [
         Job(name, path, settings, options | {"outputs": _outputs(out, name, formats)})
-        for name, path in zip(_names(paths), paths)
+        for name, path in zip(names_of(paths, (_OVERVIEW, _INDEX)), paths)
     ]
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -186,8 +191,8 @@ def batch(
                 by_name[row["name"]] = row
                 on_result(row)
         rows = [by_name[job.name] for job in work]
-        columns = {name: [_cell(row.get(name)) for row in rows] for name in _COLUMNS}
-        index.write_text(index_page(rows, "report" in formats), encoding="utf-8")
+        columns = {name: [as_cell(row.get(name)) for row in rows] for name in _COLUMNS}
+        index.write_text(index_page(rows, "report" in formats, skipped), encoding="utf-8")
         with staged.open("wb") as file:
             csv.write_csv(arrow.table(columns, schema=arrow.schema(_COLUMNS.items())), file)
     return rows

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.estimator import Estimate, Estimator
+from ..attitude.estimator import Estimate
 from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
-from ..attitude.smoother import Smoother
-from ..bags.feed import Feed, MountedSamples
+from ..bags.feed import Feed, MountedSamples, estimated
 
 _LONGEST_STEP = 600.0
 
 
 class Part(NamedTuple):
     mounted: MountedSamples
+    """None in a stored table, which no output is made from."""
     estimate: Estimate
     elapsed: np.ndarray
     """Seconds from the recording's first sample, with clock jumps taken out."""
@@ -31,14 +31,7 @@ class Part(NamedTuple):
         return self.estimate.angles
 
     def select(self, index: Any) -> "Part":
-        mounted = self.mounted._replace(
-            imu=self.mounted.imu.select(index),
-            samples=select(self.mounted.samples, index),
-            motion=select(self.mounted.motion, index),
-            zeros=int(np.count_nonzero(self.mounted.imu.header_ns[index] == 0))
-            if self.mounted.zeros
-            else 0,
-        )
+        mounted = self.mounted and self.mounted.select(index)
         truth = None if self.truth is None else self.truth[:, index]
         return Part(
             mounted,
@@ -73,6 +66,23 @@ class Window(NamedTuple):
                 yield part if inside.all() else part.select(inside)
 
 
+class Timeline:
+    """Gives `Part.elapsed` and `Part.first_ns` for one batch of stamps after the other."""
+
+    def __init__(self) -> None:
+        self._first_ns = self._previous_ns = NEVER_NS
+        self._elapsed_ns = 0
+
+    def __call__(self, stamp_ns: np.ndarray) -> tuple[np.ndarray, int]:
+        if self._first_ns == NEVER_NS:
+            self._first_ns = int(stamp_ns[0])
+        step_ns, self._previous_ns = np.diff(stamp_ns, prepend=self._previous_ns), stamp_ns[-1]
+        step_ns[is_jump(step_ns, _LONGEST_STEP)] = 0
+        times_ns = self._elapsed_ns + np.cumsum(step_ns)
+        self._elapsed_ns = int(times_ns[-1])
+        return times_ns / 1e9, self._first_ns
+
+
 class Unwrapper:
     """Gives the yaw with its whole turns added up."""
 
@@ -86,21 +96,7 @@ class Unwrapper:
         return yaw + math.tau * turns
 
 
-def _estimated(feed: Feed, settings: Settings) -> Iterator[tuple[Estimate, MountedSamples]]:
-    estimator = Estimator(settings, smoother=Smoother())
-    for mounted in feed:
-        estimator.configure(settings, mounted.body.mount)
-        yield from estimator.feed(mounted.samples, mounted, mounted.motion)
-    yield from estimator.finish()
-
-
-def parts(feed: Feed, settings: Settings) -> Iterator[Part]:
-    previous_ns, elapsed_ns, first_ns = NEVER_NS, 0, None
-    for estimate, mounted in _estimated(feed, settings):
-        stamp_ns = mounted.samples.stamp_ns
-        first_ns = int(stamp_ns[0]) if first_ns is None else first_ns
-        step_ns, previous_ns = np.diff(stamp_ns, prepend=previous_ns), stamp_ns[-1]
-        step_ns[is_jump(step_ns, _LONGEST_STEP)] = 0
-        times_ns = elapsed_ns + np.cumsum(step_ns)
-        elapsed_ns = int(times_ns[-1])
-        yield Part(mounted, estimate, times_ns / 1e9, first_ns)
+def parts(feed: Feed, settings: Settings, attitudes: bool = False) -> Iterator[Part]:
+    timeline = Timeline()
+    for estimate, mounted in estimated(feed, settings, attitudes):
+        yield Part(mounted, estimate, *timeline(mounted.samples.stamp_ns))

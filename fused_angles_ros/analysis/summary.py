@@ -1,27 +1,33 @@
 """One pass over a source: its summary, and its parts for any sinks."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
+from ..attitude.declaration import SettingError
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.feed import Feed
 from ..bags.source import Source
 from ..bags.storage import BagError
-from ..calibration.auto import Choice
+from ..calibration import auto
+from ..calibration.auto import Choice, Chosen, WrongGuess
 from ..checks.finding import combined, plain
 from ..checks.review import Review
 from .measures.events import Falls
+from .measures.gait import Gait
 from .measures.statistics import Statistics
 from .outputs import terminal, wording
 from .outputs.kinds import Sink
 from .outputs.tables import FORMAT_VERSION
 from .parts import Part, Window, parts
 
-_WHOLE = Window()
+Result = TypeVar("Result")
 _ON_ITS_SIDE = (
     "The recording starts far from upright. If the body stands then, the IMU is mounted at an "
-    "angle: give --base-frame and --mount-rpy, which fused-angles calibrate finds."
+    "angle. --level takes the first rest as upright. The whole mount, for --mount-rpy, comes "
+    "from fused-angles calibrate with its routine."
 )
 
 
@@ -33,6 +39,43 @@ class NoResultError(BagError):
         self.advice = advice or {}
 
 
+class Request(NamedTuple):
+    """What is asked beside the settings."""
+
+    auto: bool = False
+    fixed: Collection[str] = ()
+    level: bool = False
+    window: Window = Window()
+    truth: str = ""
+    align_truth: bool = False
+
+    def run(
+        self,
+        source: Source,
+        settings: Settings,
+        attempt: Callable[[Chosen], Result],
+        can_repeat: bool = True,
+    ) -> Result:
+        """The attempt's result under the settings that are chosen. One that `can_repeat` is first
+        made on a guess, and must leave nothing behind if that proves wrong."""
+        if self.align_truth and not self.truth:
+            raise SettingError("--align-truth needs a truth. Name it with --truth.")
+        if can_repeat and not self.level and self.window.end == math.inf:
+            with suppress(WrongGuess):
+                return attempt(self._choose(source, settings, may_guess=True))
+        return attempt(self._choose(source, settings, may_guess=False))
+
+    def _choose(self, source: Source, settings: Settings, may_guess: bool) -> Chosen:
+        if self.auto:
+            chosen = auto.choose(source, settings, self.fixed, self.truth, may_guess)
+        else:
+            chosen = Chosen(source.with_stated_units(settings, self.fixed))
+        return auto.level(source, chosen) if self.level else chosen
+
+
+_PLAIN = Request()
+
+
 def summarize(
     source: Source,
     settings: Settings,
@@ -40,22 +83,24 @@ def summarize(
     sinks: Sequence[Sink] = (),
     progress: Callable[[float], None] = lambda done: None,
     choices: Sequence[Choice] = (),
-    window: Window = _WHOLE,
-    truth: str = "",
+    request: Request = _PLAIN,
+    given: Mapping[str, Any] | None = None,
+    confirm: Callable[[Review, Feed], None] = lambda review, feed: None,
 ) -> dict[str, Any]:
     feed, review = Feed(source, settings), Review(settings)
-    statistics, falls, seconds = Statistics(), Falls(balance), 0.0
-    comparison = cursor = None
-    if truth:
+    statistics, gait, falls, seconds = Statistics(settings), Gait(), Falls(balance), 0.0
+    window, comparison, cursor = request.window, None, None
+    if request.truth:
         from .measures.comparison import Comparison
 
-        comparison = Comparison(source, settings, truth)
+        comparison = Comparison(source, settings, request.truth, request.align_truth)
         cursor = comparison.cursor()
 
     def whole() -> Iterator[Part]:
         """The filter, the checks and the monitor run in from before the window."""
         nonlocal seconds
-        for part in window.up_to_end(parts(feed, settings)):
+        attitudes = any(sink.needs_attitudes for sink in sinks)
+        for part in window.up_to_end(parts(feed, settings, attitudes)):
             review.add(part.mounted.batch(part.estimate.faults))
             seconds = part.elapsed[-1]
             yield part._replace(events=falls.add(part))
@@ -63,17 +108,18 @@ def summarize(
 
     for part in window.from_start(whole()):
         part = part._replace(truth=cursor(part.angles.stamp_ns)) if cursor else part
-        for add in (statistics.add, *(sink.add for sink in sinks)):
+        for add in (statistics.add, gait.add, *(sink.add for sink in sinks)):
             add(part)
     if not statistics.samples:
         raise BagError(
             f"No sample lies between --start and --end. They count from the first sample, and the "
             f"recording goes on to {seconds:.2f} s or more."
         )
+    confirm(review, feed)
     findings = [*feed.findings(), *review.findings(feed.context)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
-    hints = feed.mounts.hints()
+    hints = feed.mounts.hints() + (comparison.hints if comparison else [])
     if falls.starts_lying and not base and all(each.code != "upside_down" for each in findings):
         hints.append(_ON_ITS_SIDE)
     summary = {
@@ -91,6 +137,9 @@ def summarize(
         "choices": [{"settings": plain(cure), "reason": reason} for cure, reason in choices],
         "truth": comparison.result(window) if comparison else None,
         "inferred": source.inferred(),
+        "left_out": source.left_out(),
+        **gait.result(),
+        "given": dict(given or {}),
     }
     for sink in sinks:
         sink.finish(summary)

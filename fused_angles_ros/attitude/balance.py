@@ -1,29 +1,15 @@
 """The balance monitor: whether a body is upright, falling or fallen."""
 
 from collections.abc import Iterator
-from enum import IntEnum
 
 import numpy as np
 
 from ..rotations.backends import Value
 from .sample_path import FallDetector
-from .samples import Angles, TiltSource, stamps_of, table_of
+from .samples import Angles, Direction, State, TiltSource, stamps_of, table_of
 from .settings import BalanceSettings
 
-
-class State(IntEnum):
-    UNKNOWN = 0
-    UPRIGHT = 1
-    FALLING = 2
-    FALLEN = 3
-
-
-class Direction(IntEnum):
-    NONE = 0
-    FRONT = 1
-    BACK = 2
-    LEFT = 3
-    RIGHT = 4
+__all__ = ["Direction", "Monitor", "State", "is_judged"]
 
 
 def is_judged(angles: Angles) -> Value:
@@ -59,6 +45,7 @@ class Monitor:
 
 
 def _inputs(angles: Angles) -> tuple[Value, ...]:
+    """The rows that begin with LEAN in sample_path/rows.py."""
     return (
         angles.pitch,
         angles.roll,

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, TypeVar
 from ..errors import FusedAnglesError
 
 _OF_EVERY_NODE = ("use_sim_time", "start_type_description_service", "qos_overrides")
-_BOOLEANS = {
+BOOLEANS = {
     **dict.fromkeys(("true", "yes", "on", "y"), True),
     **dict.fromkeys(("false", "no", "off", "n"), False),
 }
 
 
 def is_boolean(word: str) -> bool:
-    return word.lower() in _BOOLEANS
+    return word.lower() in BOOLEANS
 
 
 class SettingError(FusedAnglesError, ValueError):
@@ -59,7 +59,7 @@ class Spec:
         if self.limits:
             return self._number(value)
         if isinstance(self.default, bool) and isinstance(value, str):
-            value = _BOOLEANS.get(value.lower())
+            value = BOOLEANS.get(value.lower())
         if type(value) is not type(self.default) or (self.choices and value not in self.choices):
             raise ValueError
         return value

@@ -8,10 +8,12 @@ from ..rotations import formulas
 from ..rotations.backends import Backend, Components, Value
 from .frames import Link
 from .mount import IDENTITY, StaticTree
+from .sample_path.buffer import ABSENT
 from .samples import NEVER_NS
 
 _STILL = (0.0, 0.0, 0.0)
 _LONGEST_STEP_NS = 500_000_000
+JOINT_WIDTH = 7
 
 
 class Joint(NamedTuple):
@@ -19,6 +21,11 @@ class Joint(NamedTuple):
     rotation: Components = IDENTITY
     rate: Components = _STILL
     """The child's angular velocity, in the parent's axes."""
+
+    @property
+    def values(self) -> Components:
+        """As a stream's reading."""
+        return *self.rotation, *self.rate
 
 
 class JointMotion(NamedTuple):
@@ -52,22 +59,24 @@ class Joints:
         self._path: list[tuple[str, Components, bool]] = []
         self._unmount: Components = IDENTITY
 
-    def add(self, links: Iterable[tuple[int, Link]], ends: Collection[str] = ()) -> bool:
+    def add(
+        self, links: Iterable[tuple[int, Link]], ends: Collection[str] = ()
+    ) -> list[tuple[str, Joint]]:
         """Follow the known joints. Others are taken only if they lead up from one of the `ends`.
 
-        Returns whether the tree has grown.
+        Returns the new readings, each with its child.
         """
         sound = []
         for stamp_ns, (parent, child, quat) in links:
             size = math.hypot(*quat)
             if abs(size - 1) < 0.1 and parent != child + "_level":  # That one is our own.
                 sound.append((stamp_ns, Link(parent, child, tuple(part / size for part in quat))))
-        known = len(self.latest)
         if new := {link.child: link for _, link in sound[::-1] if link.child not in self.latest}:
             for end in ends:
                 while link := new.pop([*self._tree.ancestors(end)][-1], None):
                     if self._tree.add_new(*link):
                         self.latest[link.child] = Joint()
+        readings = []
         for stamp_ns, (_, child, quat) in sound:
             if child not in self.latest:
                 continue
@@ -80,7 +89,8 @@ class Joints:
                 scale /= sine * (stamp_ns - old.stamp_ns)
                 rate = x * scale, y * scale, z * scale
             self.latest[child] = Joint(stamp_ns, quat, rate)
-        return len(self.latest) > known
+            readings.append((child, self.latest[child]))
+        return readings
 
     def forget(self) -> None:
         """So that no joint stays in the tree as if it were fixed."""
@@ -91,19 +101,16 @@ class Joints:
         self._path, self._unmount = self._tree.path(base, imu), formulas.conjugate(mount)
         self.followed = [child for child, _, _ in self._path if child in self.latest]
 
-    def motion(
-        self, xp: Backend, stamp_ns: Value, joints: Mapping[str, Joint], max_gap: float
-    ) -> JointMotion:
-        """Each joint is carried on to the stamp at its last rate, for at most `max_gap`."""
+    def motion(self, xp: Backend, readings: Mapping[str, Components]) -> JointMotion:
+        """Each joint's reading, which begins with its age, is carried on at its last rate."""
         mount: Components = IDENTITY
         total: Components = _STILL
         is_known = True
         for child, quat, is_upward in self._path:
-            if joint := joints.get(child):
-                seconds, rate = (stamp_ns - joint.stamp_ns) / 1e9, joint.rate
-                is_known = is_known & (abs(seconds) <= max_gap)
-                ahead = _turned(xp, rate, seconds)
-                quat = formulas.multiply(ahead, joint.rotation)
+            if joint := readings.get(child):
+                age, rotation, rate = joint[0], joint[1:5], joint[5:]
+                is_known = is_known & (age < ABSENT)
+                quat = formulas.multiply(_turned(xp, rate, age * (age < ABSENT)), rotation)
             after = formulas.multiply(mount, formulas.conjugate(quat) if is_upward else quat)
             if joint:
                 x, y, z = _rotated(after if is_upward else mount, rate)

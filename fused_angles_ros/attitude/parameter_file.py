@@ -90,10 +90,10 @@ def _only_node(path: Path, keys: list[str], name: str) -> str:
     most = max(names, key=lambda full: (len(applied[full] & named), len(applied[full])), default="")
     if not most:
         return "/" + name
-    rivals = [full for full in names if applied[full] >= named or applied[full] & named]
-    if any(applied[full] - applied[most] for full in rivals):
+    alternatives = [full for full in names if applied[full] >= named or applied[full] & named]
+    if any(applied[full] - applied[most] for full in alternatives):
         raise SettingError(
-            f"{path} has sections for several nodes: {', '.join(sorted(set(rivals)))}. "
+            f"{path} has sections for several nodes: {', '.join(sorted(set(alternatives)))}. "
             "Choose one with --node."
         )
     return most

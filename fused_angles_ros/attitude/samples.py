@@ -1,7 +1,7 @@
 """What goes in and what comes out. Each field is a Python number, or an array for a batch."""
 
-from collections.abc import Iterator, Sequence
-from enum import IntEnum
+from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum, IntFlag
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,17 @@ REWIND_NS = 100_000_000
 """A stamp further back than this is a clock jump. Less is a driver's jitter."""
 NEVER_NS = -(2**62)
 """Long before any ROS stamp, and near enough for a difference to fit in 64 bits."""
+AID_WIDTHS = {"odometry_topic": 10, "mag_topic": 3}
+"""By the setting that names an aid's topic: the values of a reading, which follow its age."""
+AID_ROWS = sum(1 + width for width in AID_WIDTHS.values())
+Aids = Mapping[tuple[str, str], Components]
+"""Each stream's age and values, by its setting and its topic."""
+
+
+def aid_row(setting: str) -> int:
+    """Where an aid begins in a table of all their readings."""
+    before = list(AID_WIDTHS)[: list(AID_WIDTHS).index(setting)]
+    return sum(1 + AID_WIDTHS[name] for name in before)
 
 
 def is_jump(step_ns: Value, longest: float) -> Value:
@@ -30,11 +41,6 @@ class Sample(NamedTuple):
     has_gyro: Value = True
     has_acceleration: Value = True
 
-    def with_acceleration(self, other: "Sample", max_gap: float) -> "Sample":
-        """With that of an accelerometer on its own topic, unless it is too old."""
-        is_fresh = abs(self.stamp_ns - other.stamp_ns) <= max_gap * 1e9
-        return Sample(*self[:3], other.acceleration, *self[4:6], other.has_acceleration & is_fresh)
-
 
 class TiltSource(IntEnum):
     NONE = 0
@@ -42,6 +48,52 @@ class TiltSource(IntEnum):
     ORIENTATION = 2
     FILTERED = 3
     SMOOTHED = 4
+
+
+class State(IntEnum):
+    UNKNOWN = 0
+    UPRIGHT = 1
+    FALLING = 2
+    FALLEN = 3
+
+
+class Direction(IntEnum):
+    NONE = 0
+    FRONT = 1
+    BACK = 2
+    LEFT = 3
+    RIGHT = 4
+
+
+class Fault(IntFlag):
+    """Why a flag is false, as in msg/Attitude.msg."""
+
+    NO_INPUT = 1
+    NODE_BEHIND = 2
+    MOUNT_UNKNOWN = 4
+    GYRO_INVALID = 8
+    ACCELERATION_INVALID = 16
+    ORIENTATION_INVALID = 32
+    ORIENTATION_CONTRADICTED = 64
+    FILTER_UNSURE = 128
+    FILTER_CONTRADICTED = 256
+    UPSIDE_DOWN = 512
+
+
+class Aid(IntFlag):
+    REST = 1
+    ORIENTATION = 2
+    ODOMETRY = 4
+    MAGNETOMETER = 8
+
+
+ATTITUDE_FLOATS = 15
+"""The values of an Attitude message are these, the four flags, `faults`, `aids` and `resets`."""
+
+
+def unanswered(attitude: Components, fault: Fault) -> Components:
+    """The values of the latest Attitude, for a time at which there is no sample to answer."""
+    return *attitude[:ATTITUDE_FLOATS], False, False, False, False, fault.value, 0, attitude[-1]
 
 
 class Angles(NamedTuple):
@@ -62,17 +114,6 @@ class Angles(NamedTuple):
     yaw_valid: Value
     rates_valid: Value
     quasi_static: Value
-
-
-class Record(NamedTuple):
-    """A block as the smoother needs it. The matrices are None for one that starts the filter."""
-
-    samples: int
-    added_variance: float
-    correction: Any
-    covariance: Any
-    transition: Any = None
-    predicted: Any = None
 
 
 def stamps_of(stamp_ns: Any) -> Any:

@@ -6,21 +6,23 @@ from dataclasses import dataclass
 from .declaration import Declared, SettingError, setting
 
 RADIANS_PER_UNIT = {"rad/s": 1.0, "deg/s": math.radians(1)}
-OUTPUT_SETTINGS = (
-    "tilt_source",
-    "yaw_source",
-    "yaw_offset",
-    "max_tilt_std",
-    "publish_tf",
-    "tf_rate",
-    "tf_mode",
-    "orientation_stddev",
-    "angular_velocity_stddev",
-    "linear_acceleration_stddev",
-)
-"""These choose or shape the outputs. A change to any other setting starts the estimate anew."""
+SENSOR_SETTINGS = {
+    "gravity",
+    "invert_acceleration",
+    "accel_topic",
+    "gyro_unit",
+    "gyro_bias",
+    "gyro_scale",
+    "gyro_axes",
+    "imu_frame",
+}
+"""A change to these, or to the mount, voids what the filter has learnt. No other change does."""
+QUATERNION_SETTINGS = {"world_convention", "quaternion_order", "invert_orientation"}
+YAW_SETTINGS = {"yaw_source", "yaw_offset", "zero_yaw_at_start"}
 _ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in degrees are refused.
 _TILT = (0.01, 3.14)
+CONTROL_MAX_AGE = 0.05
+"""The max_age that is advised for a balance loop, in s."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Settings(Declared):
     )
     yaw_source: str = setting(
         "orientation",
-        "What gives the yaw. filtered is for an IMU without an orientation, and drifts.",
+        "What gives the yaw. filtered needs no orientation, and drifts without mag_topic.",
         choices=("orientation", "filtered"),
     )
     base_frame: str = setting("", "The body frame. Empty: the IMU's own frame, with no mount.")
@@ -141,13 +143,46 @@ class Settings(Declared):
         "For imu/body, in rad. 0: the source's own, or else an assumed one.",
         limits=(0.0, 10.0),
     )
-    angular_velocity_stddev: float = setting(0.0, "The same, in rad/s.", limits=(0.0, 100.0))
-    linear_acceleration_stddev: float = setting(0.0, "The same, in m/s².", limits=(0.0, 1000.0))
+    angular_velocity_stddev: float = setting(
+        0.0, "For imu/body, in rad/s. 0 is as for orientation_stddev.", limits=(0.0, 100.0)
+    )
+    linear_acceleration_stddev: float = setting(
+        0.0, "For imu/body, in m/s². 0 is as for orientation_stddev.", limits=(0.0, 1000.0)
+    )
+    zero_yaw_at_start: bool = setting(
+        False, "The first valid yaw is 0, from either source. yaw_offset is added to it."
+    )
+    odometry_topic: str = setting(
+        "", "The body frame's odometry or twist, so that an acceleration is not taken for tilt."
+    )
+    odometry_velocity: str = setting(
+        "twist",
+        "twist is in the body's axes. world_twist is turned by the message's own orientation. "
+        "pose differentiates the pose.",
+        choices=("twist", "world_twist", "pose"),
+    )
+    mag_topic: str = setting(
+        "", "A MagneticField in the IMU's axes. A filtered yaw then counts from magnetic east."
+    )
+    mag_bias: tuple[float, float, float] | None = setting(
+        None, "The magnetometer's hard-iron offset, in its own unit.", limits=(-1e7, 1e7)
+    )
+    max_age: float = setting(
+        0.0,
+        "Live, a sample that has waited this long for the node, in s, goes through the filter and "
+        "gets no answer. 0 answers all.",
+        limits=(0.0, 60.0),
+    )
 
     @property
     def fuses(self) -> bool:
         """Whether gyro and accelerometer are fused, for the tilt or for the yaw."""
         return self.tilt_source in ("filtered", "smoothed") or self.yaw_source == "filtered"
+
+    @property
+    def seeks_north(self) -> bool:
+        """Whether an aid measures the heading, so that a filtered yaw counts from the world's x."""
+        return bool(self.mag_topic)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -166,8 +201,8 @@ class BalanceSettings(Declared):
     falling_tilt: float = setting(0.65, "FALLING above this tilt, in rad.", limits=_TILT)
     lookahead: float = setting(
         0.1,
-        "From half of falling_tilt on, FALLING if the rates reach it within this time, in s. "
-        "Not within the sway of the last strides.",
+        "FALLING also if the rates would reach falling_tilt within this time, in s. "
+        "It acts from half of that tilt on, and not at tilts that the last strides have reached.",
         limits=(0.0, 1.0),
     )
     fallen_tilt: float = setting(
@@ -188,7 +223,11 @@ class BalanceSettings(Declared):
         "In place of falling_tilt to the front and back. upright_tilt scales with it. 0: unset.",
         limits=(0.0, 3.14),
     )
-    falling_roll: float = setting(0.0, "The same to the sides.", limits=(0.0, 3.14))
+    falling_roll: float = setting(
+        0.0,
+        "In place of falling_tilt to the sides, as falling_pitch is. 0: unset.",
+        limits=(0.0, 3.14),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

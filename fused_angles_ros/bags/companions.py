@@ -1,40 +1,69 @@
 """What the node would have had from its other topics as each IMU message came, by log time."""
 
 from collections.abc import Iterator
+from itertools import islice, tee
 
 import numpy as np
 
-from ..attitude.joints import Joint, JointMotion, Joints
+from ..attitude.joints import JOINT_WIDTH, Joint, JointMotion, Joints
 from ..attitude.mount import Body, MountUnknownError, StaticTree, frame_name
-from ..attitude.samples import NEVER_NS, Sample
+from ..attitude.sample_path import Buffer
+from ..attitude.samples import stamps_of
 from ..attitude.settings import Settings
 from ..messages.arrays import ImuArrays
-from ..rotations.backends import ARRAY
+from ..messages.layouts import Readings
+from ..rotations.backends import ARRAY, Components
 from .source import Source
+from .stamping import RecordedStamps
+
+_JOINT_BATCH = 1024
+_Logged = list[tuple[int, str, Joint]]
 
 
-def _latest(known_ns: np.ndarray, log_ns: np.ndarray) -> np.ndarray:
-    """For each log time, the index of the last entry that had come by then."""
-    return np.maximum(np.searchsorted(np.maximum.accumulate(known_ns), log_ns, "right") - 1, 0)
+def stamped(batches: Iterator[Readings], stamp_source: str) -> Iterator[Readings]:
+    """With the stamps that the node would give them in place of the headers'."""
+    stamps = RecordedStamps(stamp_source)
+    return (each._replace(header_ns=stamps(each.log_ns, each.header_ns)) for each in batches)
 
 
-class Accelerometer:
-    def __init__(self, batches: Iterator[ImuArrays], settings: Settings) -> None:
-        self._batches, self._settings = batches, settings
-        never = np.array([NEVER_NS])
-        self._held = ImuArrays(
-            [], np.zeros(1, np.int32), never, never, np.zeros((13, 1)), np.zeros((0, 1))
-        )
+class Companion:
+    """Plays one stream into its buffer. It holds one batch at a time, however dense they are."""
 
-    def merged(self, samples: Sample, log_ns: np.ndarray) -> Sample:
-        while self._held.log_ns[-1] <= log_ns.max() and (batch := next(self._batches, None)):
-            batch = batch._replace(extras=batch.extras[:0])
-            start = _latest(self._held.log_ns, log_ns.min())
-            self._held = ImuArrays.join([self._held.select(slice(start, None)), batch])
-        imu = self._held.select(_latest(self._held.log_ns, log_ns))
-        by_arrival = self._settings.stamp_source == "arrival"
-        other = imu.stamped(imu.log_ns) if by_arrival else imu.samples
-        return samples.with_acceleration(other, self._settings.max_gap)
+    def __init__(self, batches: Iterator[Readings], width: int, max_gap: float) -> None:
+        self._batches, self._buffer, self._max_gap = batches, Buffer(width), max_gap
+        self._held = Readings(np.empty(0, np.int64), np.empty(0, np.int64), np.empty((width, 0)))
+
+    def readings(self, log_ns: np.ndarray, stamp_ns: np.ndarray) -> Components:
+        """For samples that were logged and stamped so: a row of ages, and one for each value."""
+        log_ns, tables = np.maximum.accumulate(log_ns), []
+        while True:
+            held = self._held
+            arrived = np.searchsorted(np.maximum.accumulate(held.log_ns), log_ns, "right")
+            following = next(self._batches, None) if arrived[-1] == len(held.log_ns) else None
+            # A sample that comes after all that is held must wait for the following batch.
+            count = int(np.searchsorted(arrived, len(held.log_ns))) if following else len(log_ns)
+            tables.append(self._run(arrived[:count], stamp_ns[:count]))
+            if not following:
+                return tuple(np.hstack(tables))
+            for stamp, values in zip(self._held.header_ns.tolist(), self._held.values.T):
+                self._buffer.add(stamp, values)
+            self._held, log_ns, stamp_ns = following, log_ns[count:], stamp_ns[count:]
+
+    def _run(self, arrived: np.ndarray, stamp_ns: np.ndarray) -> np.ndarray:
+        held, table = self._held, np.empty((1 + len(self._held.values), len(arrived)))
+        if len(arrived):
+            values = np.ascontiguousarray(held.values if arrived[-1] else table[1:], float)
+            counts = stamps_of(held.header_ns), stamps_of(arrived), stamps_of(stamp_ns)
+            self._buffer.run(values.data, *counts, self._max_gap, table.data)
+            self._held = Readings(*(column[..., arrived[-1] :] for column in held))
+        return table
+
+
+def _of_child(batches: Iterator[_Logged], child: str) -> Iterator[Readings]:
+    for batch in batches:
+        if rows := [(at, each.stamp_ns, each.values) for at, name, each in batch if name == child]:
+            log_ns, stamp_ns, values = map(np.array, zip(*rows))
+            yield Readings(log_ns, stamp_ns, values.T)
 
 
 class MovingMount:
@@ -42,6 +71,7 @@ class MovingMount:
         self._source, self._settings, self._tree = source, settings, tree
         self._joints, self._frame = Joints(tree), ""
         self._searched = False
+        self._companions: dict[str, Companion] = {}
 
     def find(self, frame_id: str) -> None:
         """Read /tf until the tree joins the body and this frame, if it ever does."""
@@ -57,22 +87,21 @@ class MovingMount:
             self._frame = frame_name(imu.frame_id)
             joints.follow(body.frame, self._frame, body.mount)
             joints.latest = dict.fromkeys(joints.latest, Joint())
-            self._messages = self._source.transforms(joints.followed)
-            self._next = next(self._messages, None) if joints.followed else None
-        if not joints.followed:
-            return None
-        times, states = [NEVER_NS], [[joints.latest[child] for child in joints.followed]]
-        end_ns = int(imu.log_ns.max())
-        while self._next and self._next[0] <= end_ns:
-            joints.add(self._next[1])
-            times.append(self._next[0])
-            states.append([joints.latest[child] for child in joints.followed])
-            self._next = next(self._messages, None)
-        index, then = _latest(np.array(times), imu.log_ns), {}
-        for child, history in zip(joints.followed, zip(*states)):
-            stamps, rotations, rates = (np.array(column)[index] for column in zip(*history))
-            then[child] = Joint(stamps, tuple(rotations.T), tuple(rates.T))
-        return joints.motion(ARRAY, stamp_ns, then, self._settings.max_gap)
+            copies = tee(self._logged(), len(joints.followed))
+            self._companions = {
+                child: Companion(_of_child(batches, child), JOINT_WIDTH, self._settings.max_gap)
+                for child, batches in zip(joints.followed, copies)
+            }
+        then = {
+            name: each.readings(imu.log_ns, stamp_ns) for name, each in self._companions.items()
+        }
+        return joints.motion(ARRAY, then) if then else None
+
+    def _logged(self) -> Iterator[_Logged]:
+        messages = self._source.transforms(self._joints.followed)
+        readings = ((at, *each) for at, links in messages for each in self._joints.add(links))
+        while batch := list(islice(readings, _JOINT_BATCH)):
+            yield batch
 
     def _is_joined(self, frame_id: str) -> bool:
         try:

@@ -1,21 +1,25 @@
 """A source's messages as the node would take them: chosen by frame, stamped, and mounted."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..attitude.estimator import Estimate, Estimator
 from ..attitude.joints import JointMotion
 from ..attitude.mount import Body, frame_name
-from ..attitude.samples import Sample
+from ..attitude.samples import Aids, Sample, select
 from ..attitude.settings import Settings
+from ..attitude.smoother import Smoother
 from ..checks.check import Batch, Context
 from ..checks.finding import Finding
 from ..messages.arrays import ImuArrays
-from ..messages.stamping import Stamper
-from .companions import Accelerometer, MovingMount
+from ..messages.kinds import lack_of_counter
+from ..messages.streams import Stream, topics_in, with_acceleration
+from .companions import Companion, MovingMount, stamped
 from .mounts import Mounts
 from .source import Source
+from .stamping import RecordedStamps
 from .storage import BagError
 
 
@@ -28,25 +32,49 @@ class MountedSamples(NamedTuple):
     bodies: dict[int, Body]
     """For each value of `imu.frame`."""
     motion: JointMotion | None
+    aids: Aids
 
     @property
     def body(self) -> Body:
         return self.bodies[self.imu.frame[0]]
 
+    def select(self, index: Any) -> "MountedSamples":
+        imu = self.imu.select(index)
+        return self._replace(
+            imu=imu,
+            samples=select(self.samples, index),
+            motion=select(self.motion, index),
+            aids={name: select(each, index) for name, each in self.aids.items()},
+            zeros=self.zeros and int(np.count_nonzero(imu.header_ns == 0)),
+        )
+
     def batch(self, faults: np.ndarray) -> Batch:
         imu = self.imu
-        return Batch(self.samples, faults, imu.frame, imu.frame_ids, self.zeros, imu.log_ns)
+        return Batch(
+            self.samples, faults, imu.frame, imu.frame_ids, self.zeros, imu.log_ns, self.aids
+        )
 
 
 class Feed:
-    def __init__(self, source: Source, settings: Settings) -> None:
+    def __init__(
+        self, source: Source, settings: Settings, candidates: Sequence[tuple[Stream, str]] = ()
+    ) -> None:
+        """The filter does not get the `candidates`, which are only evidence for the checks."""
         self.source, self._settings = source, settings
         self.mounts = Mounts(source, settings)
         self.context = Context(Body(""), "", self.mounts.tree)
-        self._left_out, self._stamper = 0, Stamper(settings, source.has_headers)
-        self._accelerometer = self._moving = None
-        if settings.accel_topic:
-            self._accelerometer = Accelerometer(source.companion(settings.accel_topic), settings)
+        self.without_mount = 0
+        """How many samples have been left out for that."""
+        self._stamps = RecordedStamps(settings.stamp_source, source.has_headers)
+        self._companions = {
+            (stream.setting, topic): Companion(
+                stamped(source.readings(stream, topic), settings.stamp_source),
+                stream.width,
+                settings.max_gap,
+            )
+            for stream, topic in (*topics_in(settings), *candidates)
+        }
+        self._moving = None
         if settings.moving_mount:
             self._moving = MovingMount(source, settings, self.mounts.tree)
 
@@ -66,7 +94,7 @@ class Feed:
             # As in the node, samples without a mount give nothing.
             bodies = {code: b for code, name in names.items() if (b := self.mounts.body(name))}
             if len(bodies) < len(codes):
-                self._left_out += int(np.isin(imu.frame, list(names.keys() - bodies)).sum())
+                self.without_mount += int(np.isin(imu.frame, list(names.keys() - bodies)).sum())
                 imu = imu.select(np.isin(imu.frame, list(bodies)))
             if bodies:
                 yield from self._by_mount(imu, bodies)
@@ -86,7 +114,7 @@ class Feed:
         )
 
     def findings(self) -> list[Finding]:
-        return [*self.source.findings(), *self.mounts.findings(self._left_out)]
+        return [*self.source.findings(), *self.mounts.findings(self.without_mount)]
 
     def _by_mount(self, imu: ImuArrays, bodies: dict[int, Body]) -> Iterator[MountedSamples]:
         mounts = list(dict.fromkeys(body.mount for body in bodies.values()))
@@ -96,9 +124,12 @@ class Feed:
             key[list(bodies)] = [mounts.index(body.mount) for body in bodies.values()]
             runs = list(imu.runs(key[imu.frame]))
         for run in runs:
-            (samples, zeros), body = self._stamper.stamped(run), bodies[run.frame[0]]
-            if self._accelerometer:
-                samples = self._accelerometer.merged(samples, run.log_ns)
+            (samples, zeros), body = self._stamps.samples(run), bodies[run.frame[0]]
+            readings = {
+                name: each.readings(run.log_ns, samples.stamp_ns)
+                for name, each in self._companions.items()
+            }
+            samples, aids = with_acceleration(samples, readings, self._settings)
             motion = self._moving.motion(body, run, samples.stamp_ns) if self._moving else None
             self.context = Context(
                 body,
@@ -107,5 +138,18 @@ class Feed:
                 (),
                 self.source.spare_accelerometer,
                 self.source.message_type,
+                lack_of_counter(self.source.message_type),
             )
-            yield MountedSamples(run, samples, zeros, bodies, motion)
+            yield MountedSamples(run, samples, zeros, bodies, motion, aids)
+
+
+def estimated(
+    batches: Iterable[MountedSamples], settings: Settings, attitudes: bool = False
+) -> Iterator[tuple[Estimate, MountedSamples]]:
+    """The sample path works on the next batches while the caller uses this one."""
+    estimator = Estimator(settings, smoother=Smoother(), overlaps=True)
+    estimator.gives_attitudes = attitudes
+    for mounted in batches:
+        estimator.configure(settings, mounted.body.mount)
+        yield from estimator.feed(mounted.samples, mounted, mounted.motion, mounted.aids)
+    yield from estimator.finish()

@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 
 from ..attitude.frames import Link
-from ..attitude.settings import Settings
 from ..checks.finding import Finding
 from ..messages import kinds, wire
 from ..messages.arrays import Decoder, ImuArrays, imu_bytes
 from ..messages.definitions import cdr_from_ros1, typestore
+from ..messages.layouts import Layout, Readings, decode_many
 from ..messages.payloads import Payloads
-from ..messages.stamping import Stamper
 from ..messages.transforms import decode_links
 from .formats import compression
 from .formats.files import list_files, open_storage
+from .nested import NestedImu, nested_imus
+from .stamping import RecordedStamps
 from .storage import BagError, NoBagError, Storage, Topic
 
 _BATCH = 16384
@@ -53,6 +54,7 @@ class Recording:
                         raise
                     self._damage.append(f"{file.name} is unreadable")
             self._cleanup = stack.pop_all()
+        self._nested: dict[str, NestedImu] = {}
         self.topics: dict[str, Topic] = {}
         for storage in reversed(self._storages):
             self.topics |= storage.topics
@@ -66,7 +68,19 @@ class Recording:
     def counts(self) -> Counter[str]:
         """The number of messages of each topic."""
         with self._file_errors():
-            return sum((storage.counts() for storage in self._storages), Counter())
+            counts = sum((storage.counts() for storage in self._storages), Counter[str]())
+        return counts + Counter({name: counts[each.topic] for name, each in self._nested.items()})
+
+    def add_nested_imus(self) -> dict[str, str]:
+        """Gives each Imu inside another message a topic, such as /state.imu. Returns those, each
+        with the topic that holds it."""
+        definitions = {k: text for each in self._storages for k, text in each.definitions.items()}
+        for name, topic in list(self.topics.items()):
+            if topic.type in definitions and topic.type != wire.IMU_TYPE:
+                for each in nested_imus(name, topic, definitions[topic.type]):
+                    self._nested[each.name] = each
+                    self.topics[each.name] = Topic(wire.IMU_TYPE, topic.encoding)
+        return {name: each.topic for name, each in self._nested.items()}
 
     def topics_of(self, *type_names: str) -> list[str]:
         readable = [Topic(name, "cdr") for name in type_names]
@@ -104,9 +118,18 @@ class Recording:
 
     def imu_messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
         """The stamp and the CDR bytes of each message as an Imu. No stamp means the log time."""
-        stamper = Stamper(Settings())
+        stamps = RecordedStamps()
         for batch in self.imu_arrays(topic, covariances=True):
-            yield from imu_bytes(batch, stamper.stamped(batch)[0])
+            yield from imu_bytes(batch, stamps.samples(batch)[0])
+
+    def readings(self, topic: str, layout: Layout) -> Iterator[Readings]:
+        """A topic of any other kind as arrays, without the messages that cannot be read."""
+        for payloads in self._payloads(topic):
+            batch = decode_many(layout, payloads, self.topics[topic].encoding == "ros1")
+            if len(batch.log_ns) < len(payloads.start):
+                self._damage.append(f"a message of {topic} is unreadable")
+            if len(batch.log_ns):
+                yield batch
 
     def messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
         """The log time and the bytes of each message."""
@@ -181,6 +204,9 @@ class Recording:
         return [Finding("truncated", text)] if damage else []
 
     def _payloads(self, topic: str) -> Iterator[Payloads]:
+        if nested := self._nested.get(topic):
+            yield from map(nested.payloads, self._payloads(nested.topic))
+            return
         total, before = sum(storage.size for storage in self._storages) or 1, 0
         with self._file_errors():
             for storage in self._storages:

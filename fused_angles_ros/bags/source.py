@@ -8,9 +8,11 @@ from ..attitude.frames import Link
 from ..attitude.settings import RADIANS_PER_UNIT, Settings
 from ..checks.finding import Finding
 from ..messages.arrays import ImuArrays
+from ..messages.layouts import Readings
+from ..messages.streams import AIDS, Stream
 from .recording import Recording
 from .storage import BagError
-from .topics import choose_imu_topic, spare_accelerometer
+from .topics import choose_imu_topic, choose_stream_topic, spare_accelerometer
 
 
 class Source:
@@ -23,7 +25,7 @@ class Source:
     """If not, a stamp of zero is a time like any other."""
     has_gyro = True
     stated_settings: Mapping[str, Any] = {}
-    """Those that follow from the units in a table's header."""
+    """Those that follow from the units in a table's header, or from the arrays that are given."""
     done = 0.0
     """How far the latest pass has come, from 0 to 1."""
 
@@ -44,11 +46,22 @@ class Source:
     def tf_messages(self) -> Iterator[tuple[int, bytes]]:
         return iter(())
 
-    def companion(self, topic: str) -> Iterator[ImuArrays]:
-        raise BagError(f"{self.name} has no topics. Leave out accel_topic.")
+    def topics_for(self, stream: Stream) -> list[str]:
+        """Those that could be read as this stream."""
+        return []
+
+    def readings(self, stream: Stream, topic: str) -> Iterator[Readings]:
+        """An aid that is missing is silent, as on a robot."""
+        if stream not in AIDS:
+            raise BagError(f"{self.name} has no topics. Leave out {stream.setting}.")
+        return iter(())
 
     def findings(self) -> list[Finding]:
         return []
+
+    def left_out(self) -> dict[str, int]:
+        """How many of a table's rows gave no sample in the latest pass, by the reason."""
+        return {}
 
     def inferred(self) -> list[str]:
         """What had to be worked out in order to read it."""
@@ -90,11 +103,17 @@ class BagSource(Source):
     def tf_messages(self) -> Iterator[tuple[int, bytes]]:
         return self.recording.tf_messages(self.topic)
 
-    def companion(self, topic: str) -> Iterator[ImuArrays]:
-        """A relative name is in a namespace above the IMU's topic, as the node's would be."""
-        spaces = [self.topic[: at + 1] for at, letter in enumerate(self.topic) if letter == "/"]
-        found = (space + topic for space in spaces if space + topic in self.recording.topics)
-        return self.recording.imu_arrays(choose_imu_topic(self.recording, next(found, topic))[0])
+    def topics_for(self, stream: Stream) -> list[str]:
+        return self.recording.topics_of(*stream.layouts)
+
+    def readings(self, stream: Stream, topic: str) -> Iterator[Readings]:
+        try:
+            name = choose_stream_topic(self.recording, stream, topic, self.topic)
+        except BagError:
+            if stream in AIDS:
+                return iter(())
+            raise
+        return self.recording.readings(name, stream.layouts[self.recording.topics[name].type])
 
     def findings(self) -> list[Finding]:
         if self.topic not in self.recording.recovered:  # It was not read to its end.

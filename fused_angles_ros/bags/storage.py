@@ -1,5 +1,6 @@
 """What the readers of MCAP, SQLite and ROS 1 files have in common."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -42,6 +43,8 @@ class Storage(ABC):
         self.size = path.stat().st_size
         self.topics: dict[str, Topic] = {}
         self.damage: set[str] = set()
+        self.definitions: dict[str, str] = {}
+        """By type, the text of those that hold an Imu."""
         self._names: dict[int, str] = {}
         """The topic of each channel, which is the number that messages carry in the file."""
 
@@ -57,6 +60,10 @@ class Storage(ABC):
         """A name keeps its first type. A channel that gives it another is left out."""
         if self.topics.setdefault(name, topic) == topic:
             self._names[channel] = name
+
+    def _add_definition(self, type_name: str, text: bytes) -> None:
+        if re.search(rb"sensor_msgs/(msg/)?Imu\b", text):
+            self.definitions[Topic.of(type_name, "").type] = text.decode(errors="replace")
 
     def _channels_of(self, topic: str) -> list[int]:
         return [channel for channel, name in self._names.items() if name == topic]

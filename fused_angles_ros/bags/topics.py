@@ -7,6 +7,7 @@ from ..attitude.sample_path.sensor import MIN_G
 from ..attitude.settings import Settings
 from ..errors import printable
 from ..messages.kinds import IMU_TYPES, drivers_among
+from ..messages.streams import Stream
 from .recording import Recording
 from .storage import BagError
 
@@ -45,11 +46,28 @@ def _listed(recording: Recording, topics: list[str]) -> str:
     return "\n".join(map(printable, lines)) or "  none"
 
 
+def choose_stream_topic(recording: Recording, stream: Stream, wanted: str, imu_topic: str) -> str:
+    """A relative name is in a namespace above the IMU's topic, as the node's would be."""
+    topics = recording.topics_of(*stream.layouts)
+    spaces = [imu_topic[: at + 1] for at, letter in enumerate(imu_topic) if letter == "/"]
+    for name in (wanted, *(space + wanted for space in spaces), wanted.lstrip("/")):
+        if name in topics:
+            return name
+    raise BagError(
+        f"{recording.path} has no topic {wanted!r} that can be read as {stream.setting}. "
+        f"Leave that out, or choose one of:\n{_listed(recording, topics)}"
+    )
+
+
 def choose_imu_topic(
     recording: Recording, wanted: str = "", accel_topic: str = ""
 ) -> tuple[str, str]:
     """The topic, and the reason for the choice."""
     topics = recording.topics_of(*IMU_TYPES)
+    if not any(not wanted or topic.lstrip("/") == wanted.lstrip("/") for topic in topics):
+        nested = recording.add_nested_imus()
+        inside = [name for name in nested if nested[name].lstrip("/") == wanted.lstrip("/")]
+        topics, wanted = (inside, "") if inside else ([*topics, *nested], wanted)
     if not wanted and len(topics) > 1:
         topics = drivers_among([t for t in topics if t.lstrip("/") != accel_topic.lstrip("/")])
     if not topics:

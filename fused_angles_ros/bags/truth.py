@@ -1,14 +1,17 @@
 """A true orientation, from a topic or from a table of quaternions, at any stamps."""
 
 import os
-import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from ..attitude.mount import IDENTITY
 from ..messages.poses import POSE_TYPES, decode_pose
+from ..rotations import formulas
+from ..rotations.backends import Components
 from .source import BagSource, Source
 from .storage import BagError
 from .tables.csv_file import CsvFile, NoHeaderError, TableOptions
@@ -22,6 +25,16 @@ _BATCH = 8192
 _GAP_STEPS, _GAP_NS = 3, 50_000_000
 
 
+def _as_tum(path: Path) -> CsvFile:
+    """Lines of a time in seconds, a position and a quaternion, with no header."""
+    columns = {"time": "1", "qx": "5", "qy": "6", "qz": "7", "qw": "8"}
+    with suppress(NoHeaderError):
+        file = CsvFile(path, QUATERNION, TableOptions(columns))
+        if len(file.header) == 8:
+            return file
+    raise BagError(f"{path} has no header, and is not in TUM's format. {_TABLE_CURE}")
+
+
 class Truth:
     def __init__(self, source: Source, name: str) -> None:
         self.name, self._topic, path = name, "", Path(os.path.expanduser(name))
@@ -32,10 +45,12 @@ class Truth:
         elif path.is_file():
             try:
                 self._file = CsvFile(path, QUATERNION, TableOptions())
+                if "qx" not in self._file.columns:
+                    raise ColumnError(f"{path} has no quaternion.", "")
             except ColumnError as error:  # The flags in its cure are for the IMU's table.
                 raise BagError(f"{error.cause} {_TABLE_CURE}") from None
             except NoHeaderError:
-                raise BagError(f"{path} has no header. {_TABLE_CURE}") from None
+                self._file = _as_tum(path)
         else:
             raise BagError(
                 f"The truth {name!r} is no file, and no pose, odometry or IMU topic of the "
@@ -49,7 +64,7 @@ class Truth:
                 yield stamp_ns, np.where(abs(size - 1) < 0.1, quat / size, np.nan)
 
     def _from_table(self) -> Iterator[Track]:
-        for columns in self._file.batches():
+        for columns in self._file.batches(QUATERNION):
             quat = np.array([columns[role] for role in ROLES_OF[QUATERNION]])
             stamp_ns = np.where(columns["stamp"] != 0, columns["stamp"], columns["time"])
             yield stamp_ns, np.where(columns.get("scored", 1) > 0, quat, np.nan)
@@ -62,7 +77,7 @@ class Truth:
                 stamps, quats = zip(
                     *(decode_pose(type_name, d, encoding == "ros1") for _, d in batch)
                 )
-            except struct.error:
+            except ValueError:
                 raise BagError(
                     f"A message of {self._topic} is no {type_name}. Choose another truth."
                 ) from None
@@ -75,7 +90,9 @@ class Truth:
 class Cursor:
     """Interpolates the truth for batches of stamps that move forward. It bridges no gap."""
 
-    def __init__(self, truth: Truth, offset_ns: int = 0) -> None:
+    def __init__(self, truth: Truth, offset_ns: int = 0, turn: Components = IDENTITY) -> None:
+        """`turn` is the body's orientation in the axes that the truth is of."""
+        self._turn = turn
         self._tracks, self._offset_ns = truth.tracks(), offset_ns
         self._stamp_ns, self._quat = np.empty(0, np.int64), np.empty((4, 0))
 
@@ -103,4 +120,4 @@ class Cursor:
         is_bridged = step_ns <= max(_GAP_STEPS * np.median(np.diff(times)), _GAP_NS)
         quat = np.where((share > 0) & (share < 1) & is_bridged, quat, np.nan)
         quat = np.where(share == 0, a, np.where(share == 1, b, quat))
-        return quat / np.linalg.norm(quat, axis=0)
+        return np.array(formulas.multiply(tuple(quat / np.linalg.norm(quat, axis=0)), self._turn))

@@ -1,18 +1,25 @@
-"""The best settings that a recording itself can vouch for."""
+"""The best settings that a recording itself can confirm."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..attitude.mount import StaticTree
 from ..attitude.settings import Settings
+from ..bags.feed import Feed
 from ..bags.source import Source
+from ..checks.evidence.view import View
 from ..checks.finding import Cure
+from ..checks.review import Review
 from ..messages.kinds import tick_at
-from .evidence import examined, valid_share
+from .aids import candidates, fitting_aids
+from .evidence import Evidence, examined
+from .level import levelled
+from .tilt_source import quaternion_is_better
 
 _ROUNDS = 5
 _SURE = 0.98
+_SMOOTHED, _BY_TICK = {"tilt_source": "smoothed"}, {"stamp_source": "tick"}
 
 
 class Choice(NamedTuple):
@@ -20,17 +27,65 @@ class Choice(NamedTuple):
     reason: str
 
 
+class WrongGuess(Exception):
+    """The whole recording calls for other settings than its beginning did."""
+
+
+class Chosen(NamedTuple):
+    settings: Settings
+    choices: Sequence[Choice] = ()
+    confirm: Callable[[Review, Feed], None] = lambda review, feed: None
+    """Give it the evidence of a whole pass under these settings. It may raise WrongGuess."""
+
+
+def _against_the_smoother(evidence: Evidence, view: View, has_odometry: bool) -> str:
+    """Why the quaternion should give the tilt, if it should."""
+    if not has_odometry and quaternion_is_better(view):
+        return "Lasting accelerations mislead the filter, and the quaternion keeps to the gyro."
+    share = evidence.valid_share(view.settings) if view.has_orientation.any() else 1.0
+    own = replace(view.settings, tilt_source="orientation")
+    if share < _SURE and evidence.valid_share(own) > share:
+        return f"The filter is sure of only {share:.0%}, as on a vehicle or in a clip."
+    return ""
+
+
 def choose(
-    source: Source, settings: Settings, fixed: Collection[str] = (), auto: bool = True
-) -> tuple[Settings, list[Choice]]:
+    source: Source,
+    settings: Settings,
+    fixed: Collection[str] = (),
+    truth: str = "",
+    may_guess: bool = False,
+) -> Chosen:
     """Leaves alone what is `fixed`, and what is not at its default.
 
-    Without `auto`, only the units that the source states are taken.
+    Most recordings need no cure. If the first batches need none, it `may_guess` that the rest is
+    alike, so that one pass gives both the result and the evidence.
     """
     kept = {*fixed, *settings.changed()}
     settings = source.with_stated_units(settings, fixed)
-    if not auto:
-        return settings, []
+    evidence = Evidence(source, first_batches_only=may_guess)
+    first = _chosen(evidence, settings, kept, truth)
+    if not evidence.is_partial:
+        return first
+    if not all(_needs_no_evidence(choice.settings) for choice in first.choices):
+        evidence.first_batches_only = False
+        return _chosen(evidence, settings, kept, truth)
+
+    def confirm(review: Review, feed: Feed) -> None:
+        evidence.whole = review, feed.context
+        # Samples without a mount never reached the checks, and might have changed the choice.
+        if feed.without_mount or _chosen(evidence, settings, kept, truth).choices != first.choices:
+            raise WrongGuess
+
+    return first._replace(confirm=confirm)
+
+
+def _needs_no_evidence(cure: Cure) -> bool:
+    return cure in (_SMOOTHED, _BY_TICK) or cure.keys() == {"base_frame"}
+
+
+def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) -> Chosen:
+    source = evidence.source
     choices: list[Choice] = []
 
     def take(cure: Cure, reason: str) -> bool:
@@ -42,12 +97,12 @@ def choose(
         return True
 
     if source.has_gyro:
-        take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
+        take(_SMOOTHED, "It is the most accurate on a recording.")
     if tick_at(source.message_type):
-        take({"stamp_source": "tick"}, "The messages have the device's own counter.")
+        take(_BY_TICK, "The messages have the device's own counter.")
     tree = StaticTree(source.static_transforms())
     for _ in range(_ROUNDS):
-        review, context = examined(source, settings)
+        review, context = evidence.examined(settings, candidates(source, settings, kept, truth))
         found, count = review.findings(context), len(choices)
         base = "" if settings.base_frame else tree.likely_base(context.frame_id)
         mixed = [each for each in found if each.code == "several_imus"]
@@ -57,12 +112,24 @@ def choose(
                 take(each.cure, f"{each.code}: {each.message}")
         if len(choices) == count:
             break
-    own = replace(settings, tilt_source="orientation")
-    if settings.tilt_source == "smoothed" and (share := valid_share(source, settings)) < _SURE:
-        is_sound = not any(each.is_error for each in review.findings(context, own))
-        if is_sound and valid_share(source, own) > share:
-            reason = f"The filter is sure of only {share:.0%}, as on a vehicle or in a clip."
+    for cure, reason in fitting_aids(review.history.windows, settings, context.body.mount):
+        take(cure, reason)
+    if settings.tilt_source == "smoothed":
+        own = replace(settings, tilt_source="orientation")
+        is_sound = not {"odometry_disagrees", "aid_silent"} & {each.code for each in found}
+        has_odometry = bool(settings.odometry_topic) and is_sound
+        reason = _against_the_smoother(
+            evidence, View(review.history.windows, settings), has_odometry
+        )
+        if reason and not any(each.is_error for each in review.findings(context, own)):
             take({"tilt_source": "orientation"}, reason)
     # Of a choice that a later one has overruled, nothing is left to say.
     final = ({n: v for n, v in c.items() if getattr(settings, n) == v} for c, _ in choices)
-    return settings, [Choice(cure, old.reason) for cure, old in zip(final, choices) if cure]
+    return Chosen(settings, [Choice(new, old.reason) for new, old in zip(final, choices) if new])
+
+
+def level(source: Source, chosen: Chosen) -> Chosen:
+    """Adds the mount that makes the first rest upright."""
+    review, context = examined(source, chosen.settings)
+    choice = Choice(*levelled(View(review.history.windows, chosen.settings), context.body.mount))
+    return Chosen(replace(chosen.settings, **choice.settings), [*chosen.choices, choice])

@@ -1,12 +1,12 @@
-"""Finds the steps of the routine in the spans so far: stand, lean and back, stand, turn, stand."""
+"""Finds the routine's steps in the windows so far: stand, lean and back, stand, turn, stand."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks.evidence.spans import lasting
 from ..checks.evidence.view import View, angle_between, length
+from ..checks.evidence.windows import lasting
 from ..checks.rules.gyro import bias_of
 from ..errors import FusedAnglesError
 from ..rotations import formulas
@@ -19,11 +19,11 @@ STEPS = (
     "Hold it still.",
 )
 _FIRST_REST, _REST, _SETTLED = 20, 8, 50
-"""In spans. A pose that is held until it has settled is no lean."""
-_RIVAL = 0.7
+"""In windows. A pose that is held until it has settled is no lean."""
+_NEARLY_AS_LARGE = 0.7
 _LEAST_LEAN, _UPRIGHT, _LEAST_TURN, _SAME_STANCE = np.radians([10, 7, 40, 3])
 _STILL_TILTING, _STILL_RATE, _SIDEWAYS = 0.02, 0.05, 0.4
-_STILL_SPANS = 5
+_STILL_WINDOWS = 5
 
 
 class RoutineError(FusedAnglesError):
@@ -56,12 +56,12 @@ def _runs(holds: np.ndarray, size: int, start: int = 0) -> list[slice]:
 
 
 def _ups(view: View) -> tuple[np.ndarray, np.ndarray]:
-    """Up, or its opposite, in each span, and where it stands still."""
+    """Up, or its opposite, in each window, and where it stands still."""
     if view.feels_gravity:
         up, steady = view.force / length(view.force), view.steady
     else:
         up, steady = np.array(formulas.up_from_quat(tuple(view.quat))), view.has_orientation
-    earlier = np.c_[up[:, :_STILL_SPANS], up[:, :-_STILL_SPANS]][:, : up.shape[1]]
+    earlier = np.c_[up[:, :_STILL_WINDOWS], up[:, :-_STILL_WINDOWS]][:, : up.shape[1]]
     return up, steady & (length(up - earlier) < _STILL_TILTING)
 
 
@@ -88,8 +88,8 @@ def _forward(up: np.ndarray, upright: np.ndarray, tilt: np.ndarray) -> tuple[np.
     """The body's y-axis, and the size of the lean. Of several, the largest is meant."""
     leans = sorted(_runs(tilt > _UPRIGHT, 3), key=lambda lean: -tilt[lean].max())
     largest = float(tilt[leans[0]].max())
-    rivals = [lean for lean in leans if tilt[lean].max() > _RIVAL * largest]
-    axes = np.cross(np.hstack([up[:, lean] for lean in rivals]), upright[:, None], axis=0)
+    alternatives = [lean for lean in leans if tilt[lean].max() > _NEARLY_AS_LARGE * largest]
+    axes = np.cross(np.hstack([up[:, lean] for lean in alternatives]), upright[:, None], axis=0)
     axis = (axes * length(axes)).sum(axis=1)
     axis /= np.linalg.norm(axis)
     astray = axes - np.outer(axis, length(axes))
@@ -104,7 +104,7 @@ def _from(view: View, up: np.ndarray, still: np.ndarray, rest: slice) -> Routine
     tilt[: rest.stop] = 0
     back = _back_from_a_lean(tilt, still)
     gyro = view.gyro - np.median(np.nan_to_num(view.gyro[:, rest]), axis=1, keepdims=True)
-    heading = np.cumsum(np.nan_to_num((gyro * up).sum(axis=0) * view.spans.seconds))
+    heading = np.cumsum(np.nan_to_num((gyro * up).sum(axis=0) * view.windows.seconds))
     heading -= heading[back]
     still = still & (length(gyro) < _STILL_RATE)
     if not (turns := _runs(abs(heading) > _LEAST_TURN, 1, back)):
@@ -119,7 +119,7 @@ def _from(view: View, up: np.ndarray, still: np.ndarray, rest: slice) -> Routine
     y_axis, lean = _forward(up[:, :turned], upright, tilt[:turned])
     sign = np.sign(heading[turned])
     axes = np.array([np.cross(y_axis, sign * upright), y_axis, sign * upright])
-    seconds, turn = float(np.nansum(view.spans.seconds[rest])), float(abs(heading[ends[0].start]))
+    seconds, turn = float(np.nansum(view.windows.seconds[rest])), float(abs(heading[ends[0].start]))
     bias = bias_of(view, np.arange(rest.start, rest.stop))
     return Routine(axes, bool(sign < 0), bias, seconds, lean, turn)
 

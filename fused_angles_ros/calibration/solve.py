@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import rotations
 from ..attitude.mount import Body, MountUnknownError
-from ..attitude.settings import Settings
+from ..attitude.settings import CONTROL_MAX_AGE, Settings
 from ..checks.check import Context
 from ..checks.evidence.view import View
 from ..checks.finding import Cure, Finding, rounded
@@ -16,10 +16,11 @@ from ..checks.rules.gravity import reading_at_rest
 from ..checks.rules.gyro import bias_of, resting
 from ..errors import FusedAnglesError
 from ..messages.kinds import VENDORS, tick_at
+from .aids import fitting_aids
 from .routine import RoutineError, follow
 
 START = Settings(tilt_source="filtered")
-_LEAST_SPANS = 10
+_LEAST_WINDOWS = 10
 _OTHERS = {
     "gyro_unit": {"rad/s": "deg/s", "deg/s": "rad/s"},
     "quaternion_order": {"xyzw": "wxyz", "wxyz": "xyzw"},
@@ -40,6 +41,7 @@ class Calibration:
         """The findings that no setting mends."""
         self._set({"tilt_source": "filtered"}, "It is the one for a robot that moves.")
         self._set({"yaw_source": "orientation"}, "Nothing was found against the quaternion.")
+        self._set({"max_age": CONTROL_MAX_AGE}, "A controller should get no older answer.")
         if tick_at(context.message_type):
             self._set({"stamp_source": "tick"}, "The messages have the device's own counter.")
         for name in ("imu_frame", "accel_topic"):
@@ -86,13 +88,14 @@ class Calibration:
             )
         self._confirm_the_gyros_signs()
         self._confirm("world_convention")
+        self._find_aids()
         return self
 
     def by_any_motion(self, base_frame: str = "") -> "Calibration":
         with np.errstate(all="ignore"):
             view = self._view
-            has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _LEAST_SPANS
-        if not (has_up and len(view.has_gyro) > _LEAST_SPANS):
+            has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _LEAST_WINDOWS
+        if not (has_up and len(view.has_gyro) > _LEAST_WINDOWS):
             raise FusedAnglesError(
                 "The recording has no second of an acceleration with gravity, or of a quaternion. "
                 "Check the driver, and record for longer."
@@ -122,6 +125,7 @@ class Calibration:
                 "invert_acceleration and world_convention: the sensors cannot tell up from down."
             )
         self._confirm()
+        self._find_aids()
         if self.unknown:
             self.notes.append(
                 "A routine shows what was not found. Use calibrate --live on the robot, or record "
@@ -131,16 +135,27 @@ class Calibration:
 
     @property
     def _view(self) -> View:
-        return View(self._review.history.spans, self.settings)
+        return View(self._review.history.windows, self.settings)
 
     def _set(self, values: Cure, reason: str) -> None:
         self.settings = replace(self.settings, **values)
         self.reasons |= dict.fromkeys(values, reason)
 
-    def _findings(self, settings: Settings) -> list[Finding]:
+    def _body(self, settings: Settings) -> Body:
         context = self._context
-        body = context.tree.body(settings, context.frame_id) if settings.base_frame else Body("")
-        found = self._review.findings(context._replace(body=body), settings)
+        return context.tree.body(settings, context.frame_id) if settings.base_frame else Body("")
+
+    def _find_aids(self) -> None:
+        windows = self._review.history.windows
+        for cure, reason in fitting_aids(windows, self.settings, self._body(self.settings).mount):
+            self._set(cure, reason)
+        for name in dict(windows.aids.keys()).keys() - self.reasons.keys():
+            topics = ", ".join(topic for setting, topic in windows.aids if setting == name)
+            self.notes.append(f"{name} is not set: this motion showed no gain from {topics}.")
+
+    def _findings(self, settings: Settings) -> list[Finding]:
+        context = self._context._replace(body=self._body(settings))
+        found = self._review.findings(context, settings)
         return [each for each in found if each.code != "stale_stamps" or each.cure]
 
     def _cure(self) -> None:

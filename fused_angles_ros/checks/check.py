@@ -1,20 +1,21 @@
-"""What a check is given. A new one is a subclass of Check in any file of rules/."""
+"""What a check is given. Each is a subclass of Check, and is listed in rules/__init__.py."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..attitude.mount import Body, StaticTree
-from ..attitude.samples import Sample
+from ..attitude.samples import Aids, Sample
 from ..attitude.settings import Settings
 from .evidence.diagnosis import Diagnosis, diagnose
 from .evidence.view import View
 from .finding import Cure, Finding
 
-_SPOIL_THE_SPANS = {"several_imus", "stamps_off_pace"}
+_SPOIL_THE_WINDOWS = {"several_imus", "stamps_off_pace"}
 
 
 class Batch(NamedTuple):
@@ -26,6 +27,7 @@ class Batch(NamedTuple):
     zeros: int
     """How many stamps were zero before they were replaced."""
     arrival_ns: np.ndarray
+    aids: Aids = MappingProxyType({})
 
 
 class Lag(NamedTuple):
@@ -45,22 +47,23 @@ class Context(NamedTuple):
     spare_accelerometer: str = ""
     """A topic with an acceleration and nothing else."""
     message_type: str = ""
+    lack_of_counter: str = ""
 
 
 class Case:
     """The evidence that all checks share, under the settings with the cures found so far."""
 
     def __init__(self, view: View, context: Context) -> None:
-        self.view, self.spans, self.context = view, view.spans, context
+        self.view, self.windows, self.context = view, view.windows, context
         self.found: dict[str, Finding] = {}
-        self.is_as_recorded = view.settings == view.spans.settings
+        self.is_as_recorded = view.settings == view.windows.settings
 
     @property
     def settings(self) -> Settings:
         return self.view.settings
 
     def under(self, cure: Cure) -> View:
-        return View(self.spans, replace(self.settings, **cure))
+        return View(self.windows, replace(self.settings, **cure))
 
     def accept(self, finding: Finding) -> None:
         self.found[finding.code] = finding
@@ -70,7 +73,7 @@ class Case:
     @property
     def is_judged(self) -> bool:
         """Whether there is enough from one sensor to say anything about it."""
-        return len(self.spans.seconds) >= 3 and not self.found.keys() & _SPOIL_THE_SPANS
+        return len(self.windows.seconds) >= 3 and not self.found.keys() & _SPOIL_THE_WINDOWS
 
     @property
     def uses_quaternion(self) -> bool:
@@ -85,7 +88,7 @@ class Case:
         view = self.view
         works = view.has_gyro.mean() > 0.5 < view.has_acceleration.mean() and view.feels_gravity
         used = [name for name in names if getattr(self.settings, name) == "orientation"]
-        return dict.fromkeys(used, "filtered") if works and view.spans.gyro.any() else {}
+        return dict.fromkeys(used, "filtered") if works and view.windows.gyro.any() else {}
 
     def only_quaternion(self) -> Cure:
         """The sources that need nothing else, if it is alive."""
@@ -101,15 +104,14 @@ class Case:
 
 
 class Check:
-    order: ClassVar[int]
-    """Checks judge in this order, each as if the cures of the earlier ones were applied."""
-    needs_spans: ClassVar[bool] = True
+    needs_windows: ClassVar[bool] = True
+    """If not, it judges by what `observe` has counted, however short the stream is."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
 
     def observe(self, batch: Batch) -> Any:
-        """The check's own evidence, if the spans are not enough: a named tuple that adds up."""
+        """The check's own evidence, if the windows are not enough: a named tuple that adds up."""
         return None
 
     def judge(self, case: Case, evidence: Any) -> Iterator[Finding]:

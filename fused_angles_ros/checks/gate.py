@@ -1,4 +1,4 @@
-"""The one gate for all cures: a cure is offered only if a replay of the evidence bears it out."""
+"""The one gate for all cures: a cure is offered only if a replay of the evidence confirms it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,8 +7,10 @@ from .evidence.view import View
 from .finding import NO_CURE, Finding, combined
 
 _CHOOSE_THE_SAMPLES = {"imu_frame", "accel_topic", "stamp_source", "base_frame"}
-"""The spans cannot show what other samples, stamps or axes would give. These rest on counts."""
+"""The windows cannot show what other samples, stamps or axes would give. These rest on counts."""
 _AVOID_THE_FAULT = {"tilt_source", "yaw_source"}
+_LEAVE_THE_TILT = {"yaw_source", "tf_mode", "mag_bias", "odometry_velocity"}
+"""The replay that gives the valid share has no aids, so it says nothing of these."""
 _LEAST_VALID, _WELL_VALID, _MOST_LOSS = 0.5, 0.8, 0.05
 
 Judge = Callable[[View], list[Finding]]
@@ -17,13 +19,13 @@ Judge = Callable[[View], list[Finding]]
 def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: Judge) -> bool:
     """The faults are gone or avoided, no other error has appeared, and no validity is lost."""
     cure = combined(each.cure for each in cured)
-    after = View(before.spans, replace(before.settings, **cure))
+    after = View(before.windows, replace(before.settings, **cure))
     gone = {each.code for each in cured if each.cure.keys() - _AVOID_THE_FAULT}
     left = judge(after)
     errors_left = sum(each.is_error for each in found if each.code not in gone)
     if gone & {each.code for each in left} or sum(each.is_error for each in left) > errors_left:
         return False
-    if cure.keys() <= {"yaw_source", "tf_mode"}:
+    if cure.keys() <= _LEAVE_THE_TILT:
         return True
     least = max(_LEAST_VALID, min(before.valid_share - _MOST_LOSS, _WELL_VALID))
     return not after.valid_share < least

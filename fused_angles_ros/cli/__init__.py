@@ -8,10 +8,10 @@ from typing import NoReturn
 
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
 from ..flags import spelt_out
-from . import analyze, batch, calibrate, options, sample, watch
+from . import analyze, batch, calibrate, compare, options, sample, watch
 
-VERSION = "0.3.0"
-_COMMANDS = (calibrate, watch, analyze, batch, sample)
+VERSION = "0.4.0"
+_COMMANDS = (calibrate, watch, analyze, compare, batch, sample)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,7 +63,12 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("fused-angles: interrupted. Unfinished outputs were removed.", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        # The reader, such as `head`, has left. Python would fail again as it flushes at exit.
+    except OSError as error:
+        # Or Python would fail again as it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        if isinstance(error, BrokenPipeError):  # The reader, such as `head`, has left.
+            return 0
+        where = error.filename or "the standard output"
+        text = f"fused-angles: error: {where}: {error.strerror}. Check the space and permissions."
+        print(printable(text), file=sys.stderr)
+        return 1

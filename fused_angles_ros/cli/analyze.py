@@ -1,7 +1,6 @@
 """summarise one recording, and write any outputs"""
 
 import argparse
-import math
 from pathlib import Path
 
 from ..analysis.outputs.kinds import KINDS
@@ -20,23 +19,24 @@ def declare(parser: argparse.ArgumentParser) -> None:
     for name, kind in KINDS.items():
         metavar = "FOLDER" if kind.is_folder else "FILE" + kind.suffix
         outputs.add_argument("--" + name, type=Path, metavar=metavar, help="write " + kind.help)
-    for name, default in (("start", -math.inf), ("end", math.inf)):
-        text = f"where the outputs {name}, in seconds from the first sample"
-        outputs.add_argument("--" + name, type=float, default=default, metavar="S", help=text)
+    options.declare_window(outputs)
     outputs.add_argument(
         "--truth",
         default="",
         metavar="TOPIC|FILE",
-        help="compare each tilt source with a pose, odometry or IMU topic, or a CSV of quaternions",
+        help="hold each tilt source against a pose, odometry or IMU topic, or a quaternion table",
+    )
+    outputs.add_argument(
+        "--align-truth", action="store_true", help="fit the truth's fixed rotation and its lag"
     )
     options.declare_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not arguments.start < arguments.end:
-        arguments.parser.error("--start must lie before --end")
-    common = options.common(arguments)
-    common |= {name: getattr(arguments, name) for name in ("start", "end", "truth")}
+    if arguments.align_truth and not arguments.truth:
+        arguments.parser.error("--align-truth needs --truth")
+    common = options.window(arguments) | options.common(arguments)
+    common |= {"truth": arguments.truth, "align_truth": arguments.align_truth}
     from ..analysis.analyze import analyze
     from ..analysis.outputs.terminal import summary_lines
     from ..analysis.summary import require_tilt

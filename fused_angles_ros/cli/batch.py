@@ -26,7 +26,7 @@ def _formats(text: str) -> list[str]:
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s BAG [BAG ...] --out FOLDER [--auto] [more options]"
     parser.add_argument(
-        "recordings", nargs="+", metavar="BAG", help="bags, CSV files, or folders of bags"
+        "recordings", nargs="+", metavar="BAG", help="bags, tables, or folders of them"
     )
     parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="for the results")
     parser.add_argument(
@@ -49,6 +49,10 @@ def _show(row: dict[str, Any]) -> None:
         print(printable(f"{row['status']:<7}{row['name']}: {detail}"), flush=True)
 
 
+def show_skipped(path: Path, reason: str) -> None:
+    print(printable(f"skipped {path}: {reason}"), flush=True)
+
+
 def run(arguments: argparse.Namespace) -> int:
     common = options.common(arguments)
     from ..analysis.batch import batch
@@ -60,6 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
         jobs=arguments.jobs or os.cpu_count() or 1,
         scheduler=arguments.scheduler,
         on_result=_show,
+        on_skip=show_skipped,
         **common,
     )
     good = sum(row["status"] == "ok" for row in rows)

@@ -38,6 +38,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def _from_recording(arguments: argparse.Namespace) -> "Calibration":
     from ..bags.opening import open_source
+    from ..calibration.aids import candidates
     from ..calibration.evidence import examined
     from ..calibration.solve import START, Calibration
 
@@ -50,11 +51,12 @@ def _from_recording(arguments: argparse.Namespace) -> "Calibration":
         arguments.time_unit,
         Settings(filter_rate=arguments.filter_rate).filter_rate,
     ) as source:
-        review, context = examined(source, settings)
+        aids = candidates(source, settings)
+        review, context = examined(source, settings, aids)
         cures = {name: value for f in review.findings(context) for name, value in f.cure.items()}
         # These choose the samples, so the evidence must be gathered anew.
         if again := {name: cures[name] for name in ("imu_frame", "accel_topic") if name in cures}:
-            review, context = examined(source, replace(settings, **again))
+            review, context = examined(source, replace(settings, **again), aids)
     calibration = Calibration(review, context)
     solve = calibration.by_routine if arguments.routine else calibration.by_any_motion
     return solve(arguments.base_frame)

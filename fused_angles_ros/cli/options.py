@@ -1,6 +1,7 @@
 """What the commands that read recordings share: their settings, and the line to run next."""
 
 import argparse
+import math
 import shlex
 import sys
 from collections.abc import Mapping
@@ -14,9 +15,10 @@ from ..errors import printable
 from ..flags import add_flags, flag_of
 
 _GROUPS = {
-    "the sources of the angles": "tilt_source yaw_source yaw_offset max_tilt_std",
+    "the sources of the angles": "tilt_source yaw_source yaw_offset zero_yaw_at_start max_tilt_std",
     "the mount": "base_frame mount_rpy moving_mount imu_frame default_frame",
-    "time": "stamp_source filter_rate max_gap",
+    "the aids": "odometry_topic odometry_velocity mag_topic mag_bias",
+    "time": "stamp_source filter_rate max_gap max_age",
     "for --bag": "publish_tf tf_rate tf_mode orientation_stddev angular_velocity_stddev "
     "linear_acceleration_stddev",
 }
@@ -36,7 +38,7 @@ def declare_tables(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         "--columns",
         type=_columns,
         metavar="ROLE=NAME,…",
-        help="the columns that are not recognised: time, gx gy gz, ax ay az, qx qy qz qw",
+        help="by name or by number from 1: time, gx gy gz, ax ay az, qx qy qz qw, mx my mz",
     )
     group.add_argument(
         "--time-unit", default="", choices=("s", "ms", "us", "ns"), help="if it is not clear"
@@ -50,6 +52,7 @@ def declare_common(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="use the bag's mount, the best sources and each sure cure. Settings you give win",
     )
+    parser.add_argument("--level", action="store_true", help="take the first rest as upright")
     parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="the robot's YAML")
     parser.add_argument("--node", default="", metavar="NAME", help="whose section of it to use")
@@ -63,6 +66,18 @@ def declare_settings(parser: argparse.ArgumentParser) -> None:
         add_flags(parser, title, {name: specs.pop(name) for name in names.split()})
     add_flags(parser, "the driver's units and conventions", specs)
     add_flags(parser, "thresholds for falls, as for balance_monitor", BalanceSettings.specs())
+
+
+def declare_window(group: argparse._ArgumentGroup) -> None:
+    for name, default in (("start", -math.inf), ("end", math.inf)):
+        text = f"where the outputs {name}, in seconds from the first sample"
+        group.add_argument("--" + name, type=float, default=default, metavar="S", help=text)
+
+
+def window(arguments: argparse.Namespace) -> dict[str, Any]:
+    if not arguments.start < arguments.end:
+        arguments.parser.error("--start must lie before --end")
+    return {"start": arguments.start, "end": arguments.end}
 
 
 def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
@@ -96,12 +111,13 @@ def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> di
 
 
 def common(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The arguments that `analyze` and `batch` both take."""
+    """The arguments that `analyze`, `batch` and `compare` all take."""
     values = given(arguments, Settings, "fused_angles")
     return {
         "settings": Settings(**values),
         "auto": arguments.auto,
         "fixed": tuple(values),
+        "level": arguments.level,
         "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),
         "topic": arguments.topic,
         "force": arguments.force,
@@ -136,5 +152,9 @@ def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list
         words = _without(words, name)
     end = words.index("--") if "--" in words else len(words)
     writes = any(getattr(arguments, kind, None) for kind in KINDS)
-    words[end:end] = as_flags(advice) + (["--force"] if writes and not arguments.force else [])
+    # Someone who has chosen nothing yet is best served by --auto.
+    is_plain = not (arguments.auto or arguments.params_file or Settings.pick(vars(arguments)))
+    words[end:end] = (
+        ["--auto"] * is_plain + as_flags(advice) + ["--force"] * (writes and not arguments.force)
+    )
     return ["", "Run next:", shlex.join(["fused-angles", *words])]

@@ -12,7 +12,7 @@ import numpy as np
 from ..attitude.samples import Sample, select
 from ..rotations.backends import ARRAY
 from . import kinds, wire
-from .payloads import Payloads, gather
+from .payloads import Payloads, gather, groups
 
 
 class ImuArrays(NamedTuple):
@@ -94,15 +94,6 @@ def imu_bytes(imu: ImuArrays, samples: Sample) -> Iterator[tuple[int, bytes]]:
         yield from zip(sent.stamp_ns.tolist(), map(bytes, table))
 
 
-def _groups(index: np.ndarray, *keys: np.ndarray) -> list[np.ndarray]:
-    """The parts of the index in each of which all keys are the same."""
-    if all((key == key[:1]).all() for key in keys):
-        return [index] if len(index) else []
-    order = np.lexsort(keys)
-    differs = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
-    return np.split(index[order], np.flatnonzero(differs) + 1)
-
-
 @lru_cache(maxsize=64)
 def _record(order: str, kinds: tuple[str, ...], offsets: tuple[int, ...]) -> np.dtype:
     names = [f"f{number}" for number in range(len(kinds))]
@@ -152,15 +143,15 @@ class Decoder:
         heads = gather(buffer, start[index], _record("<", ("u2", "u4"), (0, wire.FRAME_LENGTH_AT)))
         keys = [size[index]] if self._ros1 else [size[index], heads["f0"]]
         if self._type in kinds.VENDORS:
-            yield from _groups(index, *keys)
+            yield from groups(index, *keys)
             return
-        for group in _groups(index, *keys, heads["f1"]):
+        for group in groups(index, *keys, heads["f1"]):
             at, room = int(start[group[0]]), int(size[group[0]]) - wire.FRAME_AT
             stated = buffer[at + wire.FRAME_LENGTH_AT : at + wire.FRAME_AT]
             length = int.from_bytes(stated, "little" if self._ros1 or buffer[at + 1] else "big")
             if length <= room:
                 name = _record("|", (f"S{max(length, 1)}",), (wire.FRAME_AT - (not length),))
-                yield from _groups(group, gather(buffer, start[group], name)["f0"])
+                yield from groups(group, gather(buffer, start[group], name)["f0"])
 
     def _decode(
         self, first: bytes, buffer: bytes, start: np.ndarray

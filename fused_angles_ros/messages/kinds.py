@@ -46,6 +46,7 @@ class Vendor(NamedTuple):
     """All that comes before the counter, a uint32 of milliseconds, if there is one."""
     body_frame: str = "base_link"
     """The vendor's usual name for the body."""
+    remark: str = ""
 
 
 _BOOSTER_MOTOR = "b4fb3I"
@@ -58,7 +59,13 @@ VENDORS = {
         before_tick="2I2B",
         body_frame="pelvis",
     ),
-    "unitree_hg/msg/IMUState": Vendor("", _UNITREE_IMU, "h", body_frame="pelvis"),
+    "unitree_hg/msg/IMUState": Vendor(
+        "",
+        _UNITREE_IMU,
+        "h",
+        body_frame="torso_link",
+        remark=" A G1's /secondary_imu is in its torso: use unitree_g1_torso.yaml for it.",
+    ),
     "unitree_go/msg/LowState": Vendor(
         "4B4IH",
         _UNITREE_IMU,
@@ -101,10 +108,23 @@ def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
     return order, _end(before + "0f"), imu.length
 
 
+def acceleration_index(type_name: str) -> int:
+    """Where a vendor's acceleration begins, if the whole message is taken for float32."""
+    vendor = VENDORS[type_name]
+    return (_end(vendor.before + "0f") - 4) // 4 + vendor.imu.acceleration
+
+
 def tick_at(type_name: str) -> int:
     """The offset of the message's counter, or 0 if it has none."""
     vendor = VENDORS.get(type_name)
     return _end(vendor.before_tick + "0I") if vendor and vendor.before_tick is not None else 0
+
+
+def lack_of_counter(type_name: str) -> str:
+    """In words, for a vendor's message that has no time of its own at all."""
+    if type_name not in VENDORS or tick_at(type_name):
+        return ""
+    return f"{type_name} has no counter.{VENDORS[type_name].remark}"
 
 
 def imu_values(xp: Backend, type_name: str, v: Components) -> Components:

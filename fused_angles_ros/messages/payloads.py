@@ -39,3 +39,12 @@ def gather(buffer: bytes, start: np.ndarray, layout: np.dtype) -> np.ndarray:
         len(buffer) - layout.itemsize + 1, f"V{layout.itemsize}", buffer, 0, (1,)
     )
     return everywhere[start].view(layout)
+
+
+def groups(index: np.ndarray, *keys: np.ndarray) -> list[np.ndarray]:
+    """The parts of the index in each of which all keys are the same."""
+    if all((key == key[:1]).all() for key in keys):
+        return [index] if len(index) else []
+    order = np.lexsort(keys)
+    differs = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
+    return np.split(index[order], np.flatnonzero(differs) + 1)

@@ -21,6 +21,7 @@ IMU_DOUBLES = 37
 IMU_USED = (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28)
 IMU_COVARIANCES = (*range(4, 13), *range(16, 25), *range(28, 37))
 _ANGLES = "3db7x5dB4?"
+_ATTITUDE = "15d4?3I"
 CDR_LITTLE_ENDIAN = b"\0\1\0\0"
 
 Packing = tuple[struct.Struct, Sequence[Value]]
@@ -33,7 +34,7 @@ class ImuLayout(NamedTuple):
     doubles_at: int
 
 
-def _cdr_padding(offset: int) -> int:
+def cdr_padding(offset: int) -> int:
     """Doubles align to 8 bytes, counted from the end of the encapsulation."""
     return -(offset - 4) % 8
 
@@ -44,7 +45,7 @@ def imu_layout(data: bytes, ros1: bool = False) -> ImuLayout:
         raise ValueError("not a CDR message")
     little = ros1 or data[1] == 1
     end = FRAME_AT + int.from_bytes(data[FRAME_LENGTH_AT:FRAME_AT], "little" if little else "big")
-    doubles_at = end if ros1 else end + _cdr_padding(end)
+    doubles_at = end if ros1 else end + cdr_padding(end)
     spare = len(data) - doubles_at - 8 * IMU_DOUBLES
     # ROS 1 has no trailing padding, and a CDR string ends with a zero.
     if spare < 0 or (spare if ros1 else data[end - 1]):
@@ -81,7 +82,7 @@ def decode_imu(data: bytes) -> tuple[str, Sample]:
 @lru_cache(maxsize=64)
 def _encoder(frame_id: str, fields: str) -> tuple[struct.Struct, int, bytes]:
     name = frame_id.encode() + b"\0"
-    padding = _cdr_padding(FRAME_AT + len(name))
+    padding = cdr_padding(FRAME_AT + len(name))
     return struct.Struct(f"<4siII{len(name)}s{padding}x{fields}"), len(name), name
 
 
@@ -97,6 +98,10 @@ def packed(packing: Packing) -> bytes:
 
 def angles_packing(frame_id: str, angles: Angles) -> Packing:
     return _packing(frame_id, angles[0], _ANGLES, angles[1:])
+
+
+def attitude_packing(frame_id: str, stamp_ns: Value, values: Components) -> Packing:
+    return _packing(frame_id, stamp_ns, _ATTITUDE, values)
 
 
 def vector_packing(frame_id: str, stamp_ns: Value, vector: Components) -> Packing:

@@ -5,7 +5,6 @@ import time
 from typing import Any
 
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.qos_overriding_options import QoSOverridingOptions
 from std_msgs.msg import Header
 
 from ..attitude.balance import Monitor, State
@@ -13,7 +12,7 @@ from ..attitude.samples import Angles
 from ..attitude.settings import BalanceSettings, Settings
 from ..msg import BalanceState, FusedAngles
 from .runtime import process
-from .runtime.parameters import ConfiguredNode
+from .runtime.parameters import ALL_OVERRIDES, ConfiguredNode
 
 _WATCH_SECONDS = 0.05
 
@@ -28,16 +27,15 @@ class BalanceMonitorNode(ConfiguredNode[BalanceSettings]):
         self._monitor = Monitor(self.settings)
         self._frame, self._state = "", State.UNKNOWN
         self._sent_at = time.monotonic()
-        overrides = QoSOverridingOptions.with_default_policies()
         self._publisher = self.create_publisher(
-            BalanceState, "balance_state", 100, qos_overriding_options=overrides
+            BalanceState, "balance_state", 100, qos_overriding_options=ALL_OVERRIDES
         )
         self.create_subscription(
             FusedAngles,
             "fused_angles",
             self._on_angles,
             qos_profile_sensor_data,
-            qos_overriding_options=overrides,
+            qos_overriding_options=ALL_OVERRIDES,
         )
         self.create_timer(_WATCH_SECONDS, self._watch, clock=self.steady_clock)
 

@@ -9,11 +9,13 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from ..attitude import sample_path
+from ..attitude.samples import Fault
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.check import Lag
 from ..checks.finding import Finding
+from ..messages.streams import topics_in
 from ..messages.wire import IMU_TYPE
-from .estimation.diagnostics import FIGURES, Diagnostics
+from .estimation.diagnostics import FIGURES, USED, Diagnostics
 from .estimation.publishers import Publishers
 from .estimation.stream import Stream
 from .estimation.subscriptions import Subscriptions
@@ -24,6 +26,8 @@ from .runtime.parameters import ConfiguredNode
 _NO_DATA_SECONDS = 3.0
 _DISCOVERY_SECONDS = 3.0
 """Granted on top before the first sample, since DDS may take this long to find the driver."""
+_SWITCH_SECONDS = 1e-4
+"""A sample waits this long for the checks to yield Python's lock, and not the usual 5 ms."""
 _NO_CLOCK = Finding(
     "no_clock",
     "use_sim_time is true, but /clock is silent, so these messages get no time. Publish /clock, "
@@ -48,17 +52,27 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_timer(1.0, self._report, clock=self.steady_clock)
+        period = self.settings.max_gap / 2
+        self._watchdog = self.create_timer(period, self._watch, clock=self.steady_clock)
 
     @property
     def imu_subscription(self) -> Any:
         return self.inputs.subscription
 
     def apply(self, settings: Settings) -> None:
-        if settings.accel_topic:
-            self.inputs.check_topic(settings.accel_topic)
+        for _, topic in topics_in(settings):
+            self.inputs.check_topic(topic)
         with self._stream.lock:
             self._stream.configure(settings)
             super().apply(settings)
+        self._watchdog.timer_period_ns = round(settings.max_gap / 2 * 1e9)
+        self._watchdog.reset()
+
+    def _watch(self) -> None:
+        self._outputs.count_subscribers()
+        with self._stream.lock:
+            if fault := self.inputs.why_unanswered():
+                self._outputs.send_fault(fault)
 
     def _on_zero_yaw(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         with self._stream.lock:
@@ -79,7 +93,6 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
 
     def _report(self) -> None:
         inputs, stream = self.inputs, self._stream
-        self._outputs.count_subscribers()
         inputs.refresh()
         now, age, body = time.monotonic(), inputs.age, stream.body
         period, self._reported_at = now - self._reported_at, now
@@ -89,8 +102,12 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             findings = [_NO_CLOCK] if is_late else []
             with stream.lock:
                 stream.reset_checks()
+        with stream.lock:
+            findings += inputs.waits.findings(self.settings.max_age)
+            has_data = inputs.why_unanswered() != Fault.NO_INPUT
         grace = _DISCOVERY_SECONDS if inputs.arrived_at == inputs.started_at else 0.0
-        if age > _NO_DATA_SECONDS + grace:
+        # If this report is late itself, it was the node that stood still, and samples may wait.
+        if age > _NO_DATA_SECONDS + grace and period < _NO_DATA_SECONDS:
             findings.insert(0, inputs.silence())
         samples = counts.samples
         figures = (
@@ -100,7 +117,9 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             f"{(samples - counts.valid_yaw) / max(samples, 1):.3f}",
             str(inputs.unreadable),
         )
-        self._diagnostics.report(findings, dict(zip(FIGURES, figures)), body.frame if body else "")
+        shares = {name + USED: f"{n / max(samples, 1):.3f}" for name, n in counts.aided.items()}
+        values = dict(zip(FIGURES, figures)) | shares
+        self._diagnostics.report(findings, values, body.frame if body else "", has_data)
 
     def _clock_is_silent(self, samples: int) -> bool:
         """Whether simulated time stands still while samples come."""
@@ -116,7 +135,9 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         if not (latest := self._stream.latest) or age > 1:
             return None
         lag_ns = self.get_clock().now().nanoseconds - latest.stamp_ns
-        return Lag(lag_ns / 1e9 - age, bool(self.count_publishers("/clock")))
+        return Lag(
+            lag_ns / 1e9 - age - self.inputs.waits.latest, bool(self.count_publishers("/clock"))
+        )
 
 
 def _work(node: FusedAnglesNode, stop: threading.Event) -> None:
@@ -124,6 +145,7 @@ def _work(node: FusedAnglesNode, stop: threading.Event) -> None:
         node.get_logger().warning(f"the sample path is {sample_path.STATUS}")
     for warning in unused_files(sys.argv, node.get_fully_qualified_name()):
         node.get_logger().warning(warning)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     executor.spin(node, node.inputs, stop)
 
 

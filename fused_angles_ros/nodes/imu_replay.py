@@ -1,5 +1,6 @@
 """The node imu_replay: a recording's IMU, the topics that go with it, and /clock."""
 
+import math
 import threading
 import time
 from typing import Any
@@ -17,15 +18,24 @@ from ..bags.playback import playback
 from ..bags.source import Source
 from ..bags.storage import BagError
 from ..errors import printable
-from .estimation.subscriptions import STATIC_QOS
-from .replay_settings import REPLAY_DEPTH, ReplaySettings
+from ..messages.streams import topics_in
+from .estimation.subscriptions import STATIC_QOS, message_class
+from .replay_settings import REPLAY_DEPTH, SHARED_WITH_THE_NODE, ReplaySettings
 from .runtime import process
 from .runtime.parameters import ConfiguredNode
 
 _LONGEST_PAUSE = 5.0
 """A longer step between stamps is a clock jump or a gap that nobody wants to sit through."""
 _SETTLE_SECONDS = 1.0
+_DISCOVERY_SECONDS = 5.0
 _CLOCK_HZ = 100
+
+
+def _wait_for_subscribers(publishers: list[Any], stop: threading.Event, seconds: float) -> None:
+    end = time.monotonic() + seconds
+    while not all(each.get_subscription_count() for each in publishers):
+        if stop.wait(process.POLL_SECONDS) or time.monotonic() > end:
+            return
 
 
 class ImuReplay(ConfiguredNode[ReplaySettings]):
@@ -46,18 +56,19 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
             self.get_logger().info(
                 printable(f"playing {source.topic or source.name}: {source.reason}")
             )
-            accel_topic = self.settings.accel_topic or source.spare_accelerometer
-            settings = Settings(
-                accel_topic=accel_topic, stamp_source=self.settings.stamp_source or "header"
-            )
-            if accel_topic:
-                self._others[accel_topic] = self.create_publisher(Imu, accel_topic, REPLAY_DEPTH)
+            given = {name: getattr(self.settings, name) for name in SHARED_WITH_THE_NODE}
+            given["accel_topic"] = self.settings.accel_topic or source.spare_accelerometer
+            settings = Settings(**{name: value for name, value in given.items() if value})
+            for stream, topic in topics_in(settings):
+                kind = message_class(stream.usual_type)
+                self._others[topic] = self.create_publisher(kind, topic, REPLAY_DEPTH)
             if static := source.static_message():
                 self._static.publish(static)
             if self.settings.wait_for_subscriber:
                 self.get_logger().info(f"waiting for a subscriber to {self._imu.topic_name}")
-                while not (self._imu.get_subscription_count() or stop.wait(process.POLL_SECONDS)):
-                    pass
+                _wait_for_subscribers([self._imu], stop, math.inf)
+                others = [self._others[topic] for _, topic in topics_in(settings)]
+                _wait_for_subscribers(others, stop, _DISCOVERY_SECONDS)
                 # The subscriber has yet to find us in turn, and to take in the mount.
                 stop.wait(_SETTLE_SECONDS)
             count = self._play_once(source, settings, stop)

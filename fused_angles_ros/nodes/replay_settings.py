@@ -1,5 +1,6 @@
 """The settings of a replay, for the node, the launch file and the demo."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 from ..attitude.declaration import Declared, SettingError, setting
 from ..attitude.parameter_file import read_parameters
 from ..attitude.settings import Settings
+from ..messages.streams import STREAMS
 
 REPLAY_DEPTH = 5000
-SHARED_WITH_THE_NODE = ("accel_topic", "stamp_source")
+SHARED_WITH_THE_NODE = (*STREAMS, "stamp_source")
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ class ReplaySettings(Declared):
         "", "Also play this topic. Empty: the recording's lone accelerometer, if it has one."
     )
     stamp_source: str = setting("", "As for fused_angles, to stamp and pace by. Empty: header.")
+    odometry_topic: str = setting("", "Also play this topic, as Odometry.")
+    mag_topic: str = setting("", "Also play this topic.")
+
+    @property
+    def other_topics(self) -> list[str]:
+        return [getattr(self, name) for name in STREAMS]
 
 
 def shared_in(params_file: str, node: str) -> dict[str, Any]:
@@ -34,12 +42,15 @@ def shared_in(params_file: str, node: str) -> dict[str, Any]:
     return {name: values[name] for name in SHARED_WITH_THE_NODE if name in values}
 
 
-def lossless_parameters(namespace: str = "") -> dict[str, Any]:
-    """What fused_angles needs, in this namespace, to follow a replay and miss no message."""
-    topic = "/".join(["", *filter(None, namespace.split("/")), "imu/data"])
-    prefix = f"qos_overrides.{topic}.subscription"
-    return {
-        "use_sim_time": True,
-        f"{prefix}.reliability": "reliable",
-        f"{prefix}.depth": REPLAY_DEPTH,
-    }
+def lossless_parameters(namespace: str = "", others: Iterable[str] = ()) -> dict[str, Any]:
+    """What fused_angles needs, in this namespace, to follow a replay and miss no message.
+
+    `others` are the topics beside the IMU's.
+    """
+    parameters: dict[str, Any] = {"use_sim_time": True, "max_age": 0.0}
+    for name in filter(None, ("imu/data", "/tf", *others)):
+        parts = [] if name.startswith("/") else namespace.split("/")
+        topic = "/".join(["", *filter(None, [*parts, *name.split("/")])])
+        parameters[f"qos_overrides.{topic}.subscription.reliability"] = "reliable"
+        parameters[f"qos_overrides.{topic}.subscription.depth"] = REPLAY_DEPTH
+    return parameters

@@ -24,7 +24,8 @@ BODY = swaying(6)
 EXPECTED = expected_fields(BODY, up_of(BODY))
 HEADER = (
     "time,stamp_ns,yaw,pitch,roll,hemisphere,tilt_axis,tilt_angle,yaw_rate,pitch_rate,roll_rate,"
-    "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static,tilt_std,yaw_unwrapped"
+    "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static,tilt_std,yaw_unwrapped,"
+    "yaw_std,gyro_bias_x,gyro_bias_y,gyro_bias_z"
 )
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
@@ -103,7 +104,7 @@ def test_of_several_topics_the_best_is_taken_or_all_are_listed(cli, tmp_path):
     full = bags.walk(1)
     raw = full._replace(has_orientation=~full.has_orientation)
     records = bags.imu_records(raw, "/imu/raw") + bags.imu_records(full, "/imu/data")
-    records += bags.imu_records(full, "/imu/body")  # Our own output is no rival.
+    records += bags.imu_records(full, "/imu/body")  # Our own output is no alternative.
     status, text = cli("analyze", bags.write_mcap(tmp_path / "a.mcap", records))
     assert status == 0 and "/imu/data (the best of 2: /imu/raw lacks an orientation)" in " ".join(
         text.split()
@@ -173,8 +174,7 @@ def test_every_real_recording_gives_the_angles_of_scipy(data, tmp_path):
         up, has_up = up_of(body), has_quat
         if source == "accelerometer":
             up, has_up = unit(acceleration), np.linalg.norm(acceleration, axis=1) >= 0.05 * 9.80665
-        # One's quaternion is 12° off at rest, and the other's heading drifts by 4 °/s.
-        if path.name in ("ardrone.bag", "xsens-two-topics.bag"):
+        if path.name == "ardrone.bag":  # Its quaternion is 12° off at rest.
             has_quat = has_quat & (np.asarray(table["yaw_valid"]) > 0)
             assert 0.25 < has_quat.mean() < 0.75
         assert_fields(table, {"yaw_valid": has_quat, "tilt_valid": has_up})

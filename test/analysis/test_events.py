@@ -3,6 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
+from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.balance import Monitor, State
 from fused_angles_ros.attitude.samples import select
@@ -95,3 +96,12 @@ def test_under_the_accelerometers_tilt_a_walk_from_the_start_is_not_a_body_that_
     samples = select(striding(16, 100, fall_at=12), slice(500, None))
     (fall,) = analyze(bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples)))["events"]
     assert (fall["type"], fall["direction"]) == ("fall", "front")
+
+
+@pytest.mark.parametrize(("end", "kind"), [(12.0, "near_fall"), (4.7, "fall")])
+def test_a_recording_that_ends_below_fallen_tilt_has_a_fall_only_if_it_ends_in_one(end, kind):
+    seconds = np.arange(0, end, 0.01)
+    samples = imu_of(Rotation.from_euler("y", np.interp(seconds, [4, 4.8], [0, 0.85])[:, None]))
+    fields = map(np.transpose, (samples.gyro, samples.acceleration))
+    events = from_arrays(seconds, *fields, tilt_source="filtered").summary["events"]
+    assert [event["type"] for event in events] == [kind]

@@ -66,3 +66,10 @@ def test_a_window_has_the_rows_of_the_whole_and_only_its_own_events(source, tmp_
     assert from_bag(bag, tilt_source=source, start=12, end=None).summary["events"] != []
     early = from_bag(bag, tilt_source=source, end=7).summary
     assert early["events"] == [] and early["largest_tilt"]["angle"] < 0.3
+
+
+def test_an_aid_whose_times_go_back_is_refused():
+    seconds, zeros = np.arange(100) / 100, np.zeros((100, 3))
+    spiked = np.where(np.arange(100) == 30, 40, seconds)
+    with pytest.raises(ValueError, match=r"go back from 40 to 0\.31 at index 31"):
+        from_arrays(seconds, zeros, zeros + 5, odometry=(spiked, zeros))

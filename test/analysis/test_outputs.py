@@ -8,6 +8,9 @@ import sys
 import pytest
 
 import bag_files as bags
+from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.attitude.settings import Settings
+from vendors import vendor_records
 
 KINDS = ("csv", "parquet", "bag", "json", "report")
 
@@ -92,3 +95,23 @@ def test_the_sample_can_be_analysed_and_is_not_overwritten(cli, tmp_path):
     assert cli("sample", tmp_path / "sample")[0] == 0
     assert cli("sample", tmp_path / "sample")[0] == 1
     assert "4800 in 24.00 s at 200.0 Hz" in cli("analyze", tmp_path / "sample")[1]
+
+
+def test_the_bag_says_no_input_in_a_gap(tmp_path, bag_libraries):
+    from rosbags.highlevel import AnyReader
+
+    records = bags.imu_records(bags.walk(4))
+    bag = bags.write_mcap(tmp_path / "a.mcap", records[:100] + records[200:])
+    analyze(bag, Settings(tilt_source="orientation"), outputs={"bag": tmp_path / "b"})
+    with AnyReader([tmp_path / "b"]) as reader:
+        topic = [each for each in reader.connections if each.topic == "/attitude"]
+        sent = [reader.deserialize(data, each.msgtype) for each, _, data in reader.messages(topic)]
+    assert [each.faults for each in sent] == [0] * 100 + [sent[0].NO_INPUT] + [0] * 200
+    assert sent[100].orientation == sent[99].orientation and not sent[100].tilt_valid
+
+
+def test_tick_without_a_counter_is_named(tmp_path, bag_libraries):
+    records = vendor_records("unitree_hg/msg/IMUState", bags.walk(2))
+    summary = analyze(bags.write_mcap(tmp_path / "a.mcap", records), Settings(stamp_source="tick"))
+    (finding,) = (each for each in summary["findings"] if each["code"] == "no_tick")
+    assert "unitree_g1_torso.yaml" in finding["message"]

@@ -45,7 +45,9 @@ def test_a_gyro_at_400_hz_and_an_accelerometer_at_250(cli, tmp_path):
     stream, live = Stream(Settings(**settings)), []
     for _, topic, sample in messages:
         if topic == "/camera/accel":
-            stream.accelerometer = sample
+            stream.companions.add(
+                ("accel_topic", "accel"), sample.stamp_ns, 0, (*sample.acceleration, 0.0)
+            )
         else:
             live.append(stream.step("imu_link", sample, 0))
     assert_same(angles, live)

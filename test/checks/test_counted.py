@@ -6,10 +6,10 @@ from scipy.spatial.transform import Rotation
 
 from drivers import findings
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.checks.evidence.spans import SpanBuilder, SpanHistory
+from fused_angles_ros.checks.evidence.windows import WindowBuilder, WindowHistory
 from motion import frozen, striding
 from reference import G, batch, imu_of, stamps
-from scoring import graded
+from scoring import estimate, graded
 
 
 def test_stamp_faults_are_counted():
@@ -39,16 +39,18 @@ def test_what_the_guards_catch_is_named_and_leads_to_no_cure():
 def test_the_flat_peak_of_a_gyro_with_two_decimals_is_no_limit(size):
     time = np.arange(5000) / 500
     good = graded(imu_of(Rotation.from_euler("ZYX", np.sin(np.outer(time, [1, 2, 3])) * size), 500))
-    assert findings(good._replace(gyro=tuple(np.round(good.gyro, 2)))) == {}
+    coarse = good._replace(gyro=tuple(np.round(good.gyro, 2)))
+    assert findings(coarse) == {} and estimate(coarse).rates_valid.all()
 
 
 def test_a_long_recording_is_kept_as_pieces_from_all_of_it():
-    condenser, history = SpanBuilder(0.25), SpanHistory(Settings())
+    condenser, history = WindowBuilder(0.25), WindowHistory(Settings())
     for part in np.split(stamps(100_000, 10), 20):
-        history.add(condenser.add(batch(part, [0, 0, 0, 1], [0, 0, 0], [0, 0, G]), 0 * part))
-    spans = history.spans
-    assert 3000 <= len(spans.time) <= 6000 and np.ptp(spans.time) > 9600
-    assert (np.isnan(spans.seconds[1:]) == (np.diff(spans.time) > 1)).all()
+        samples = batch(part, [0, 0, 0, 1], [0, 0, 0], [0, 0, G])
+        history.add(condenser.add(samples, 0 * part, {}), {})
+    windows = history.windows
+    assert 3000 <= len(windows.time) <= 6000 and np.ptp(windows.time) > 9600
+    assert (np.isnan(windows.seconds[1:]) == (np.diff(windows.time) > 1)).all()
 
 
 SECONDS = np.arange(3000) / 200

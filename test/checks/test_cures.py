@@ -174,3 +174,13 @@ def test_a_cheap_imus_errors_lead_to_no_other_cure(seed):
     assert findings(cheap) == {}
     for quirk in ("leaning start", "clockwise"):
         assert cured(sent(cheap, quirk)) == ({"yaw_source": "filtered"}, {})
+
+
+@pytest.mark.parametrize("heading", [0.8, 2.0, 3.0])
+def test_rates_in_the_worlds_axes_are_not_blamed_on_the_quaternion(heading):
+    body = Rotation.from_euler("z", heading) * body_of(WALK)
+    gyro = body.apply(np.transpose(WALK.gyro))
+    samples = WALK._replace(orientation=tuple(body.as_quat().T), gyro=tuple(gyro.T))
+    found = findings(samples, tilt_source="filtered")
+    assert any(code.startswith("gyro_") for code in found)
+    assert not any(code.startswith("orientation_") for code in found)

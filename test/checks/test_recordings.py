@@ -50,8 +50,8 @@ def test_healthy_simulated_runs_whole_and_in_pieces(data, grade):
         ),
         ("ardrone.bag", "gaps not_quasi_static often_invalid", "gaps"),
         ("phidgets-upside-down.bag", "no_orientation upside_down not_quasi_static", "upside_down"),
-        ("husky-sideways.bag", "not_quasi_static", ""),
-        ("xsens-two-topics.bag", "not_quasi_static often_invalid", ""),
+        ("husky-sideways.bag", "not_quasi_static heading_disagrees", ""),
+        ("xsens-two-topics.bag", "not_quasi_static heading_disagrees", ""),
         ("gazebo-jazzy", "not_quasi_static", ""),
     ],
 )

@@ -1,6 +1,8 @@
 """What users type, and what they mean by it."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,7 +38,8 @@ def test_a_boolean_flag_before_the_bag_and_the_shipped_settings(cli, sample):
     assert "upside_down" in cli("analyze", "--invert-acceleration", sample)[1]
     assert "upside_down" not in cli("analyze", "--invert-acceleration", "false", sample)[1]
     for file in (ROOT / "config").iterdir():
-        status, text = cli("analyze", sample, "--params-file", file)
+        frame = ["--base-frame", "base_link"] * ("torso" in file.name)  # Its mount is from TF.
+        status, text = cli("analyze", sample, "--params-file", file, *frame)
         assert status == 0 and (file.name == "default.yaml" or "findings: none" in text)
 
 
@@ -69,3 +72,10 @@ def test_batch_finds_the_bags_in_a_folder_and_lists_falls_first(cli, sample, tmp
     page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
     assert page.index("walk.html") < page.index("broken") < page.index("aaa.html")
     assert '"./%3Cb%3E%231.html">&lt;b&gt;#1<' in page and (tmp_path / "out/<b>#1.html").exists()
+
+
+def test_a_full_standard_output_is_a_plain_error(tmp_path, bag_libraries):
+    command = [sys.executable, "-m", "fused_angles_ros.cli", "sample", tmp_path / "a"]
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == 1 and result.stderr.count("\n") == 1 and "space" in result.stderr

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bag_files as bags
-from fused_angles_ros.attitude.sample_path import TickClock
+from fused_angles_ros.attitude.sample_path import Stamper
 from fused_angles_ros.attitude.samples import Angles, rows
 from motion import degrees_off, striding
 from reference import START_NS
@@ -18,8 +18,8 @@ TRUE_NS = START_NS + TICKS * 10**6
 
 
 def stamped(ticks, arrival_ns):
-    clock = TickClock()
-    return np.array(list(map(clock.stamp, ticks.tolist(), arrival_ns.tolist())))
+    stamp = Stamper("tick").stamp
+    return np.array([stamp(0, *each) for each in zip(ticks.tolist(), arrival_ns.tolist())])
 
 
 def stalled(true_ns, seconds=0.2):
@@ -65,3 +65,10 @@ def test_a_bag_whose_recorder_stalled(robot, kind, cli, tmp_path):
     table = pandas.read_csv(tmp_path / "a.csv")
     angles = Angles(*(table[field].to_numpy() for field in Angles._fields))
     assert angles.tilt_valid[250:].all() and degrees_off(angles, walk)[250:].max() < 2
+
+
+@pytest.mark.parametrize("hertz", [1050, 2000, 4300])
+def test_messages_that_share_a_tick_get_stamps_that_advance(hertz):
+    true_ns, stamper = np.arange(3 * hertz) * 10**9 // hertz, Stamper("tick")
+    stamps = [stamper.stamp(0, 50 + at // 10**6, 10**18 + at) for at in true_ns.tolist()]
+    assert (np.diff(stamps) > 0).all() and abs(np.array(stamps) - 10**18 - true_ns).max() < 1.1e6

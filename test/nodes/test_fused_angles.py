@@ -106,8 +106,11 @@ def test_a_wrong_output_is_an_error_and_stale_stamps_have_a_cure(rig, ros):
     assert re.search(r"ERROR.*several_imus.*ros__parameters: {imu_frame: hip}", rig.log)
     assert "{stamp_source: arrival}" in rig.status()["stale_stamps"]
     assert rig.set("imu_frame", "hip").successful and rig.set("stamp_source", "arrival").successful
-    start = len(rig.diagnostics)
-    rig.wait(lambda: len(rig.diagnostics) >= start + 5, send)
+    # Slowly, so that a pause of this process on a busy machine is no gap in the arrivals.
+    rig.node.create_timer(0.2, lambda: rig.driver.publish(ros.imu_message(BODY, START_NS, "hip")))
+    assert rig.set("max_gap", 2.0).successful
+    start, answers = len(rig.diagnostics), len(rig.angles)
+    rig.wait(lambda: len(rig.diagnostics) >= start + 5 and len(rig.angles) >= answers + 20)
     assert rig.diagnostics[-1].status[0].message == "ok"
     assert {message.header.frame_id for message in rig.angles[-20:]} == {"hip"}
     assert abs(ros.stamp_of(rig.angles[-1]) - rig.node.get_clock().now().nanoseconds) < 10**10

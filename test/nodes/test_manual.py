@@ -60,6 +60,8 @@ def test_the_ros2_commands(rig, run, tmp_path, bag_libraries, page):
         process, output = run(*(word.replace(SHARE, str(manual.ROOT)) for word in words))
         if "watch" in words:
             rig.wait(lambda output=output: "pitch" in output() and " Hz" in output())
+        elif "fused_angles_node" in words:
+            rig.wait(lambda: rig.node.count_publishers("/fused_angles"))
         elif "fused_angles.launch.py" in words and "--show-args" not in words:
             rig.wait(lambda output=output: "process started" in output())
             rig.wait(lambda: rig.node.count_publishers("/fused_angles"))

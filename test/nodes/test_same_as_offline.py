@@ -1,13 +1,14 @@
 import subprocess
 from collections import defaultdict
 from importlib import import_module
+from itertools import islice
 
 import pytest
 
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.samples import Angles
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.messages.definitions import ANGLES_TYPE, typestore
+from fused_angles_ros.messages.definitions import ANGLES_TYPE, ATTITUDE_TYPE, typestore
 from reference import assert_fields
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
@@ -20,6 +21,11 @@ def numbers(message):
     if isinstance(message, (str, int, float)):
         return [message]
     return [value for part in message for value in numbers(part)]
+
+
+def last_answer(messages):
+    """In a list. An Attitude goes on after the recording's end, with a fault."""
+    return list(islice((each for each in reversed(messages) if not getattr(each, "faults", 0)), 1))
 
 
 @pytest.mark.parametrize("source", ["accelerometer", "filtered"])
@@ -35,6 +41,7 @@ def test_the_csv_and_the_bag_hold_what_the_node_published(
     yaw_source = "filtered" if source == "filtered" else "orientation"
     settings = {"base_frame": "base_link", "tilt_source": source, "yaw_source": yaw_source}
     kinds = {"/imu/body": ros.Imu, "/projected_gravity": Vector3Stamped, "/tf": ros.TFMessage}
+    kinds["/attitude"] = ros.Attitude
     others = {topic: rig.collect(kind, topic) for topic, kind in kinds.items()}
     live = replayed(bag, 8851, **settings)
     analyze(bag, Settings(**settings), outputs={"csv": tmp_path / "a.csv", "bag": tmp_path / "b"})
@@ -52,7 +59,7 @@ def test_the_csv_and_the_bag_hold_what_the_node_published(
     assert_fields(ros.fields_of(stored["/fused_angles"]), ros.fields_of(live))
     for topic, sent in others.items():
         last = numbers(stored[topic][-1])
-        rig.wait(lambda s=sent, n=last: s and numbers(s[-1]) == pytest.approx(n, abs=1e-9))
+        rig.wait(lambda s=sent, n=last: numbers(last_answer(s)) == pytest.approx(n, abs=1e-9))
     assert len(stored["/imu/body"]) == 8851 and stored["/tf_static"]
 
 
@@ -60,8 +67,10 @@ def test_the_definition_in_written_bags_is_that_of_the_message(ros):
     from ament_index_python import get_package_share_path
     from rosbags.typesys import get_types_from_msg
 
-    text = (get_package_share_path("fused_angles_ros") / "msg/FusedAngles.msg").read_text()
-    assert get_types_from_msg(text, ANGLES_TYPE)[ANGLES_TYPE] == typestore().fielddefs[ANGLES_TYPE]
+    for kind in (ANGLES_TYPE, ATTITUDE_TYPE):
+        package, _, file = kind.partition("/")
+        text = (get_package_share_path(package) / f"{file}.msg").read_text()
+        assert get_types_from_msg(text, kind)[kind] == typestore().fielddefs[kind]
     assert list(ros.FusedAngles.get_fields_and_field_types())[1:] == list(Angles._fields[1:])
 
 

@@ -130,7 +130,7 @@ def test_samples_go_on_in_another_thread_while_the_checks_judge():
     findings, counts = stream.review()
     assert counted + counts.samples == len(given)
     assert [finding.cure for finding in findings] == [{"gyro_unit": "deg/s"}]
-    assert np.nansum(stream.evidence()[0].history.spans.seconds) == pytest.approx(25, abs=0.21)
+    assert np.nansum(stream.evidence()[0].history.windows.seconds) == pytest.approx(25, abs=0.21)
 
 
 def test_an_exception_in_a_check_is_reported_and_the_angles_go_on(monkeypatch):

@@ -75,6 +75,9 @@ def test_the_launch_calls(line, rig, run, tmp_path, bag_libraries):
         rig.wait(
             lambda: answers and answers[-1].tilt_source == ros.FusedAngles.TILT_SOURCE_FILTERED
         )
+    elif "/lowstate" in line:
+        rig.connect(topic="/lowstate")
+        assert rig.ask(ros.imu_message(Rotation.identity())).header.frame_id == "pelvis"
     else:
         rig.connect()
         answer = rig.ask(ros.imu_message(Rotation.identity(), frame="base_link"))

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ... import rotations
+from ...attitude.mount import IDENTITY
 from ...attitude.samples import Angles
 from ...attitude.settings import Settings
 from ...bags.feed import Feed
@@ -17,6 +19,7 @@ from ...rotations import formulas
 from ...rotations.backends import ARRAY, Components
 from ..parts import Part, Window, parts
 from .alignment import find_offset
+from .marker_offset import find_marker_offset
 
 _YAW_SOURCES = {
     "accelerometer": "orientation",
@@ -24,6 +27,7 @@ _YAW_SOURCES = {
     "filtered": "filtered",
     "smoothed": "filtered",
 }
+_NOTABLE_TURN = math.radians(1)
 _SENSOR_DELAY_NS = 10_000_000
 """A smaller offset is the sensor's own delay, which a controller suffers too. It stays in."""
 
@@ -68,20 +72,44 @@ def _errors(inside: Iterable[Part], cursor: Cursor) -> dict[str, Any]:
 
 
 class Comparison:
-    def __init__(self, source: Source, settings: Settings, name: str) -> None:
+    def __init__(self, source: Source, settings: Settings, name: str, aligns: bool) -> None:
+        """If it `aligns`, it takes the truth's fixed rotation and all of its lag out."""
         self._source, self._settings, self._truth = source, settings, Truth(source, name)
         self._found_ns = find_offset(self._parts("accelerometer"), self._truth)
-        self._offset_ns = self._found_ns or 0
-        if abs(self._offset_ns) <= _SENSOR_DELAY_NS:
-            self._offset_ns = 0
+        found_ns = self._found_ns or 0
+        self._plain_ns = found_ns if abs(found_ns) > _SENSOR_DELAY_NS else 0
+        self._aligns, self._offset_ns = aligns, found_ns if aligns else self._plain_ns
+        cursor = Cursor(self._truth, found_ns)
+        self._turn, self._misreading = find_marker_offset(self._parts("smoothed"), cursor)
+
+    @property
+    def hints(self) -> list[str]:
+        if self._misreading:
+            return [
+                f"The truth's quaternion most likely {self._misreading}. Correct it, or the names "
+                "of its columns, before you rely on the errors."
+            ]
+        angle = rotations.quat_distance(self._turn or IDENTITY, IDENTITY)
+        if self._aligns or angle < _NOTABLE_TURN:
+            return []
+        return [
+            f"The truth's axes are turned by {math.degrees(angle):.1f}° against the body's, which "
+            "adds to the errors. If its markers sit askew, --align-truth takes that out."
+        ]
 
     def cursor(self) -> Cursor:
-        return Cursor(self._truth, self._offset_ns)
+        return Cursor(self._truth, self._offset_ns, (self._aligns and self._turn) or IDENTITY)
 
     def result(self, window: Window) -> dict[str, Any]:
+        def errors_of(name: str, cursor: Cursor) -> dict[str, Any]:
+            return _errors(window.from_start(window.up_to_end(self._parts(name))), cursor)
+
         sources = {}
         for name, yaw_source in _YAW_SOURCES.items():
-            errors = _errors(window.from_start(window.up_to_end(self._parts(name))), self.cursor())
+            errors = errors_of(name, self.cursor())
+            if self._aligns:
+                plain = Cursor(self._truth, self._plain_ns)
+                errors["tilt_rms_before"] = errors_of(name, plain)["tilt_rms"]
             if not errors["samples"]:
                 raise BagError(
                     f"The truth {self._truth.name!r} has no valid quaternion at any of the IMU's "
@@ -94,6 +122,16 @@ class Comparison:
             "time_offset": None if self._found_ns is None else self._found_ns / 1e9,
             "offset_applied": bool(self._offset_ns),
             "sources": sources,
+            "alignment": self._alignment() if self._aligns else None,
+        }
+
+    def _alignment(self) -> dict[str, Any]:
+        if not self._turn:
+            return {"rotation": None, "rpy": None, "angle": None}
+        return {
+            "rotation": list(self._turn),
+            "rpy": list(map(float, rotations.euler_from_quat(self._turn)))[::-1],
+            "angle": float(rotations.quat_distance(self._turn, IDENTITY)),
         }
 
     def _parts(self, name: str) -> Any:

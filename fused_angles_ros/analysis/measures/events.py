@@ -23,6 +23,7 @@ class Falls:
         self._open: dict[str, Any] = {}
         self._first_tilt: float | None = None
         self._starts_down = False
+        self._is_still = False
 
     @property
     def starts_lying(self) -> bool:
@@ -35,6 +36,9 @@ class Falls:
 
     @property
     def events(self) -> list[dict[str, Any]]:
+        if self._open and self._open["peak_tilt"] < self._settings.fallen_tilt and self._is_still:
+            self._open["type"] = "near_fall"  # The recording ends in a lean, and not in a fall.
+
         def counts(event: dict[str, Any]) -> bool:
             if event is self._events[0] and self._starts_down:
                 return not self.starts_lying
@@ -55,6 +59,8 @@ class Falls:
                 self._change(part, index, state, direction.name.lower())
                 start, self._state = index, state
         self._extend(part, start, len(part.elapsed))
+        rate = np.hypot(part.angles.pitch_rate[-1], part.angles.roll_rate[-1])
+        self._is_still = rate <= self._settings.rest_rate
         return self._events[known:]
 
     def _change(self, part: Part, index: int, state: State, side: str) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...attitude.derived import aid_bits
+from ...attitude.settings import Settings
 from ..parts import Part
 
 _FLAGS = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
@@ -17,7 +19,9 @@ FLAG_OF = {
 
 
 class Statistics:
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
+        self._aid_bits = aid_bits(settings)
+        self._aided = dict.fromkeys(self._aid_bits, 0)
         self.samples = 0
         self.flagged = dict.fromkeys(_FLAGS, 0)
         self._start = self._duration = 0.0
@@ -32,6 +36,8 @@ class Statistics:
         self._duration = max(self._duration, float(part.elapsed.max()) - self._start)
         for flag in _FLAGS:
             self.flagged[flag] += int(np.count_nonzero(getattr(angles, flag)))
+        for name, bit in self._aid_bits.items():
+            self._aided[name] += int(np.count_nonzero(part.estimate.aids & bit))
         for name, flag in FLAG_OF.items():
             values = getattr(angles, name)[getattr(angles, flag)]
             low, high = self._ranges[name]
@@ -58,6 +64,7 @@ class Statistics:
             "duration": self._duration,
             "rate": (self.samples - 1) / self._duration if self._duration else None,
             "shares": {flag: count / self.samples for flag, count in self.flagged.items()},
+            "aids": {name: count / self.samples for name, count in self._aided.items()},
             "angles": {name: figures(name) for name in FLAG_OF},
             "largest_tilt": self._largest if self.flagged["tilt_valid"] else None,
         }

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.derived import body_covariances, body_imu, projected_gravity
+from ...attitude.derived import body_covariances, body_imu, fixed_covariances, projected_gravity
 from ...attitude.frames import Frames, chain
-from ...attitude.samples import select
+from ...attitude.samples import Fault, joined, select, unanswered
 from ...attitude.settings import Settings
 from ...bags.formats.writer import BagWriter, Rows
 from ...bags.source import Source
 from ...messages import wire
 from ...messages.arrays import packed_rows
-from ...messages.definitions import ANGLES_TYPE
+from ...messages.definitions import ANGLES_TYPE, ATTITUDE_TYPE
 from ...messages.transforms import links_packing
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
@@ -25,8 +25,11 @@ _CHUNK_SAMPLES = 4096
 
 
 class BagSink(Sink):
+    needs_attitudes = True
+
     def __init__(self, path: Path, settings: Settings, source: Source) -> None:
         self._settings, self._frames = settings, Frames(settings)
+        self._last: tuple = ()
         source.reads_covariances = True
         self._static, self._writer = source.static_message(), BagWriter(path)
 
@@ -53,14 +56,18 @@ class BagSink(Sink):
         if self._static:
             yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
             self._static = b""
+        yield self._silences(part)
         sample, mount = body_imu(ARRAY, part.estimate), part.mounted.body.mount
         if part.mounted.motion:
             mount = formulas.multiply(part.mounted.motion.turn, mount)
-        variances = list(body_covariances(part.estimate, self._settings, mount, imu.covariances))
+        fixed = fixed_covariances(self._settings, mount, imu.covariances)
+        variances = body_covariances(ARRAY, part.estimate, self._settings, fixed)
         gravity = projected_gravity(ARRAY, angles)
         for code, body in part.mounted.bodies.items():
             mine, frame = imu.frame == code, body.frame
             yield rows("/fused_angles", ANGLES_TYPE, wire.angles_packing(frame, angles), mine)
+            packing = wire.attitude_packing(frame, angles.stamp_ns, part.estimate.attitude)
+            yield rows("/attitude", ATTITUDE_TYPE, packing, mine)
             yield rows("/imu/body", wire.IMU_TYPE, wire.imu_packing(frame, sample, variances), mine)
             packing = wire.vector_packing(frame, angles.stamp_ns, gravity)
             yield rows("/projected_gravity", wire.VECTOR_TYPE, packing, mine & angles.tilt_valid)
@@ -70,6 +77,16 @@ class BagSink(Sink):
                 links = chain(ARRAY, self._settings.tf_mode, frame, sent, has_yaw)
                 data = packed_rows(links_packing(sent.stamp_ns, links), len(index))
                 yield Rows("/tf", wire.TF_TYPE, imu.log_ns[index], data)
+
+    def _silences(self, part: Part) -> Rows:
+        """One Attitude for each gap, at the time at which the node would have noticed it."""
+        latest = part.mounted.imu.log_ns, part.angles.stamp_ns, part.estimate.attitude
+        latest = joined(self._last, latest) if self._last else latest
+        self._last, gap_ns = select(latest, [-1]), round(self._settings.max_gap * 1e9)
+        log_ns, stamp_ns, values = select(latest, np.flatnonzero(np.diff(latest[0]) > gap_ns))
+        values = unanswered(values, Fault.NO_INPUT)
+        packing = wire.attitude_packing(part.mounted.body.frame, stamp_ns + gap_ns, values)
+        return Rows("/attitude", ATTITUDE_TYPE, log_ns + gap_ns, packed_rows(packing, len(log_ns)))
 
     def _due(self, part: Part) -> np.ndarray:
         """Only a sample that enters another period, or goes back, has to be asked about."""

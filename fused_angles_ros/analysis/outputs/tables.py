@@ -1,12 +1,13 @@
 """The outputs for other programs: CSV, Parquet and JSON."""
 
 import json
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...attitude.threads import Calls
 from ...errors import require
 from ...messages.definitions import FIELD_TYPES
 from ..parts import Part, Unwrapper
@@ -19,7 +20,10 @@ COLUMNS = {
     **{name: kind.replace("bool", "uint8") for name, kind in FIELD_TYPES.items()},
     "tilt_std": "float64",
     "yaw_unwrapped": "float64",
+    "yaw_std": "float64",
+    **{f"gyro_bias_{axis}": "float64" for axis in "xyz"},
 }
+_OPTIONAL = "tilt_std", "yaw_std"
 _ROW_GROUP = 2**17
 
 
@@ -33,13 +37,29 @@ class Tables:
         self._unwrap = Unwrapper()
 
     def __call__(self, part: Part) -> Any:
-        stamp_ns = part.angles.stamp_ns
-        columns = ((stamp_ns - part.first_ns) / 1e9, *part.angles)
-        arrays = [np.asarray(column, kind) for column, kind in zip(columns, COLUMNS.values())]
-        std = np.broadcast_to(part.estimate.tilt_std, stamp_ns.shape)
-        arrays.append(self.arrow.array(std, mask=np.isnan(std)))
-        arrays.append(self._unwrap(part.angles.yaw))
-        return self.arrow.table(arrays, schema=self.schema)
+        stamp_ns, estimate = part.angles.stamp_ns, part.estimate
+        columns = (
+            (stamp_ns - part.first_ns) / 1e9,
+            *part.angles,
+            estimate.tilt_std,
+            self._unwrap(part.angles.yaw),
+            estimate.yaw_std,
+            *estimate.gyro_bias,
+        )
+        arrays = [
+            self._array(name, np.broadcast_to(column, len(stamp_ns)))
+            for name, column in zip(COLUMNS, columns)
+        ]
+        return self.arrow.Table.from_arrays(arrays, schema=self.schema)
+
+    def _array(self, name: str, column: np.ndarray) -> Any:
+        """From its bytes. pyarrow's own conversion would load pandas, which is slow."""
+        values = np.ascontiguousarray(column, COLUMNS[name])
+        present = None
+        if name in _OPTIONAL:
+            present = self.arrow.py_buffer(np.packbits(~np.isnan(values), bitorder="little"))
+        buffers = [present, self.arrow.py_buffer(values)]
+        return self.arrow.Array.from_buffers(self.schema.field(name).type, len(values), buffers)
 
 
 class CsvSink(Sink):
@@ -65,17 +85,22 @@ class ParquetSink(Sink):
             file = stack.enter_context(path.open("wb"))
             writer = parquet.ParquetWriter(file, self._table.schema, use_dictionary=False)
             self._writer = stack.enter_context(writer)
+            self._writing: Calls[None] = stack.enter_context(closing(Calls(depth=1)))
             self._open = stack.pop_all()
 
     def add(self, part: Part) -> None:
         self._waiting.append(self._table(part))
         if len(self._waiting) >= 256 or sum(map(len, self._waiting)) >= _ROW_GROUP:
-            self.finish({})
+            self._write(is_last=False)
 
     def finish(self, summary: dict[str, Any]) -> None:
+        self._write(is_last=True)
+
+    def _write(self, is_last: bool) -> None:
         if self._waiting:
-            self._writer.write_table(self._table.arrow.concat_tables(self._waiting))
-            self._waiting.clear()
+            table, self._waiting = self._table.arrow.concat_tables(self._waiting), []
+            self._writing.start(None, self._writer.write_table, table)
+        list(self._writing.ended(is_last))
 
     def close(self) -> None:
         self._open.close()

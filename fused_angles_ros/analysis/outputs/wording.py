@@ -63,9 +63,36 @@ def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("samples", samples),
         ("angles", f"of the frame {frames}, with tilt_source {summary['settings']['tilt_source']}"),
         ("valid", f"{', '.join(valid)}; quasi-static {_percent(shares['quasi_static'])}"),
+        *_gait(summary),
+        *_aids(summary),
         *_choices(summary),
         *_truth_remarks(summary),
     ]
+
+
+def _gait(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    if not (gait := summary["gait"]):
+        return []
+    pitch, roll = (
+        f"{name} {degrees(gait[name + '_mean']):+.1f}° ± {degrees(gait[name + '_std']):.1f}°"
+        for name in ("pitch", "roll")
+    )
+    seconds = summary["mean_stride"]["seconds"]
+    return [
+        ("gait", f"{gait['stride_hz']:.2f} strides a second, {pitch}, {roll}, in {seconds:.0f} s")
+    ]
+
+
+def _aids(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """The quaternion is an aid only across holes, so it is left out unless there were any."""
+    shares = {
+        name: share for name, share in summary["aids"].items() if share or name != "orientation"
+    }
+    text = ", ".join(f"{name} {_percent(share)}" for name, share in shares.items())
+    for aid, setting in (("odometry", "tilt_source"), ("magnetometer", "yaw_source")):
+        if aid in shares and summary["settings"][setting] not in ("filtered", "smoothed"):
+            text += f"; the {aid} changes no angle unless {setting} is filtered"
+    return [("aids used", text)]
 
 
 def inferred(summary: dict[str, Any]) -> list[tuple[str, str]]:
@@ -74,7 +101,10 @@ def inferred(summary: dict[str, Any]) -> list[tuple[str, str]]:
         return []
     settings = summary["settings"]
     units = f"gravity is {settings['gravity']:g} and gyro_unit is {settings['gyro_unit']}"
-    return [("read as", "; ".join([*summary["inferred"], units]))]
+    rows = [("read as", "; ".join([*summary["inferred"], units]))]
+    if left_out := [f"{count} ({reason})" for reason, count in summary["left_out"].items()]:
+        rows.append(("rows left out", ", ".join(left_out)))
+    return rows
 
 
 def angle_rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
@@ -106,7 +136,24 @@ def _truth_remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
         )
         text = f"Its clock reads {offset:+.4f} s against the IMU's. That {fate}."
     count = truth["sources"]["filtered"]["samples"]
-    return [("truth", f"{truth['name']}, at {count} of the samples. {text}")]
+    rows = [("truth", f"{truth['name']}, at {count} of the samples. {text}")]
+    return rows + ([("aligned", _alignment(truth))] if truth["alignment"] else [])
+
+
+def _alignment(truth: dict[str, Any]) -> str:
+    text = "The motion is too poor to show the truth's fixed rotation, so none is taken out."
+    if rpy := truth["alignment"]["rpy"]:
+        roll, pitch, yaw = (f"{degrees(angle):.2f}°" for angle in rpy)
+        text = (
+            f"The body is turned by {degrees(truth['alignment']['angle']):.2f}° in the truth's "
+            f"axes (roll {roll}, pitch {pitch}, yaw {yaw}), which is taken out."
+        )
+    changes = (
+        f"{name} {degrees(each['tilt_rms_before']):.2f}° to {degrees(each['tilt_rms']):.2f}°"
+        for name, each in truth["sources"].items()
+        if None not in (each["tilt_rms_before"], each["tilt_rms"])
+    )
+    return f"{text} The tilt's RMS error before and after: {', '.join(changes)}."
 
 
 def event_name(event: dict[str, Any]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...errors import printable
 
+_CONFIG = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -23,6 +24,7 @@ th {{ color: #555; font-weight: 600; white-space: nowrap }}
 .falls {{ display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)) }}
 @media (max-width: 900px) {{ .plots, .falls {{ grid-template-columns: minmax(0, 1fr) }} }}
 .numbers td {{ text-align: right }}
+.wide {{ overflow-x: auto; white-space: nowrap }} .wide tr:first-child {{ font-weight: 600 }}
 .verdict {{ font-size: 1.1em; border-left: 4px solid #999; padding: .6em 1em }}
 .alarm {{ background: #fdecea; border-color: #c62828 }} .odd {{ background: #fff6dd }}
 .good {{ background: #eaf6ec; border-color: #2e933c }}
@@ -46,6 +48,11 @@ def table(rows: Iterable[tuple[Any, ...]]) -> str:
         for head, *rest in rows
     )
     return f"<table>{''.join(lines)}</table>"
+
+
+def plot(figure: Any, name: str, script: bool = False) -> str:
+    """The first on a page must bring Plotly's script."""
+    return figure.to_html(full_html=False, include_plotlyjs=script, config=_CONFIG, div_id=name)
 
 
 def page(title: str, *parts: str) -> str:

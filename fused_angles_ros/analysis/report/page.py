@@ -10,13 +10,7 @@ from ..outputs.kinds import Sink
 from ..parts import Part
 from .charts import Charts
 from .curves import MOST_CLOSE_UPS, Curves
-from .html import page, table, text
-
-_CONFIG = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
-
-
-def _html(figure: Any, name: str, script: bool = False) -> str:
-    return figure.to_html(full_html=False, include_plotlyjs=script, config=_CONFIG, div_id=name)
+from .html import page, plot, table, text
 
 
 def _verdict(summary: dict[str, Any]) -> str:
@@ -39,7 +33,7 @@ class Report(Sink):
         numbers = (wording.angle_rows(summary), wording.truth_rows(summary))
         falls = [
             f"<div><strong>{text(wording.event_text(event))}</strong>"
-            f"{_html(charts.close_up(event, columns, summary), f'fall-{number}')}</div>"
+            f"{plot(charts.close_up(event, columns, summary), f'fall-{number}')}</div>"
             for number, (event, columns) in enumerate(
                 self._curves.close_up_tables(summary["events"])
             )
@@ -56,8 +50,8 @@ class Report(Sink):
             *(f'<div class="numbers">{table(rows)}</div>' for rows in numbers if rows),
             "</div>",
             '<div class="plots">',
-            _html(charts.over_time(summary), "time", script=True),
-            _html(charts.lean(), "path"),
+            plot(charts.over_time(summary), "time", script=True),
+            plot(charts.lean(), "path"),
             "</div><p>Drag to zoom, and double-click to zoom out. A long recording is thinned",
             "to the lowest and highest sample of each short stretch. The yaw is unwrapped, and the",
             "sensors are in the driver's own units and axes.</p>",

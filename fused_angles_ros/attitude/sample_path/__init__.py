@@ -32,12 +32,22 @@ IS_COMPILED = not _REASON
 STATUS = "compiled" if IS_COMPILED else f"uncompiled, and so slow ({_REASON})"
 
 if TYPE_CHECKING or not IS_COMPILED:
+    from .buffer import Buffer
     from .falls import FallDetector
     from .filter.tuning import Tuning
     from .path import SamplePath
     from .sensor import Sensor
-    from .tick import TickClock
+    from .stamper import Stamper
 else:
-    from ..._sample_path import FallDetector, SamplePath, Sensor, TickClock, Tuning
+    from ..._sample_path import Buffer, FallDetector, SamplePath, Sensor, Stamper, Tuning
 
-__all__ = ["IS_COMPILED", "STATUS", "FallDetector", "SamplePath", "Sensor", "TickClock", "Tuning"]
+__all__ = [
+    "IS_COMPILED",
+    "STATUS",
+    "Buffer",
+    "FallDetector",
+    "SamplePath",
+    "Sensor",
+    "Stamper",
+    "Tuning",
+]

@@ -3,9 +3,9 @@
 The paper's asin and acos are written as atan2, which keeps all digits near 0, 90 and 180 degrees.
 """
 
-from math import atan2, sqrt
+from math import atan2, cos, sin, sqrt
 
-from .geometry import Quaternion, Vector, dot, fused_yaw, half_open, square
+from .geometry import UP, ZERO, Quaternion, Vector, dot, fused_yaw, half_open, square
 
 YAW_SINGULARITY = 1e-12
 """w² + z² of an orientation within 2 µrad of upside down, where rounding decides the yaw."""
@@ -26,6 +26,23 @@ class HeldAngles:
         self.pitch_rate = 0.0
         self.roll_rate = 0.0
         self.tilt_source = 0
+        self.up: Vector = UP
+        """Of any length."""
+        self.gyro: Vector = ZERO
+
+        self.yaw_offset = 0.0
+        self.starts_at_zero = False
+        self._origin = 0.0
+        """The source's yaw that counts as zero."""
+        self._has_origin = False
+
+    def forget_origin(self) -> None:
+        self._origin, self._has_origin = 0.0, False
+
+    def move_origin(self, angle: float) -> None:
+        """With the source's own, so that a yaw which counts from the start goes on."""
+        if self._has_origin:
+            self._origin = half_open(self._origin + angle)
 
     def set_tilt(self, up: Vector, source: int) -> None:
         """Adding to 0.0 takes the sign off a zero."""
@@ -35,14 +52,23 @@ class HeldAngles:
         self.hemisphere = -1 if z < 0 else 1
         self.tilt_axis = half_open(atan2(0.0 - x, 0.0 + y))
         self.tilt_angle = atan2(sqrt(x * x + y * y), z)
-        self.tilt_source = source
+        self.tilt_source, self.up = source, up
 
-    def set_yaw(self, orientation: Quaternion, offset: float) -> bool:
-        """Returns whether the orientation has a yaw."""
+    def set_yaw(self, orientation: Quaternion, turn: float) -> bool:
+        """From an orientation and a further turn. Returns whether the orientation has a yaw."""
         has_yaw = square(orientation[2]) + square(orientation[3]) > YAW_SINGULARITY
         if has_yaw:
-            self.yaw = half_open(half_open(fused_yaw(orientation) + offset))
+            yaw = half_open(fused_yaw(orientation) + turn)
+            if self.starts_at_zero and not self._has_origin:
+                self._origin, self._has_origin = yaw, True
+            self.yaw = half_open(half_open(half_open(yaw - self._origin) + self.yaw_offset))
         return has_yaw
+
+    def orientation(self) -> Quaternion:
+        """The tilt, and then the yaw."""
+        cosine, sine = cos(self.tilt_angle / 2), sin(self.tilt_angle / 2)
+        half_yaw, axis = self.yaw / 2, self.yaw / 2 + self.tilt_axis
+        return sine * cos(axis), sine * sin(axis), cosine * sin(half_yaw), cosine * cos(half_yaw)
 
     def set_rates(self, up: Vector, rate: Vector) -> None:
         """From a unit up vector and the body's angular velocity."""

@@ -3,21 +3,22 @@
 from math import cos, sin, sqrt
 from typing import Any
 
+from ..samples import Direction, State
 from ..settings import BalanceSettings
+from . import rows
 from .geometry import square
 from .matrices import Matrix, Stamps
 from .stamps import NEVER_NS, Stopwatch
 
-# As in State and in Direction
-UNKNOWN = 0
-UPRIGHT = 1
-FALLING = 2
-FALLEN = 3
-NO_SIDE = 0
-FRONT = 1
-BACK = 2
-LEFT = 3
-RIGHT = 4
+UNKNOWN: int = State.UNKNOWN.value
+UPRIGHT: int = State.UPRIGHT.value
+FALLING: int = State.FALLING.value
+FALLEN: int = State.FALLEN.value
+NO_SIDE: int = Direction.NONE.value
+FRONT: int = Direction.FRONT.value
+BACK: int = Direction.BACK.value
+LEFT: int = Direction.LEFT.value
+RIGHT: int = Direction.RIGHT.value
 
 CLEAR_SIDE = 0.2  # rad. A body that is down changes its side when pitch and roll differ by this.
 RISEN_BY = 0.05  # rad below falling_tilt, from where a fallen body can fall again
@@ -90,14 +91,15 @@ class FallDetector:
         self._rest_rate, self._rest_time = settings.rest_rate, settings.rest_time
 
     def run(self, stamps: Stamps, angles: Matrix) -> list[tuple[int, int, int]]:
-        """The index, state and side at each change. The rows of `angles` are those below."""
+        """The index, state and side at each change."""
         changes: Any = []
         for i in range(stamps.shape[0]):
             was_judged, state, side = self._is_judged, self._state, self._side
-            self._pitch, self._roll = angles[0, i], angles[1, i]
-            self._tilt_axis, self._tilt = angles[2, i], angles[3, i]
-            self._pitch_rate, self._roll_rate = angles[4, i], angles[5, i]
-            self._is_judged = angles[6, i] != 0
+            self._pitch, self._roll = angles[rows.LEAN_PITCH, i], angles[rows.LEAN_ROLL, i]
+            self._tilt_axis, self._tilt = angles[rows.LEAN_AXIS, i], angles[rows.LEAN_ANGLE, i]
+            self._pitch_rate = angles[rows.LEAN_PITCH_RATE, i]
+            self._roll_rate = angles[rows.LEAN_ROLL_RATE, i]
+            self._is_judged = angles[rows.LEAN_IS_JUDGED, i] != 0
             self._step(stamps[i])
             if self._is_judged != was_judged or self._state != state or self._side != side:
                 changes.append((i, *self.verdict()))

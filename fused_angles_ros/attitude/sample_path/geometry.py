@@ -8,6 +8,8 @@ Quaternion = tuple[float, float, float, float]
 
 PI = 3.141592653589793
 GRAVITY = 9.80665
+LEAST_UPWARD_SHARE = 0.5
+"""Of the force. Even a single reading of a walking body mostly has this, being within 60° of up."""
 ZERO: Vector = (0.0, 0.0, 0.0)
 UP: Vector = (0.0, 0.0, 1.0)
 NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
@@ -15,6 +17,10 @@ NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
 
 def square(value: float) -> float:
     return value * value
+
+
+def component(a: Vector, axis: int) -> float:
+    return a[0] if axis == 0 else a[1] if axis == 1 else a[2]
 
 
 def add(a: Vector, b: Vector) -> Vector:
@@ -119,6 +125,23 @@ def from_rotation_vector(turn: Vector) -> Quaternion:
     angle = norm(turn)
     factor = sin(angle / 2) / angle if angle > 0 else 0.0
     return turn[0] * factor, turn[1] * factor, turn[2] * factor, cos(angle / 2)
+
+
+def turn_between(p: Quaternion, q: Quaternion) -> Vector:
+    """The rotation vector of the shortest turn from `p` to `q`, in the body's axes."""
+    x, y, z, w = multiply(conjugate(p), q)
+    sine = norm((x, y, z))
+    factor = 2 * atan2(sine, abs(w)) / sine if sine > 0 else 0.0
+    return scale((x, y, z), -factor if w < 0 else factor)
+
+
+def angle_between_lines(a: Vector, b: Vector) -> float:
+    """Opposite vectors are 0 apart."""
+    return atan2(norm(cross(a, b)), abs(dot(a, b)))
+
+
+def points_up(force: Vector, up: Vector) -> bool:
+    return dot(force, up) >= LEAST_UPWARD_SHARE * norm(force) * norm(up)
 
 
 def levelling(a: Vector) -> Vector:

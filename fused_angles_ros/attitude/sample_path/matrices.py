@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .geometry import Quaternion, Vector
+
 Matrix = Any
 """A two-dimensional buffer of floats, with its rows contiguous."""
 Floats = Any
@@ -18,3 +20,23 @@ def new_matrix(rows: int, columns: int) -> Matrix:
 
 def new_floats(count: int) -> Floats:
     return np.zeros(count).data
+
+
+def new_stamps(count: int) -> Stamps:
+    return np.zeros(count, np.longlong).data
+
+
+def vector_in(table: Matrix, row: int, i: int) -> Vector:
+    return table[row, i], table[row + 1, i], table[row + 2, i]
+
+
+def quaternion_in(table: Matrix, row: int, i: int) -> Quaternion:
+    return table[row, i], table[row + 1, i], table[row + 2, i], table[row + 3, i]
+
+
+def store_vector(table: Matrix, row: int, i: int, value: Vector) -> None:
+    table[row, i], table[row + 1, i], table[row + 2, i] = value
+
+
+def store_quaternion(table: Matrix, row: int, i: int, value: Quaternion) -> None:
+    table[row, i], table[row + 1, i], table[row + 2, i], table[row + 3, i] = value

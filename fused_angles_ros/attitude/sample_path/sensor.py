@@ -3,11 +3,14 @@
 from math import sqrt
 
 from ..settings import RADIANS_PER_UNIT, Settings
+from . import rows
+from .faults import GYRO_OUTLIER, GYRO_STUCK, ORIENTATION_OUTLIER, ORIENTATION_STUCK
 from .geometry import (
     NO_ROTATION,
     ZERO,
     Quaternion,
     Vector,
+    component,
     conjugate,
     dot,
     inner,
@@ -18,7 +21,7 @@ from .geometry import (
     scale,
     subtract,
 )
-from .matrices import Matrix
+from .matrices import Matrix, quaternion_in, store_quaternion, store_vector, vector_in
 
 MIN_G = 0.05
 """Below this the body is in free fall, and the acceleration has no direction to trust."""
@@ -44,30 +47,34 @@ class Readings:
         self.has_gyro = False
         self.has_acceleration = False
 
+    def has_sound_gyro(self, faults: int) -> bool:
+        return self.has_gyro and not faults & (GYRO_STUCK | GYRO_OUTLIER)
+
+    def has_sound_orientation(self, faults: int) -> bool:
+        return self.has_orientation and not faults & (ORIENTATION_STUCK | ORIENTATION_OUTLIER)
+
     def load(self, table: Matrix, i: int) -> None:
-        """From a column of a table whose rows are the fields of `Sample` after the stamp."""
-        self.orientation = table[0, i], table[1, i], table[2, i], table[3, i]
-        self.gyro = table[4, i], table[5, i], table[6, i]
-        self.acceleration = table[7, i], table[8, i], table[9, i]
-        self.has_orientation = table[10, i] != 0
-        self.has_gyro = table[11, i] != 0
-        self.has_acceleration = table[12, i] != 0
+        self.orientation = quaternion_in(table, rows.RAW_ORIENTATION, i)
+        self.gyro = vector_in(table, rows.RAW_GYRO, i)
+        self.acceleration = vector_in(table, rows.RAW_ACCELERATION, i)
+        self.has_orientation = table[rows.RAW_HAS_ORIENTATION, i] != 0
+        self.has_gyro = table[rows.RAW_HAS_GYRO, i] != 0
+        self.has_acceleration = table[rows.RAW_HAS_ACCELERATION, i] != 0
 
     def store(self, table: Matrix, i: int) -> None:
-        table[0, i], table[1, i], table[2, i], table[3, i] = self.orientation
-        table[4, i], table[5, i], table[6, i] = self.gyro
-        table[7, i], table[8, i], table[9, i] = self.acceleration
-        table[10, i] = self.has_orientation
-        table[11, i] = self.has_gyro
-        table[12, i] = self.has_acceleration
-
-
-def component(a: Vector, axis: int) -> float:
-    return a[0] if axis == 0 else a[1] if axis == 1 else a[2]
+        store_quaternion(table, rows.RAW_ORIENTATION, i, self.orientation)
+        store_vector(table, rows.RAW_GYRO, i, self.gyro)
+        store_vector(table, rows.RAW_ACCELERATION, i, self.acceleration)
+        table[rows.RAW_HAS_ORIENTATION, i] = self.has_orientation
+        table[rows.RAW_HAS_GYRO, i] = self.has_gyro
+        table[rows.RAW_HAS_ACCELERATION, i] = self.has_acceleration
 
 
 class Sensor:
-    """Converts `raw` to `body`: the body's orientation in ENU, rad/s, and units of `gravity`."""
+    """Converts `raw` to `body`: the body's orientation in ENU, rad/s, and units of `gravity`.
+
+    No later stage changes either. The sample's faults say what to leave out.
+    """
 
     def __init__(self, settings: Settings, mount: Quaternion) -> None:
         self.raw = Readings()

@@ -59,35 +59,18 @@ def _parts(folder: Path) -> dict[tuple[str, int], Path]:
     return parts
 
 
-def recordings_in(path: Path, skipped: Path) -> list[Path]:
-    """The path itself, unless it is a folder that holds recordings, at any depth.
-
-    CSV files count only where there is no bag, since beside bags they are mostly results.
-    """
-
-    def search(folder: Path) -> list[Path]:
-        if (folder / "metadata.yaml").exists():
-            return [folder]
-        parts = _parts(folder)
-        below = (
-            each for each in sorted(folder.iterdir()) if each.is_dir() and not each.is_symlink()
-        )
-        deeper = [
-            found
-            for each in below
-            if each != skipped and each.name[0] != "."
-            for found in search(each)
-        ]
-        is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
-        return ([folder] if is_split else list(parts.values())) + deeper
-
-    tables = (each for each in path.glob("*") if each.suffix.lower() in (".csv", ".tsv"))
-    try:
-        return (search(path) or sorted(tables) or [path]) if path.is_dir() else [path]
-    except OSError as error:
-        raise BagError(
-            f"Cannot search {error.filename}: {error.strerror}. Check the permissions."
-        ) from None
+def bags_in(folder: Path, skipped: Path) -> tuple[list[Path], list[Path]]:
+    """The recordings in a folder, at any depth, and the files that are no part of one."""
+    if (folder / "metadata.yaml").exists():
+        return [folder], []
+    entries = [each for each in sorted(folder.iterdir()) if each != skipped and each.name[0] != "."]
+    parts, deeper = _parts(folder), list[Path]()
+    others = [each for each in entries if each.is_file() and not _key(each.name)]
+    for below in (each for each in entries if each.is_dir() and not each.is_symlink()):
+        bags, files = bags_in(below, skipped)
+        deeper, others = deeper + bags, others + files
+    is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
+    return ([folder] if is_split else list(parts.values())) + deeper, others
 
 
 def is_bag_file(path: Path) -> bool:

@@ -123,6 +123,7 @@ class McapFile(Storage):
         if op == Opcode.SCHEMA:
             schema = _parse(records.Schema, buffer, start, end)
             self._schemas[schema.id] = schema.name
+            self._add_definition(schema.name, schema.data)
         elif op == Opcode.CHANNEL:
             channel = _parse(records.Channel, buffer, start, end)
             topic = Topic.of(self._schemas.get(channel.schema_id, ""), channel.message_encoding)

@@ -13,9 +13,9 @@ from typing import Any
 from ...messages.payloads import Payloads
 from ..storage import NoBagError, Storage, Topic
 from .sqlite_pages import Pages, cell_starts
+from .sqlite_rows import ROWS, stretches
 
 MAGIC = b"SQLite format 3\0"
-_ROWS = 4096
 _MALFORMED = (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError)
 
 
@@ -43,6 +43,10 @@ class SqliteFile(Storage):
                 raise NoBagError(f"{path} is a SQLite file, but no ROS 2 bag. Check the path.")
             for row in self._all("SELECT id, name, type, serialization_format FROM topics"):
                 self._add_topic(row[0], row[1:])
+            if ("message_definitions",) in tables:
+                query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+                for type_name, text in self._all(query):
+                    self._add_definition(str(type_name), str(text).encode(errors="replace"))
         except _MALFORMED:
             self._survey_pages()
 
@@ -60,22 +64,15 @@ class SqliteFile(Storage):
         last_id = -1
         if self._leaves is None:
             try:
-                ((highest,),) = self._all("SELECT max(rowid) FROM messages")
                 with self._connect() as database:
-                    cursor = database.execute(
-                        "SELECT rowid, timestamp, data FROM messages NOT INDEXED "
-                        f"WHERE topic_id IN ({','.join(map(str, wanted))}) "
-                        "AND typeof(timestamp) = 'integer' AND typeof(data) = 'blob'"
-                    )
-                    while rows := cursor.fetchmany(_ROWS):
-                        row_ids, log_ns, messages = zip(*rows)
-                        last_id = row_ids[-1]
-                        yield Payloads.join(log_ns, messages, last_id / max(highest or 1, 1))
+                    for end_id, payloads in stretches(database, wanted):
+                        last_id = end_id
+                        yield payloads
                 return
             except _MALFORMED:
                 self._survey_pages()
         recovered = self._recovered(wanted, last_id)
-        while rows := list(islice(recovered, _ROWS)):
+        while rows := list(islice(recovered, ROWS)):
             done, log_ns, messages = zip(*rows)
             yield Payloads.join(log_ns, messages, done[-1])
 

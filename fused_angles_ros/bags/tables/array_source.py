@@ -1,12 +1,16 @@
 """IMU samples from arrays in memory."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from ...attitude.samples import REWIND_NS
 from ...errors import FusedAnglesError
 from ...messages.arrays import ImuArrays
+from ...messages.layouts import Readings
+from ...messages.streams import Stream
 from ..source import Source
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GYRO, QUATERNION
@@ -14,7 +18,8 @@ from .names import ACCELEROMETER, GYRO, QUATERNION
 _MARKS = {QUATERNION: "q_mark", GYRO: "g_mark", ACCELEROMETER: "a_mark"}
 _ROWS = [role for quantity, mark in _MARKS.items() for role in (*ROLES_OF[quantity], mark)]
 """Those of `ImuArrays.values`. A mark is the first covariance, which is -1 for an absent field."""
-_BATCH = 16384
+_BATCH = 16_000
+"""Not a power of two, or the rows of a table would evict each other from the cache."""
 
 
 class ArrayError(FusedAnglesError, ValueError):
@@ -48,31 +53,71 @@ def _checked(name: str, values: Any, *shape: int) -> np.ndarray:
     return array
 
 
+def _stamps(name: str, seconds: Any) -> np.ndarray:
+    with suppress(ValueError):  # `_checked` words it.
+        if (dates := np.asarray(seconds)).dtype.kind in "mM":
+            seconds = (dates - np.zeros(1, dates.dtype)) / np.timedelta64(1, "s")
+    time = _checked(name, seconds)
+    if time.ndim != 1:
+        raise ArrayError(f"expected {name} of shape (n,) with n > 0, got shape {time.shape}.")
+    if (bad := ~(abs(time) < 2**31)).any():
+        at = bad.argmax()
+        raise ArrayError(f"{name}[{at}] is {time[at]:g}. It must be finite, and in seconds.")
+    return np.floor(time).astype(np.int64) * 10**9 + np.rint(time % 1 * 1e9).astype(np.int64)
+
+
+def vector_readings(stream: Stream, stamp_ns: np.ndarray, vectors: np.ndarray) -> Readings:
+    """Of an aid that has only its first three values, which are the rows of `vectors`."""
+    lacking = np.full((stream.width - 3, len(stamp_ns)), np.nan)
+    return Readings(stamp_ns, stamp_ns, np.vstack([vectors, lacking]))
+
+
+def _aid(name: str, given: Any) -> tuple[np.ndarray, np.ndarray]:
+    if not isinstance(given, (tuple, list)) or len(given) != 2:
+        raise ArrayError(f"expected {name} as a pair: seconds of shape (m,), and values of (m, 3).")
+    stamp_ns = _stamps(f"{name}'s seconds", given[0])
+    if (goes_back := np.diff(stamp_ns) < -REWIND_NS).any():
+        at = int(goes_back.argmax())
+        raise ArrayError(
+            f"{name}'s seconds go back from {stamp_ns[at] / 1e9:g} to {stamp_ns[at + 1] / 1e9:g} "
+            f"at index {at + 1}. Sort them, or if the clock has jumped, analyse each part alone."
+        )
+    return stamp_ns, _checked(f"{name}'s values", given[1], len(stamp_ns), 3).T
+
+
 class ArraySource(Source):
     name, reason, has_headers = "the arrays", "arrays", False
 
-    def __init__(self, seconds: Any, gyro: Any, acceleration: Any, orientation: Any) -> None:
-        if np.asarray(seconds).dtype.kind in "mM":
-            seconds = (
-                np.asarray(seconds) - np.zeros(1, np.asarray(seconds).dtype)
-            ) / np.timedelta64(1, "s")
-        time = _checked("seconds", seconds)
-        if time.ndim != 1 or not len(time):
-            raise ArrayError(f"expected seconds of shape (n,) with n > 0, got shape {time.shape}.")
-        if (bad := ~(abs(time) < 2**31)).any():
-            at = bad.argmax()
-            raise ArrayError(f"seconds[{at}] is {time[at]:g}. It must be finite, and in seconds.")
-        stamp_ns = np.floor(time).astype(np.int64) * 10**9 + np.rint(time % 1 * 1e9).astype(
-            np.int64
-        )
+    def __init__(
+        self,
+        seconds: Any,
+        gyro: Any,
+        acceleration: Any,
+        orientation: Any,
+        aids: Sequence[tuple[Stream, str, Any]] = (),
+    ) -> None:
+        """Each of the `aids` has its stream, a name in place of a topic, and its arrays or None."""
+        stamp_ns = _stamps("seconds", seconds)
+        if not len(stamp_ns):
+            raise ArrayError("expected seconds of shape (n,) with n > 0, got shape (0,).")
+        given = [(stream.setting, name, pair) for stream, name, pair in aids if pair is not None]
+        self._aids = {setting: _aid(name, pair) for setting, name, pair in given}
+        self.stated_settings = {setting: name for setting, name, _ in given}
         self._columns = {"time": stamp_ns, "stamp": stamp_ns}
         fields = [("gyro", gyro, GYRO), ("acceleration", acceleration, ACCELEROMETER)]
         if orientation is not None:
             fields.append(("orientation", orientation, QUATERNION))
         for name, values, quantity in fields:
             roles = ROLES_OF[quantity]
-            self._columns |= zip(roles, _checked(name, values, len(time), len(roles)).T)
+            self._columns |= zip(roles, _checked(name, values, len(stamp_ns), len(roles)).T)
 
     def batches(self) -> Iterator[ImuArrays]:
         for start in range(0, len(self._columns["time"]), _BATCH):
             yield imu_arrays({k: v[start : start + _BATCH] for k, v in self._columns.items()}, [""])
+
+    def readings(self, stream: Stream, topic: str) -> Iterator[Readings]:
+        if stream.setting not in self._aids:
+            return super().readings(stream, topic)
+        stamp_ns, vectors = self._aids[stream.setting]
+        parts = (slice(start, start + _BATCH) for start in range(0, len(stamp_ns), _BATCH))
+        return (vector_readings(stream, stamp_ns[part], vectors[:, part]) for part in parts)

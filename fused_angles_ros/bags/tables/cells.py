@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 _EMPTY = {"", "na", "n/a", "#n/a", "null", "none"}
+_C_NAN = re.compile(r"[-+]?nan\(\w*\)", re.IGNORECASE)
+"""As Microsoft's C library prints it."""
 
 
 class CellError(ValueError):
@@ -17,7 +19,7 @@ class CellError(ValueError):
 def _spelt_plainly(cell: str, mark: str) -> str:
     """As Python reads it. Empty if it has the other decimal mark."""
     text = re.sub(r"\s", " ", cell).strip().replace("\u2212", "-")
-    if text.casefold() in _EMPTY:
+    if text.casefold() in _EMPTY or _C_NAN.fullmatch(text):
         return "nan"
     other = ".,".strip(mark)
     # One group alone, as in 1.234 among decimal commas, may as well be a decimal.

@@ -1,27 +1,27 @@
 """A table of text, as loggers and people save them, a batch of rows at a time."""
 
-import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..storage import BagError
 from . import names
+from .bulk import BulkParser
 from .cells import CellError, numbers
 from .header import ECHO_HEADER, READINGS, ROLES, ROLES_OF, ColumnError, Header, likeness
+from .rows import STARTS_A_NUMBER, Rows
 from .text import TextFile, split
 from .times import FINE_UNITS, NS_PER_UNIT, Counts, Times
 
 _TITLE_LINES, _ROWS = 100, 8192
 _SEPARATORS = ",;\t| :"
 _STATED_RATE = re.compile(r"(?:rate|freq|odr|fs)\D{0,20}(\d+(?:[.,]\d+)?)\s*(k?)hz", re.IGNORECASE)
-_STARTS_A_NUMBER = re.compile(r"[-+\s.,\u2212]*(\d|nan|inf)", re.IGNORECASE)
-_CUT_NUMBER = re.compile(r"\s*([-+]|[-+\d.]+e[-+]?)", re.IGNORECASE)
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class TableOptions(NamedTuple):
@@ -41,7 +41,7 @@ def _is_echoed_imu(cells: list[str]) -> bool:
     """Two whole numbers for the stamp, a frame id, and the right count of values."""
     if len(cells) != len(ECHO_HEADER):
         return False
-    return (cells[0] + cells[1]).isdecimal() and not _STARTS_A_NUMBER.match(cells[2])
+    return (cells[0] + cells[1]).isdecimal() and not STARTS_A_NUMBER.match(cells[2])
 
 
 def _find_header(lines: list[str], mapping: Mapping[str, str]) -> tuple[int, str, list[str]]:
@@ -50,13 +50,25 @@ def _find_header(lines: list[str], mapping: Mapping[str, str]) -> tuple[int, str
     for number, line in enumerate(lines[:_TITLE_LINES], start=1):
         for separator in filter(line.__contains__, _SEPARATORS):
             cells = split(line, separator)
+            cells = cells[1:] if separator == " " and cells[:1] == ["#"] else cells
             if (score := likeness(cells, mapping)) > best:
                 best, found = score, (number, separator, cells)
             if best == 1 and _is_echoed_imu(cells):
                 return number - 1, separator, ECHO_HEADER
-        if best >= 3 and number > found[0] + 2 and _STARTS_A_NUMBER.match(line):
+        if best >= 3 and number > found[0] + 2 and STARTS_A_NUMBER.match(line):
             break
-    return found
+    return found if found[2] else _numbered(lines, mapping)
+
+
+def _numbered(lines: list[str], mapping: Mapping[str, str]) -> tuple[int, str, list[str]]:
+    """The same for a table without a header, if the mapping counts its columns."""
+    places = [int(name) for name in map(str, mapping.values()) if name.strip().isdecimal()]
+    for number, line in enumerate(lines[:_TITLE_LINES] if places else ()):
+        for separator in ";\t|, :":  # A comma may also mark decimals.
+            cells = split(line, separator)
+            if all(0 < at <= len(cells) and STARTS_A_NUMBER.match(cells[at - 1]) for at in places):
+                return number, separator, [str(index + 1) for index in range(len(cells))]
+    return 0, ",", []
 
 
 class CsvFile:
@@ -68,16 +80,23 @@ class CsvFile:
         if options.time_unit and options.time_unit not in NS_PER_UNIT:
             units = ", ".join(NS_PER_UNIT)
             raise BagError(f"The time's unit is {options.time_unit!r}, but must be one of {units}.")
-        self.path, self.text, self.cut_line = path, TextFile(path), 0
+        self.path, self.text = path, TextFile(path)
         lines = list(islice(self.text.lines(), 2 * _TITLE_LINES))
+        start = "".join(lines[:20])[:4096].rstrip("\0")
+        if 50 * len(_CONTROL.findall(start)) > len(start):
+            raise NoHeaderError("It is a binary file. Export it as CSV with the logger's own tool.")
         self._skipped, self._separator, self.header = _find_header(lines, mapping)
         if not self.header:
             raise NoHeaderError(
-                f"It has no header in its first {_TITLE_LINES} lines. Give it one such as "
-                "time,gx,gy,gz,ax,ay,az, or name its columns with --columns time=NAME,gx=NAME,…"
+                f"It has no header with known names of columns in its first {_TITLE_LINES} lines. "
+                "Give it one such as time,gx,gy,gz,ax,ay,az, or name its columns, or number them "
+                "from 1, with --columns time=1,gx=2,…"
             )
+        self.rows = Rows(self.text, self._skipped, self._separator, self.header)
         try:
-            self.columns = Header(self.header, needed, mapping, options.topic).columns
+            self.columns = Header(
+                self.header, needed, mapping, options.topic, self._empty_columns()
+            ).columns
         except ColumnError as error:
             raise ColumnError(f"{path} {error.cause}", error.cure) from None
         body = [split(line, self._separator) for line in lines[self._skipped :]]
@@ -98,18 +117,45 @@ class CsvFile:
             )
         return "".join(units)
 
-    def batches(self) -> Iterator[dict[str, np.ndarray]]:
-        """Each role's values: times in ns, frame_id as text, and the rest as floats."""
-        pick, all_rows, count = itemgetter(*self.columns.values()), self._rows(), 0
+    def batches(self, *quantities: str) -> Iterator[dict[str, np.ndarray]]:
+        """The values of the rows that hold any of these, by role: times in ns, frame_id as text,
+        and the rest as floats."""
+        wanted = {role for each in quantities for role in ROLES_OF[each]}
+        columns = {r: i for r, i in self.columns.items() if r in wanted or r not in READINGS}
+        count = 0
         for times in self.times.values():
             times.rewind()
-        while batch := [(line, pick(cells)) for line, cells in islice(all_rows, _ROWS)]:
-            lines, rows = zip(*batch)
-            cells: dict[str, Sequence[str]] = dict(zip(self.columns, zip(*rows)))
+        for cells, lines in self._cells(columns):
             if not cells.keys() & self.times:
-                cells["time"] = list(map(str, range(count, count + len(rows))))
-            count += len(rows)
+                cells["time"] = list(map(str, range(count, count + len(lines))))
+            count += len(lines)
             yield self._converted(cells, lines)
+
+    def _cells(self, columns: dict[str, int]) -> Iterator[tuple[dict[str, Any], Sequence[int]]]:
+        """Each batch by role, and its lines. Plain lines give the same rows in either way."""
+        readings = [index for role, index in columns.items() if role in READINGS]
+        texts = {i for role, i in columns.items() if role in (*self.times, "date", "frame_id")}
+        floats = {i for role, i in columns.items() if i not in texts or role in READINGS}
+        in_bulk = BulkParser(self._separator, self._mark, len(self.header), floats, texts, readings)
+        lines, pick = self.rows.lines(), itemgetter(*columns.values())
+        one_by_one = self.rows.holding(lines, readings, max(columns.values()) + 1, self._unit_row)
+        while ahead := lines.peek(_ROWS):
+            if parsed := in_bulk(ahead):
+                first = lines.number + 1
+                lines.skip(len(ahead))
+                yield dict(zip(columns, pick(parsed))), range(first, first + len(ahead))
+            elif batch := [(line, pick(cells)) for line, cells in islice(one_by_one, _ROWS)]:
+                places, rows = zip(*batch)
+                yield dict(zip(columns, zip(*rows))), places
+
+    def _empty_columns(self) -> set[int]:
+        """Of those whose names mean something. In a table with no rows, none is."""
+        known = empty = {i for i, name in enumerate(self.header) if names.read_name(name).quantity}
+        for _, cells in self.rows.all(self.rows.lines()):
+            empty = {i for i in empty if i >= len(cells) or not re.search(r"\d", cells[i])}
+            if not empty:
+                break
+        return empty if empty != known else set()
 
     def _unit(self, index: int, quantity: str) -> str:
         name = names.read_name(self.header[index])
@@ -130,7 +176,7 @@ class CsvFile:
         if len(row) <= max(self.columns.values()):
             return False
         cells = [row[index] for role, index in self.columns.items() if role in READINGS]
-        return any(map(str.strip, cells)) and not any(map(_STARTS_A_NUMBER.match, cells))
+        return any(map(str.strip, cells)) and not any(map(STARTS_A_NUMBER.match, cells))
 
     def _time_readers(self, unit: str, rate: float) -> dict[str, Times | Counts]:
         readers: dict[str, Times | Counts] = {}
@@ -151,48 +197,7 @@ class CsvFile:
             )
         return readers or {"time": Counts(rate, self._mark)}
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The rows that hold a reading, with the numbers of their lines."""
-        header, least = self.header, max(self.columns.values()) + 1
-        width = max(index for index, name in enumerate(header) if name.strip()) + 1
-        readings = itemgetter(*(i for role, i in self.columns.items() if role in READINGS))
-        short_line = 0
-        for line, cells in self._split_lines():
-            is_remark = cells[0].startswith(("#", "//")) and len(cells) < least
-            if is_remark or cells[1:] in (header[1:], self._unit_row[1:] or None):
-                continue
-            if short_line or any(map(str.strip, cells[len(header) :])):
-                count = "too few" if short_line else len(cells)
-                raise BagError(
-                    f"{self.path}, line {short_line or line}: it has {count} cells, and the header "
-                    f"has {width}. Correct or delete it. If commas also mark decimals, use "
-                    "semicolons."
-                )
-            is_last = not self.text.line_is_ended
-            if is_last and (len(cells) < width or _CUT_NUMBER.fullmatch(cells[-1])):
-                cells.pop()
-            if len(cells) < least:
-                short_line = line  # It is harmless only as the last line of a file that was cut.
-            elif "".join(readings(cells)).strip():  # If not, the row is another topic's.
-                yield line, cells
-        self.cut_line = short_line
-
-    def _split_lines(self) -> Iterator[tuple[int, list[str]]]:
-        lines: Iterator[str] = islice(self.text.lines(), self._skipped, None)
-        if self._separator == " ":
-            lines = map(str.strip, lines)
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
-        try:
-            for cells in reader:
-                if "".join(cells).strip("\x1a \t\xa0\ufeff"):
-                    yield self._skipped + reader.line_num, cells
-        except csv.Error as error:
-            where = f"{self.path}, line {self._skipped + reader.line_num}"
-            raise BagError(f"{where}: {error}. Check its quotes.") from None
-
-    def _converted(
-        self, columns: dict[str, Sequence[str]], lines: Sequence[int]
-    ) -> dict[str, np.ndarray]:
+    def _converted(self, columns: dict[str, Any], lines: Sequence[int]) -> dict[str, np.ndarray]:
         dates = columns.pop("date", None)
         if dates and ":" in columns["time"][len(lines) // 2]:
             columns["time"] = [f"{d.strip()} {t.strip()}" for d, t in zip(dates, columns["time"])]
@@ -201,8 +206,8 @@ class CsvFile:
             try:
                 if role in self.times:
                     values[role] = self.times[role](cells)
-                elif role == "frame_id":
-                    values[role] = np.array(cells)
+                elif role == "frame_id" or isinstance(cells, np.ndarray):
+                    values[role] = np.asarray(cells)
                 else:
                     values[role] = numbers(cells, self._mark)
             except CellError as error:

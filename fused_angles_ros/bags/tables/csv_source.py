@@ -1,19 +1,26 @@
 """IMU samples from a table of text, with what its header says about them."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ... import rotations
+from ...attitude.sample_path import geometry
 from ...attitude.samples import NEVER_NS
+from ...checks.evidence.view import known, length, middle
 from ...checks.finding import Finding
+from ...messages import streams
 from ...messages.arrays import ImuArrays
+from ...messages.layouts import Readings
 from ..source import Source
 from .array_source import imu_arrays
 from .csv_file import CsvFile, TableOptions
 from .header import ROLES_OF
-from .names import ACCELEROMETER, GYRO, QUATERNION
+from .names import ACCELEROMETER, GRAVITY, GYRO, MAGNETOMETER, MATRIX, QUATERNION, words_of
+from .rows import CUT, SHORT
 
 _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
     "deg/s": {"gyro_unit": "deg/s"},
@@ -25,11 +32,34 @@ _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
 _MOST_SHARED_ROWS = 0.6
 """If the gyro and the accelerometer share fewer of the rows, each has rows of its own."""
 _LONGEST_HOLD_NS = 250_000_000
+_OF_THE_IMU = GYRO, ACCELEROMETER, QUATERNION, GRAVITY, MATRIX
+_APPLES = re.compile("accelerometer_acceleration|user_acceleration")
+"""Core Motion's names. It reads -1 g where ROS reads +1 g."""
+_MERGED = "merged into the gyro's rows"
 Columns = dict[str, np.ndarray]
 
 
 def _has(columns: Columns, quantity: str) -> np.ndarray:
     return ~np.isnan(columns[ROLES_OF[quantity][0]])
+
+
+def _vector(columns: Columns, quantity: str) -> np.ndarray:
+    return np.array([columns[role] for role in ROLES_OF[quantity]])
+
+
+def _usual_size(columns: Columns, quantity: str) -> float:
+    return middle(length(_vector(columns, quantity)))
+
+
+def _quaternions(columns: Columns) -> Columns:
+    """From a rotation matrix. They are NaN where it is none."""
+    matrices = _vector(columns, MATRIX).T.reshape(-1, 3, 3)
+    with np.errstate(all="ignore"):
+        off = abs(matrices @ matrices.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))
+        is_rotation = (off < 0.1) & (np.linalg.det(matrices) > 0)
+    quat = np.full((len(matrices), 4), np.nan)
+    quat[is_rotation] = rotations.quat_from_matrix(matrices[is_rotation])
+    return dict(zip(ROLES_OF[QUATERNION], quat.T))
 
 
 def _on_gyro_rows(columns: Columns, held: dict[str, tuple[int, float]]) -> Columns:
@@ -47,27 +77,71 @@ def _on_gyro_rows(columns: Columns, held: dict[str, tuple[int, float]]) -> Colum
 
 class CsvSource(Source):
     def __init__(self, path: Path, options: TableOptions) -> None:
+        self._options = options
         self._file = file = CsvFile(path, ACCELEROMETER, options)
         self.name, self.topic, self.reason = str(path), options.topic, "a table"
         self.has_headers, self.has_gyro = "stamp" in file.columns, "gx" in file.columns
-        self.stated_settings = {
+        self.stated_settings: dict[str, Any] = {
             **_SETTINGS_OF_UNIT.get(file.unit(GYRO), {}),
             **_SETTINGS_OF_UNIT.get(file.unit(ACCELEROMETER), {}),
         }
+        if "ax" not in file.columns:
+            self.stated_settings["tilt_source"] = "orientation"
+        elif _APPLES.search(words_of(file.header[file.columns["ax"]])):
+            self.stated_settings["invert_acceleration"] = True
         self._merges_rows: bool | None = None
+        self._merged = 0
+        self._gravity_factor: float | None = None
 
     def batches(self) -> Iterator[ImuArrays]:
         frame_ids: list[str] = []
         held: dict[str, tuple[int, float]] = {}
-        for columns in self._file.batches():
+        self._merged = 0
+        for columns in self._file.batches(*_OF_THE_IMU):
             self.done = self._file.text.done
-            if self._merges_rows is None and self.has_gyro:
+            if "r11" in columns:
+                columns |= _quaternions(columns)
+            if "ax" in columns and "gravity_x" in columns:
+                columns |= self._with_gravity(columns)
+            if self._merges_rows is None and self.has_gyro and "ax" in columns:
                 gyro, force = _has(columns, GYRO), _has(columns, ACCELEROMETER)
                 self._merges_rows = bool(gyro.any() and (gyro & force).mean() < _MOST_SHARED_ROWS)
             if self._merges_rows:
+                self._merged += int(np.count_nonzero(~_has(columns, GYRO)))
                 columns = _on_gyro_rows(columns, held)
             if len(columns["stamp"]):
                 yield imu_arrays(columns, frame_ids)
+
+    def _with_gravity(self, columns: Columns) -> Columns:
+        """The acceleration, with the columns of gravity added if it has no part along them."""
+        if self._gravity_factor is None:
+            gravity = _usual_size(columns, GRAVITY)
+            is_in_g = gravity < 2 and self._file.unit(ACCELEROMETER) == "m/s²"
+            factor = geometry.GRAVITY if is_in_g else 1.0
+            force, vertical = _vector(columns, ACCELEROMETER), _vector(columns, GRAVITY) / gravity
+            weight = abs(np.mean(known((force * vertical).sum(axis=0))))
+            is_steady = middle(abs(length(vertical) - 1)) < 0.05
+            self._gravity_factor = factor if is_steady and weight < factor * gravity / 20 else 0.0
+        if not self._gravity_factor:
+            return {}
+        total = _vector(columns, ACCELEROMETER) + self._gravity_factor * _vector(columns, GRAVITY)
+        return dict(zip(ROLES_OF[ACCELEROMETER], total))
+
+    def left_out(self) -> dict[str, int]:
+        return dict(self._file.rows.left_out) | ({_MERGED: self._merged} if self._merged else {})
+
+    def topics_for(self, stream: streams.Stream) -> list[str]:
+        return [MAGNETOMETER] * (stream == streams.MAGNETOMETER and "mx" in self._file.columns)
+
+    def readings(self, stream: streams.Stream, topic: str) -> Iterator[Readings]:
+        """The magnetometer's columns, by whichever name. They have a reader of their own."""
+        if not self.topics_for(stream):
+            yield from super().readings(stream, topic)
+            return
+        for columns in CsvFile(self._file.path, ACCELEROMETER, self._options).batches(MAGNETOMETER):
+            field = _vector(columns, MAGNETOMETER)
+            if (has := _has(columns, MAGNETOMETER)).any():
+                yield Readings(columns["time"][has], columns["stamp"][has], field[:, has])
 
     def inferred(self) -> list[str]:
         file = self._file
@@ -76,17 +150,27 @@ class CsvSource(Source):
         parts = [f"time from {column} {times.description}"]
         for quantity, (x, *_) in ROLES_OF.items():
             first = "qw" if quantity == QUATERNION else x
-            if first in file.columns:
+            if first in file.columns and (quantity != GRAVITY or self._gravity_factor):
                 unit = f" in {unit}" if (unit := file.unit(quantity)) else ""
                 name = file.header[file.columns[first]].strip()
-                parts.append(f"{quantity} {first[1]} from {name!r}{unit}")
-            else:
+                axis = "" if quantity == MATRIX else f" {first[-1]}"
+                added = ", added to the acceleration" if quantity == GRAVITY else ""
+                parts.append(f"{quantity}{axis} from {name!r}{unit}{added}")
+            elif quantity in (GYRO, ACCELEROMETER, *[QUATERNION] * ("r11" not in file.columns)):
                 parts.append(f"no {quantity}")
+        if self.stated_settings.get("invert_acceleration"):
+            parts.append("the names are Apple's, so the acceleration is negated")
         if self._merges_rows:
             parts.append("each of the gyro's rows takes the others' latest values")
         return parts
 
     def findings(self) -> list[Finding]:
-        text = "The last line, {line}, is not whole and is left out."
-        line = self._file.cut_line
-        return [Finding("truncated", text, figures={"line": line})] if line else []
+        rows, findings = self._file.rows, []
+        if CUT in rows.left_out:
+            text = "The last line, {line}, is not whole and is left out."
+            findings.append(Finding("truncated", text, figures={"line": rows.first_lines[CUT]}))
+        if SHORT in rows.left_out:
+            text = "{rows} rows have too few cells and are left out. The first is line {line}."
+            figures = {"rows": rows.left_out[SHORT], "line": rows.first_lines[SHORT]}
+            findings.append(Finding("rows_left_out", text, figures=figures))
+        return findings

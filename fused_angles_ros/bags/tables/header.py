@@ -2,18 +2,33 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ..storage import BagError
 from . import names
-from .names import ACCELEROMETER, GYRO, QUATERNION, Name, read_name, words_of
+from .names import (
+    ACCELEROMETER,
+    GRAVITY,
+    GYRO,
+    MAGNETOMETER,
+    MATRIX,
+    QUATERNION,
+    Name,
+    read_name,
+    words_of,
+)
 
 ROLES_OF = {
     GYRO: ("gx", "gy", "gz"),
     ACCELEROMETER: ("ax", "ay", "az"),
     QUATERNION: ("qx", "qy", "qz", "qw"),
+    MAGNETOMETER: ("mx", "my", "mz"),
+    GRAVITY: ("gravity_x", "gravity_y", "gravity_z"),
+    MATRIX: tuple(f"r{row}{column}" for row in "123" for column in "123"),
 }
+_OPTIONAL = MAGNETOMETER, GRAVITY, MATRIX
+"""These are no reason to refuse a table."""
 READINGS = tuple(role for roles in ROLES_OF.values() for role in roles)
 ROLES = ("time", *READINGS)
 """What --columns can name."""
@@ -54,19 +69,27 @@ class Vector(NamedTuple):
 
 
 def _mapped(cells: Sequence[str], mapping: Mapping[str, str]) -> dict[str, int]:
-    plain = [cell.strip().casefold() for cell in cells]
-    wanted = {role: name.strip().casefold() for role, name in mapping.items()}
-    return {role: plain.index(name) for role, name in wanted.items() if name in plain}
+    """A number that is no column's name counts the columns from 1."""
+    places = {str(index + 1): index for index in range(len(cells))}
+    places |= {cell.strip().casefold(): index for index, cell in reversed(list(enumerate(cells)))}
+    wanted = {role: str(name).strip().casefold() for role, name in mapping.items()}
+    return {role: places[name] for role, name in wanted.items() if name in places}
 
 
 def likeness(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
     """How many of the cells are names that mean something here."""
-    return sum(bool(read_name(cell).axis) for cell in cells) + len(_mapped(cells, mapping))
+    plain = [cell.strip().casefold() for cell in cells if cell.strip()]
+    counts_from_0 = plain == list(map(str, range(len(plain))))  # As pandas names them.
+    named = (str(name).strip().casefold() for name in mapping.values())
+    given = sum(name in plain and (counts_from_0 or not name.isdecimal()) for name in named)
+    return sum(bool(read_name(cell).axis) for cell in cells) + given
 
 
 def _roles_by_axis(quantity: str, axes: set[str]) -> dict[str, str]:
     """Numbered axes begin at 0 or 1. Only a quaternion from 0 has a usual order, with w first."""
     roles = ROLES_OF[quantity]
+    if quantity == MATRIX:
+        return dict(zip(sorted(axes), roles))
     if quantity == QUATERNION and axes == set("0123"):
         return dict(zip("1230", roles))
     if quantity != QUATERNION and axes in (set("012"), set("123")):
@@ -78,9 +101,16 @@ class Header:
     """`columns` has the index of each role's column. Raises ColumnError if that is not clear."""
 
     def __init__(
-        self, cells: Sequence[str], needed: str, mapping: Mapping[str, str], topic: str
+        self,
+        cells: Sequence[str],
+        needed: str,
+        mapping: Mapping[str, str],
+        topic: str,
+        empty: Collection[int] = (),
     ) -> None:
-        self.cells, self.names = cells, [read_name(cell) for cell in cells]
+        """The `empty` columns are chosen only by the `mapping`."""
+        self.cells = cells
+        self.names = [Name() if i in empty else read_name(cell) for i, cell in enumerate(cells)]
         self._listing = f"Its columns: {', '.join(map(repr, cells[:40]))}."
         self.columns = _mapped(cells, mapping)
         if missing := mapping.keys() - self.columns.keys():
@@ -89,9 +119,13 @@ class Header:
         vectors = self._vectors()
         prefix = self._choose_topic(vectors, needed, topic)
         if prefix is not None:
-            vectors = [each for each in vectors if each.name.prefix == prefix]
-        for quantity in ROLES_OF:
+            vectors = [
+                v for v in vectors if prefix == v.name.prefix or v.name.quantity in _OPTIONAL
+            ]
+        for quantity in (*_OPTIONAL, GYRO, QUATERNION, ACCELEROMETER):
             self._choose([v for v in vectors if v.name.quantity == quantity], quantity, needed)
+        if "qx" in self.columns:
+            self.columns = {r: i for r, i in self.columns.items() if r not in ROLES_OF[MATRIX]}
         self._add_ros_fields(prefix or "")
         if "time" not in self.columns:
             self._choose_time()
@@ -114,7 +148,7 @@ class Header:
         """The prefix that the IMU's columns share, or None if they share none."""
         found: dict[str, set[str]] = defaultdict(set)
         for each in vectors:
-            if each.is_whole:
+            if each.is_whole and each.name.rank != names.FREE_RANK:
                 found[each.name.prefix].add(each.name.quantity)
         if topic:
             if needed not in found[words_of(topic)]:
@@ -124,6 +158,7 @@ class Header:
         whole = {ACCELEROMETER, GYRO} if needed == ACCELEROMETER else {needed}
         topics = [prefix for prefix in found if found[prefix] >= whole]
         topics = [name for name in topics if not f"_{name}".endswith("_imu_body")] or topics
+        topics = [name for name in topics if not Name(stem=name).is_processed] or topics
         if len(topics) > 1 and not self.columns.keys() >= set(ROLES_OF[needed]):
             cause = f"has columns for {', '.join(map(repr, topics))}."
             raise ColumnError(cause, "Choose one with --topic.")
@@ -131,10 +166,17 @@ class Header:
 
     def _choose(self, vectors: list[Vector], quantity: str, needed: str) -> None:
         roles = [role for role in ROLES_OF[quantity] if role not in self.columns]
-        if "gx" not in self.columns:  # Beside no gyro, this is not a ROS message.
-            vectors = [each for each in vectors if each.name.rank != names.GRAVITY_FREE_RANK]
+        if quantity != ACCELEROMETER or "gravity_x" not in self.columns:
+            # Beside no gyro, a linear acceleration is not that of a ROS message.
+            useless = names.FREE_RANK if "gx" in self.columns else names.GRAVITY_FREE_RANK
+            vectors = [each for each in vectors if each.name.rank < useless]
         whole = [each for each in vectors if roles and each.columns.keys() >= set(roles)]
         best = [each for each in whole if each.name.rank == min(v.name.rank for v in whole)]
+        best = [each for each in best if not each.name.is_processed] or best
+        best = [each for each in best if "raw" in each.name.stem.split("_")] or best
+        if quantity in _OPTIONAL and len(roles) == len(ROLES_OF[quantity]):
+            self.columns = (best[0].columns if best else {}) | self.columns
+            return
         if len(best) > 1:
             twins = " and ".join(repr(self.cells[each.columns[roles[0]]]) for each in best)
             cure = f"Choose with --columns {','.join(f'{role}=NAME' for role in roles)}."
@@ -146,7 +188,8 @@ class Header:
         parts = (v.columns for v in vectors if not re.search("orientation|rotation", v.name.stem))
         most: dict[str, int] = max(parts, key=len, default={})
         is_begun = len(most) > 1 or len(roles) < len(ROLES_OF[quantity])
-        if roles and (is_begun or quantity == needed):
+        has_orientation = bool(self.columns.keys() & {"qx", "r11"})
+        if roles and (is_begun or (quantity == needed and not has_orientation)):
             lacking = [role for role in roles if role not in most]
             cause = f"has no column that is known as {', '.join(lacking)}. {self._listing}"
             if quantity == ACCELEROMETER:
@@ -178,6 +221,8 @@ class Header:
         dates = [index for index in best if times[index].stem.endswith("date")]
         if len(best) == 2 and len(dates) == 1:
             self.columns["date"] = best.pop(best.index(dates[0]))
+        for sensor in ("gyr", "acc"):  # Where each has a clock, the gyro sets the pace.
+            best = [index for index in best if times[index].stem.startswith(sensor)][:1] or best
         if len(best) > 1:
             twins = " and ".join(repr(self.cells[index]) for index in best)
             raise ColumnError(f"has both {twins} for time.", "Choose with --columns time=NAME.")

@@ -1,27 +1,34 @@
 """Reads a column's name as a person does: by the quantity, the axis and the unit in its words."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 GYRO, ACCELEROMETER, QUATERNION = "gyro", "accelerometer", "quaternion"
+MAGNETOMETER, GRAVITY, MATRIX = "magnetometer", "gravity", "rotation matrix"
 TIME, COUNTER = "time", "counter"
 
 _SENSORS = {
     GYRO: "gyroscope gyro gyr omega rate angular_velocity angular_speed angular_vel ang_vel",
     ACCELEROMETER: "accelerometer acceleration accel accl acc ac gf g_force specific_force",
     QUATERNION: "quaternions quaternion quat orientation",
+    MAGNETOMETER: "magnetometer magnetic_field magnetic magn mag compass",
+    GRAVITY: "gravity grav",
 }
-_ABBREVIATIONS = {GYRO: "g w", ACCELEROMETER: "a", QUATERNION: "q rotation"}
+_ABBREVIATIONS = {GYRO: "g w", ACCELEROMETER: "a", QUATERNION: "q rotation", MAGNETOMETER: "m"}
 """These count only in a name that has none of the words above."""
 _TIMES = "timestamp time stamp date ts t elapsed clock zeit"
 _COUNTERS = "counter count cnt index idx sample packet seq frame"
 _NOT_A_READING = (
-    "magnetometer magnetic mag compass euler angle roll pitch yaw free user gravity grav earth "
+    "euler angle roll pitch yaw earth "
     "world global nog no_g without "
     "bias offset covariance std stddev variance accuracy max min delta dt inc integral interval "
     "relative temperature temp angular_acceleration angular_accel angular_acc ang_acc"
 )
-_OTHER_WORDS = "raw corrected calibrated imu chip rtc host device sensor motion fine linear lin"
+_PROCESSED = "corrected calibrated cal filtered fused compensated unbiased motion"
+_OTHER_WORDS = f"raw imu chip rtc host device sensor fine linear lin free user {_PROCESSED}"
+_OTHER_WORDS += " mat matrix dcm rot"
+_MATRIX_ENTRY = re.compile(r"(.*(?<![^_])(?:mat|matrix|dcm|rot|rotation|r|m))_([0-3])_?([0-3])")
 
 _PER_SECOND = r"(?:_?(?:per_?|p)?s(?:ec(?:ond)?)?(?:_1)?)?"
 _UNITS = {
@@ -62,15 +69,22 @@ class Name(NamedTuple):
     rank: int = 0
     """Of two columns for one quantity, that of the lower rank is taken."""
 
+    @property
+    def is_processed(self) -> bool:
+        return bool(_last(_PROCESSED, self.stem))
+
 
 _RANK_BY_UNIT = 2
 GRAVITY_FREE_RANK = 3
 """That of a "linear acceleration", which holds gravity in ROS, and does not on a phone."""
+FREE_RANK = 4
+"""That of an acceleration which is sure to lack gravity."""
 
 
 def words_of(name: str) -> str:
     """In lower case, joined by underscores. RawGyroX, RAWGYROX and raw_gyro.x are the same."""
-    name = re.sub("[µμΜ]", "u", name[:_LONGEST_NAME]).replace("²", "2")
+    name = re.sub("[µμΜ]", "u", unicodedata.normalize("NFC", name[:_LONGEST_NAME]))
+    name = name.replace("²", "2")
     name = re.sub("[°º]", " deg ", name)
     words = []
     for run in re.findall(r"[^\W\d_]+|\d+", name):
@@ -105,13 +119,18 @@ def unit_in(words: str, quantity: str) -> tuple[str, str]:
 
 def read_name(name: str) -> Name:
     words = re.sub("(including|incl|with)_g(ravity)?(?![^_])", "total", words_of(name))
+    if entry := _MATRIX_ENTRY.fullmatch(words):
+        return Name(MATRIX, entry[2] + entry[3], stem=entry[1])
     for rank, vocabulary in enumerate((_SENSORS, _ABBREVIATIONS)):
         found = [(match, kind) for kind in vocabulary if (match := _last(vocabulary[kind], words))]
+        if rank and not re.search("(^|_)m_[xyz]($|_)", words):  # Any other m is a metre.
+            found = [each for each in found if each[1] != MAGNETOMETER]
         if found:
             # A topic's words come before the field's, and a letter before its axis and unit.
             choose = min if rank else max
             match, quantity = choose(found, key=lambda each: each[0].start())
-            return _reading(match, quantity, rank)
+            read = _reading(match, quantity, rank)
+            return read if read.axis or rank else _time(words)  # A sensor may have its own clock.
     # A unit in brackets may be all that tells the quantity, as in "X (m/s^2)".
     bracket = words_of("".join(re.findall(r"[\[(].*", name[:_LONGEST_NAME])))
     for quantity, word in ((ACCELEROMETER, "acc"), (GYRO, "gyro")):
@@ -126,7 +145,8 @@ def _reading(match: re.Match[str], quantity: str, rank: int) -> Name:
     before, after = match.string[: match.start()], match.string[match.end() :]
     is_ros_field = match[0] == "angular_velocity" or before.endswith("_linear_")
     qualifiers = "" if is_ros_field else "_".join(before.split("_")[-3:])
-    if _last(_NOT_A_READING, qualifiers + match[0] + after):
+    others = qualifiers + after if quantity == GRAVITY else qualifiers + match[0] + after
+    if _last(f"{_NOT_A_READING} {_SENSORS[GRAVITY]}", others):
         return Name()
     unit, after = unit_in(after, quantity)
     letters = "[xyzw]" if quantity == QUATERNION else "[xyz]"
@@ -140,7 +160,9 @@ def _reading(match: re.Match[str], quantity: str, rank: int) -> Name:
         return Name()
     if match[0] in ("gf", "g_force"):
         unit = unit or "g"
-    if quantity == ACCELEROMETER and _last("linear lin", before + after):
+    if _last("free user", before + after):
+        rank = FREE_RANK
+    elif quantity == ACCELEROMETER and _last("linear lin", before + after):
         rank = GRAVITY_FREE_RANK
     elif _last("total", before + after):
         rank -= 1

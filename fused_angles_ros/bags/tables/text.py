@@ -3,7 +3,9 @@
 import codecs
 import csv
 import io
+from collections import deque
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 from ..storage import BagError
@@ -39,25 +41,52 @@ class TextFile:
         self.path = path
         self.done = 0.0
         """How far the latest pass has come, from 0 to 1."""
-        self.line_is_ended = True
-        """Whether the latest line has a line end. The last one of a cut file has none."""
 
     def lines(self) -> Iterator[str]:
+        return chain.from_iterable(self._pieces())
+
+    def _pieces(self) -> Iterator[list[str]]:
+        """Many lines at a time. The last one of a piece may go on in the next."""
         try:
-            size = self.path.stat().st_size or 1
+            size, count, rest = self.path.stat().st_size or 1, 0, ""
             with self.path.open("rb") as raw:
                 encoding = _encoding(raw.read(2**16))
                 raw.seek(0)
                 file = io.TextIOWrapper(raw, encoding, "replace", newline="")
-                for number, line in enumerate(iter(lambda: file.readline(MAX_LINE), ""), start=1):
-                    if len(line) == MAX_LINE:
+                while text := file.read(MAX_LINE - 1):
+                    lines = io.StringIO(rest + text, newline="").readlines()
+                    if len(lines[0]) >= MAX_LINE:  # Only the first has an earlier part.
                         raise BagError(
-                            f"{self.path}, line {number}: it has {MAX_LINE} characters or more, "
+                            f"{self.path}, line {count + 1}: it has {MAX_LINE} characters or more, "
                             "which is the limit. Export only the IMU's columns."
                         )
-                    if number % 4096 == 0:
-                        self.done = raw.tell() / size
-                    self.line_is_ended = line[-1] in "\r\n"
-                    yield line
+                    rest, self.done = lines.pop(), raw.tell() / size
+                    count += len(lines)
+                    yield lines
+            yield [rest] if rest else []
         except OSError as error:
             raise BagError(f"Cannot read {self.path}: {error.strerror}. Check the path.") from None
+
+
+class Lines:
+    """One pass over a file's lines, in which a reader may look ahead."""
+
+    def __init__(self, text: TextFile, skipped: int) -> None:
+        self._rest = islice(text.lines(), skipped, None)
+        self._ahead: deque[str] = deque()
+        self.number = skipped
+        """That of the latest line that was taken."""
+
+    def peek(self, count: int) -> list[str]:
+        self._ahead.extend(islice(self._rest, max(count - len(self._ahead), 0)))
+        return list(islice(self._ahead, count))
+
+    def take(self) -> str:
+        """Empty at the end."""
+        self.number += 1
+        return self._ahead.popleft() if self._ahead else next(self._rest, "")
+
+    def skip(self, count: int) -> None:
+        """Of those that were peeked at."""
+        self.number += count
+        self._ahead = deque(islice(self._ahead, count, None))

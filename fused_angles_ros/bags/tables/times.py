@@ -21,7 +21,7 @@ _LATEST_NS = 2**31 * 10**9
 _DAY_NS = 86400 * 10**9
 _USUAL_RATES, _POSSIBLE_RATES = (8, 2500), (1, 20000)  # Hz
 _FAST_GYRO_RATES = (8000, 16000)  # Hz. In the next larger unit, these pass for usual rates.
-_MOST_LOST_AT_A_WRAP = 100
+_MOST_LOST_AT_A_WRAP, _LONGEST_WRAP_NS = 100, 2 * 10**9
 
 
 def _date_ns(cell: str, any_day: bool) -> int:
@@ -71,10 +71,12 @@ class Times:
         self._unit, self._mark, self._rate, self._units = unit, mark, rate, units
         self.description = f"in {unit}"
         self._is_date: bool | None = None
-        self._any_day, self._last_ns = False, 0
+        self._any_day = False
+        self.rewind()
 
     def rewind(self) -> None:
         self._last_ns = 0
+        self._last_read, self._wrapped = np.nan, 0
 
     def __call__(self, cells: Sequence[str]) -> np.ndarray:
         if self._is_date is None:
@@ -92,13 +94,24 @@ class Times:
 
     def _from_numbers(self, cells: Sequence[str]) -> np.ndarray:
         # A double has too few digits for nanoseconds since 1970.
-        values = numbers([cell.strip() or "nan" for cell in cells], self._mark, np.longdouble)
+        values = numbers(list(map(str.strip, cells)), self._mark, np.longdouble)
         if not np.nan_to_num(values).any():
             return values
         if not self._unit:
             self._unit = _unit_of(values, self._units, self._rate)
             self.description = f"in {self._unit}, going by its values"
-        return np.rint(values * self._units[self._unit])
+        return self._unwrapped(np.rint(values * self._units[self._unit]))
+
+    def _unwrapped(self, time_ns: np.ndarray) -> np.ndarray:
+        """A clock of 32 bits starts again. It may count µs, and be written in another unit."""
+        step_ns = np.diff(time_ns, prepend=self._last_read)
+        added = np.zeros(len(time_ns), np.longdouble)
+        for period_ns in (2**32 * self._units[self._unit], 2**32 * 10**3):
+            longest_ns = min(period_ns / 100, _LONGEST_WRAP_NS)
+            added[abs(step_ns + period_ns) < longest_ns] = period_ns
+        added = self._wrapped + added.cumsum()
+        self._last_read, self._wrapped = time_ns[-1], added[-1]
+        return time_ns + added
 
     def _from_dates(self, cells: Sequence[str]) -> np.ndarray:
         self.description = "as times of day" if self._any_day else "as dates"

@@ -1,1 +1,1 @@
-"""What the rules judge: the samples as spans, and the comparisons between the sources."""
+"""What the rules judge: the samples as windows, and the comparisons between the sources."""

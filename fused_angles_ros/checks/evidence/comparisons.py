@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...attitude.sample_path.geometry import GRAVITY
+from ...attitude.sample_path.guards.agreement import MOST_SPEED_CHANGE
 from ...rotations import formulas
 from .gyro_fit import GyroFit, Tolerance
-from .spans import SPAN_SECONDS
-from .view import STRIDE, View, angle_between, before, known, length, middle, windows
+from .view import STRIDE, View, angle_between, before, known, length, middle, moving_means
+from .windows import WINDOW_SECONDS
 
-_LEVEL_SPANS, _TURN_SPANS, _TILT_SPANS = 21, 7, 15
-_LONG = round(15 / SPAN_SECONDS / STRIDE)
-"""So many windows that disagree count, even if most others agree."""
+_LEVEL_WINDOWS, _TURN_WINDOWS, _TILT_WINDOWS = 21, 7, 15
+_LONG = round(15 / WINDOW_SECONDS / STRIDE)
+"""So many moving means that disagree count, even if most others agree."""
 _LARGEST_TURN = 1.0
 # An accelerometer feels the lever arm and the gait too, so it is a far rougher reference.
 _BY_QUATERNION = Tolerance(scale=0.06, share=0.35, rate=0.06, explained=0.9, sees_more=False)
@@ -19,7 +21,7 @@ _BY_ACCELEROMETER = Tolerance(scale=0.25, share=0.7, rate=0.15, explained=0.85, 
 
 
 def turns(quat: np.ndarray) -> np.ndarray:
-    """The rotation vector over each span, in the IMU's axes."""
+    """The rotation vector over each window, in the IMU's axes."""
     step = np.array(formulas.multiply(formulas.conjugate(tuple(before(quat))), tuple(quat)))
     vector, w, size = step[:3], step[3], length(step[:3])
     angle = 2 * np.arctan2(size, np.abs(w))
@@ -27,19 +29,27 @@ def turns(quat: np.ndarray) -> np.ndarray:
 
 
 def _steps(view: View) -> np.ndarray:
-    """The raw gyro times the span's seconds, and those seconds, which a bias multiplies."""
-    return np.vstack([view.spans.gyro + 0 * view.gyro, 1 + 0 * view.gyro[0]]) * view.spans.seconds
+    """The raw gyro times the window's seconds, and those seconds, which a bias multiplies."""
+    return (
+        np.vstack([view.windows.gyro + 0 * view.gyro, 1 + 0 * view.gyro[0]]) * view.windows.seconds
+    )
 
 
 def _fit(design: np.ndarray, seen: np.ndarray, size: int, tolerance: Tolerance) -> GyroFit:
-    design, seen = (windows(each, size) / SPAN_SECONDS for each in (design, seen))
+    design, seen = (moving_means(each, size) / WINDOW_SECONDS for each in (design, seen))
     return GyroFit(design.reshape(3, 12, design.shape[-1]), seen, tolerance)
 
 
 def gyro_against_quaternion(view: View, quat: np.ndarray) -> GyroFit:
-    """A span's turn is the map times the gyro's reading."""
+    """A window's turn is the map times the gyro's reading."""
     design = np.eye(3)[:, :, None, None] * _steps(view)
-    return _fit(design, turns(quat), _TURN_SPANS, _BY_QUATERNION)
+    return _fit(design, turns(quat), _TURN_WINDOWS, _BY_QUATERNION)
+
+
+def gyro_against_world(view: View) -> GyroFit:
+    """The same with the turns in the world's axes, in which some simulators give the rates."""
+    turned = -turns(np.array(formulas.conjugate(tuple(view.quat))))
+    return _fit(np.eye(3)[:, :, None, None] * _steps(view), turned, _TURN_WINDOWS, _BY_QUATERNION)
 
 
 def gyro_against_accelerometer(view: View) -> GyroFit:
@@ -50,7 +60,7 @@ def gyro_against_accelerometer(view: View) -> GyroFit:
     (x, y, z), zero = mean, 0 * mean[0]
     crossed = np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
     design = crossed[:, :, None] * (steps + before(steps)) / 2
-    return _fit(design, change, _TILT_SPANS, _BY_ACCELEROMETER)
+    return _fit(design, change, _TILT_WINDOWS, _BY_ACCELEROMETER)
 
 
 class Level(NamedTuple):
@@ -62,13 +72,13 @@ class Level(NamedTuple):
     excess: float
     """What the body's own acceleration cannot account for."""
     world: np.ndarray
-    """The mean force of each window, in the quaternion's world."""
+    """The moving means of the force, in the quaternion's world."""
     leak: float
-    """The RMS of the horizontal force over short windows, to which any error of the tilt adds."""
+    """The RMS horizontal force in short moving means. Any error of the tilt adds to it."""
 
     @property
     def seconds(self) -> float:
-        return len(known(self.world[0])) * STRIDE * SPAN_SECONDS
+        return len(known(self.world[0])) * STRIDE * WINDOW_SECONDS
 
 
 def _often(angles: np.ndarray) -> float:
@@ -85,14 +95,26 @@ def level(view: View, quat: np.ndarray, force: np.ndarray | None = None) -> Leve
     half_way[:, ~(abs(cosine) > np.cos(_LARGEST_TURN / 2))] = np.nan
     rows = formulas.matrix_from_quat(tuple(half_way / length(half_way)))
     world = np.array(formulas.transform(rows, tuple(force)))
-    mean = windows(world, _LEVEL_SPANS)
-    squares = windows((world * world).sum(axis=0), _LEVEL_SPANS)
+    mean = moving_means(world, _LEVEL_WINDOWS)
+    squares = moving_means((world * world).sum(axis=0), _LEVEL_WINDOWS)
     scatter = np.sqrt(np.maximum(squares / (mean * mean).sum(axis=0) - 1, 0))
     flipped = middle(mean[2]) < 0
     angles = np.arctan2(length(mean[:2]), -mean[2] if flipped else mean[2])
-    across = known(length(windows(world[:2], _TURN_SPANS)))
+    across = known(length(moving_means(world[:2], _TURN_WINDOWS)))
     leak = float(np.sqrt(np.sum(across**2) / max(len(across), 1)))
-    return Level(flipped, _often(angles), _often(angles - 0.3 * scatter), mean, leak)
+    excess = (angles - 0.3 * scatter) * ~_is_acceleration(mean * view.weight)
+    return Level(flipped, _often(angles), _often(excess), mean, leak)
+
+
+def _is_acceleration(force: np.ndarray) -> np.ndarray:
+    """The means in which a vehicle's motion explains a tilted force, given in units of `gravity`.
+
+    That adds to the weight, whereas a wrong tilt keeps the force's size. And it gains only so much.
+    """
+    speed = np.nan_to_num(force[:2]).cumsum(axis=1) * STRIDE * WINDOW_SECONDS * GRAVITY
+    earlier = speed[:, np.maximum(np.arange(speed.shape[1]) - _LONG, 0)]
+    is_bounded = (length(speed - earlier) < MOST_SPEED_CHANGE).all()
+    return is_bounded & (abs(abs(force[2]) - 1) < abs(length(force) - 1))
 
 
 def world_spread(found: Level) -> float:
@@ -103,7 +125,7 @@ def world_spread(found: Level) -> float:
 
 def body_spread(view: View, quat: np.ndarray) -> float:
     """What is left of the angle if the accelerometer merely has other axes."""
-    up = windows(np.array(formulas.up_from_quat(tuple(quat))), _LEVEL_SPANS)
-    force = windows(view.force, _LEVEL_SPANS)
+    up = moving_means(np.array(formulas.up_from_quat(tuple(quat))), _LEVEL_WINDOWS)
+    force = moving_means(view.force, _LEVEL_WINDOWS)
     left, _, right = np.linalg.svd(np.nan_to_num(up) @ np.nan_to_num(force).T)
     return _often(angle_between(up, left @ right @ force))

@@ -14,14 +14,15 @@ from ..finding import NO_CURE, Cure
 from . import comparisons
 from .comparisons import Level
 from .gyro_fit import present_map
-from .view import View
+from .view import View, known, length
 
 _APART, _FAR_APART, _LONG_SECONDS = math.radians(6), math.radians(25), 8
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
 _MORE_LEAK, _LEAK_NOISE = 1.02, 0.001
+_WIDEST_GYRO_RANGE = math.radians(4000)
 _CHANGE = 2.5
 """An explanation must fit this many times better for each change that it takes."""
-_RIVALRY = 2.0
+_CLEAR_LEAD = 2.0
 """An explanation that fits less than this many times better than another is not certain."""
 
 
@@ -65,7 +66,7 @@ def _readings(view: View) -> Iterator[tuple[Cure, bool, np.ndarray]]:
     order = {"quaternion_order": "wxyz" if settings.quaternion_order == "xyzw" else "xyzw"}
     inverse = {"invert_orientation": not settings.invert_orientation}
     for cure in ({}, order, inverse, {**order, **inverse}):
-        quat = View(view.spans, replace(settings, **cure)).quat
+        quat = View(view.windows, replace(settings, **cure)).quat
         yield cure, False, quat
         if not cure:
             yield from ((cure, True, each) for each in _counted_back(quat))
@@ -116,16 +117,30 @@ def _explanations(view: View, plain: Level) -> tuple[Explanation, ...]:
         for cost, each in _fits(view, quat, not (cure or clockwise), plain)
     ]
     ranked.sort(key=lambda pair: pair[0])
-    rivals = [each for cost, each in ranked if cost < _RIVALRY * ranked[0][0]]
-    return tuple(each for index, each in enumerate(rivals) if each not in rivals[:index])
+    close = [each for cost, each in ranked if cost < _CLEAR_LEAD * ranked[0][0]]
+    return tuple(each for index, each in enumerate(close) if each not in close[:index])
+
+
+def _possible_unit(view: View) -> Cure:
+    """If the gyro often reads more than any can, the largest unit in which it does not."""
+    rates = known(length(view.gyro))
+    if not len(rates) or (fast := np.quantile(rates, 0.9)) < _WIDEST_GYRO_RANGE:
+        return NO_CURE
+    if view.settings.gyro_unit == "rad/s" and np.radians(fast) < _WIDEST_GYRO_RANGE:
+        return {"gyro_unit": "deg/s"}
+    milli = tuple(each / 1000 for each in view.settings.gyro_scale)
+    unit = {"gyro_unit": "deg/s"} if view.settings.gyro_unit == "rad/s" else {}
+    return {**unit, "gyro_scale": milli} if min(map(abs, milli)) > 1e-6 else NO_CURE
 
 
 def _without_quaternion(view: View) -> Diagnosis:
     """The accelerometer also feels a swing, a spin or a shove, so the filter must confirm it."""
     fit = comparisons.gyro_against_accelerometer(view)
     gyro_map = fit.best(view.settings)
+    if "gyro_scale" not in gyro_map.cure and (cure := _possible_unit(view)):
+        return Diagnosis((Explanation(cure),))
     # Degrees that are read as radians can spin the filter's world so fast that any force averages
-    # out, so the filter is no witness to those. Nor does any body tilt 57 times more than it seems.
+    # out, so the filter cannot cross-check those. And no body tilts 57 times more than it seems.
     is_in_degrees = gyro_map.cure.get("gyro_unit") == "deg/s" and fit.explains(gyro_map)
     if gyro_map.cure and (is_in_degrees or view.troubles_filter or view.filter_is_mostly_unsure):
         return Diagnosis((Explanation(gyro_map.cure),))
@@ -143,6 +158,12 @@ def _off_level(view: View, quat: np.ndarray, found: Level) -> Suspect:
     if in_world > 2 * in_body + 0.01:
         return Suspect.ACCELEROMETER
     return Suspect.QUATERNION_OR_ACCELEROMETER
+
+
+def _is_in_world_axes(view: View) -> bool:
+    """The filter may stay right with such a gyro, since in an upright body its z is right."""
+    fit, present = comparisons.gyro_against_world(view), present_map(view.settings)
+    return fit.explains(present) and not fit.disagrees(present)
 
 
 def diagnose(view: View) -> Diagnosis:
@@ -163,6 +184,6 @@ def diagnose(view: View) -> Diagnosis:
     only_scale = "gyro_axes" not in gyro_map.cure and min(gyro_map.cure.get("gyro_scale", [1])) > 0
     if is_off and turns_alike and only_scale:
         alone = Diagnosis((Explanation(gyro_map.cure),))
-    if alone == Diagnosis() and view.troubles_filter and not is_off:
+    if alone == Diagnosis() and not is_off and (view.troubles_filter or _is_in_world_axes(view)):
         return Diagnosis(suspect=Suspect.GYRO)
     return Diagnosis(alone.explanations, alone.suspect or Suspect.QUATERNION, apart)

@@ -1,4 +1,18 @@
-"""Fits the map from the raw gyro to a turn that another source saw, and puts it as settings."""
+"""Fits the map from the raw gyro to a turn that another source saw, and puts it as settings.
+
+The other source's rate y is linear in the gyro's 3 × 3 map M and its bias b. With the 9 entries of
+M as m, and weights W that let each axis count alike and outliers little:
+
+    y ≈ A·m + B·b            cost = |y − A·m − B·b|²_W
+
+For any m, the best bias is b = (BᵀWB)⁻¹·BᵀW·(y − A·m). Put in, it leaves a quadratic in m alone:
+
+    cost(m) = total − 2·targetᵀ·m + mᵀ·normal·m
+
+`normal` is the Schur complement AᵀWA − AᵀWB·(BᵀWB)⁻¹·BᵀWA, and `target` and `total` are reduced
+likewise. So any map can be tried without the data. Settings can only permute and scale the axes.
+For each permutation and each choice of signs s, the best common gain is sᵀ·target / (sᵀ·normal·s).
+"""
 
 from functools import cached_property
 from itertools import permutations, product
@@ -12,8 +26,10 @@ from ..finding import Cure, rounded
 from .view import length
 
 _GAINS = np.arange(12) % 4 < 3
-_LEAST_WINDOWS, _LONG, _ENOUGH_MOTION = 8, 75, 30
+_LEAST_MEANS, _LONG, _ENOUGH_MOTION = 8, 75, 30
 _EXACT, _ROUGH = 0.02, 0.55
+_FASTEST_UNSEEN = 0.5
+"""In rad/s RMS. An accelerometer misses a lean into a sprint or a swing, but none so lively."""
 _SIGNS = np.array(list(product((1.0, -1.0), repeat=3)))
 
 
@@ -22,7 +38,7 @@ class Tolerance(NamedTuple):
     """The error of scale that a healthy gyro may seem to have."""
     share: float
     rate: float
-    """A window disagrees if it is off by this share of its turn, plus this rate in rad/s."""
+    """A moving mean disagrees if it is off by this share of its turn, plus this rate in rad/s."""
     explained: float
     """The share of the motion that a map must explain before it is offered."""
     sees_more: bool
@@ -63,13 +79,13 @@ def _as_map(settings: Settings, axes: str, gains: np.ndarray, tolerance: float) 
 
 
 class GyroFit:
-    """`seen` (3 × windows) is `design` (3 × 12 × windows) times a 3 × 4 map: gains and a bias."""
+    """`seen` (3 × means) is `design` (3 × 12 × means) times a 3 × 4 map: gains and a bias."""
 
     def __init__(self, design: np.ndarray, seen: np.ndarray, tolerance: Tolerance) -> None:
         usable = np.isfinite(design).all(axis=(0, 1)) & np.isfinite(seen).all(axis=0)
         self._design, self._seen = design[..., usable].transpose(1, 0, 2), seen[:, usable]
         self._tolerance = tolerance
-        self.is_known = bool(usable.sum() >= _LEAST_WINDOWS)
+        self.is_known = bool(usable.sum() >= _LEAST_MEANS)
         self.unexplained = 1.0
         """The share of the motion that no map at all explains."""
         if self.is_known:
@@ -105,25 +121,29 @@ class GyroFit:
         gains = matrix.ravel()
         return max(self._total - 2 * self._target @ gains + gains @ self._normal @ gains, 0.0)
 
+    def _turn(self, gyro_map: GyroMap) -> np.ndarray:
+        """What the other source should have seen."""
+        values = np.empty(12)
+        values[_GAINS] = gyro_map.matrix.ravel()
+        values[~_GAINS] = self._bias[:, 9] - self._bias[:, :9] @ values[_GAINS]
+        return (values @ self._design.reshape(12, -1)).reshape(3, -1)
+
     def disagrees(self, gyro_map: GyroMap) -> bool:
         """Whether the two are apart for much of the time in which either moves."""
         if not self.is_known:
             return False
-        values = np.empty(12)
-        values[_GAINS] = gyro_map.matrix.ravel()
-        values[~_GAINS] = self._bias[:, 9] - self._bias[:, :9] @ values[_GAINS]
-        turn = (values @ self._design.reshape(12, -1)).reshape(3, -1)
+        turn = self._turn(gyro_map)
         share, rate = self._tolerance.share, self._tolerance.rate
         size = np.maximum(length(turn), length(self._seen))
         apart = int((length(turn - self._seen) > share * size + rate).sum())
         moving = int((size > 2 * rate).sum())
-        return apart >= _LEAST_WINDOWS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
+        return apart >= _LEAST_MEANS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
 
     def explains(self, gyro_map: GyroMap) -> bool:
         """Whether the other source clearly moves, and as this map of the gyro says."""
         moving = np.count_nonzero(length(self._seen) > self._tolerance.rate)
         most_left = (1 - self._tolerance.explained) * self._total
-        return bool(moving >= _LEAST_WINDOWS and self._left(gyro_map.matrix) < most_left)
+        return bool(moving >= _LEAST_MEANS and self._left(gyro_map.matrix) < most_left)
 
     def best(self, settings: Settings) -> GyroMap:
         """The present map, unless another is better by a factor of two for each change."""
@@ -139,10 +159,13 @@ class GyroFit:
                 found = _as_map(settings, axes, gains, _ROUGH if is_rough else tolerance.scale)
                 is_sure = not is_rough or set(np.abs(found.cure.get("gyro_scale", [1]))) == {1}
                 maps.append(found if is_sure else found._replace(cure={}))
-        # The other unit needs no close fit: being 57 times nearer is evidence enough.
+        # The other unit needs no close fit. But a gyro that is scaled to nothing is always near a
+        # source that hardly moves. So it must explain the motion, or the present one be impossible.
         other = "rad/s" if settings.gyro_unit == "deg/s" else "deg/s"
         matrix = present.matrix * _UNITS[other] / _UNITS[settings.gyro_unit]
-        if self._left(present.matrix) > 30 * self._left(matrix):
+        unseen = np.sqrt(np.mean(length(self._turn(present) - self._seen) ** 2))
+        is_shown = self._left(matrix) < self._total / 2 or unseen > _FASTEST_UNSEEN
+        if is_shown and self._left(present.matrix) > 30 * self._left(matrix):
             maps.append(GyroMap({"gyro_unit": other}, matrix, 1.0))
         return min(maps, key=lambda each: (self._left(each.matrix) + self._floor) * 2**each.changes)
 

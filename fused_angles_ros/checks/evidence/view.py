@@ -1,4 +1,4 @@
-"""The spans as some settings read them: in SI units and the IMU's axes, NaN where unusable."""
+"""The windows as some settings read them: in SI units and the IMU's axes, NaN where unusable."""
 
 from functools import cached_property, lru_cache
 from operator import attrgetter
@@ -11,12 +11,12 @@ from ...attitude.sample_path import faults
 from ...attitude.settings import Settings
 from ...rotations.backends import Components
 from . import replay
-from .spans import Spans, lasting
+from .windows import Windows, lasting
 
 STRIDE = 2
-"""A window begins at every second span."""
-_STEADY_SCATTER, _STEADY_CHANGE, _STEADY_SPANS = 0.03, 0.015, 5
-_TROUBLED_SPANS = 20
+"""A moving mean begins at every second window."""
+_STEADY_SCATTER, _STEADY_CHANGE, _STEADY_WINDOWS = 0.03, 0.015, 5
+_TROUBLED_WINDOWS = 20
 _of_the_gyro = attrgetter("gyro_unit", "gyro_scale", "gyro_axes", "gyro_bias", "ignore_covariance")
 
 
@@ -39,7 +39,7 @@ def middle(values: np.ndarray) -> float:
 
 
 def before(values: np.ndarray) -> np.ndarray:
-    """For each span, the value of the one before it."""
+    """For each window, the value of the one before it."""
     return np.concatenate([np.nan * values[..., :1], values[..., :-1]], axis=-1)
 
 
@@ -48,20 +48,20 @@ def _bell(size: int) -> np.ndarray:
     return np.hanning(size + 2)[1:-1] / np.hanning(size + 2).sum()
 
 
-def windows(values: np.ndarray, size: int) -> np.ndarray:
-    """Bell-shaped means over this many spans. One span that is NaN makes its windows NaN."""
+def moving_means(values: np.ndarray, size: int) -> np.ndarray:
+    """Bell-shaped means over this many windows. One window that is NaN makes its means NaN."""
     if values.shape[-1] < size:
         return values[..., :0]
     return sliding_window_view(values, size, axis=-1)[..., ::STRIDE, :] @ _bell(size)
 
 
 class View:
-    def __init__(self, spans: Spans, settings: Settings) -> None:
-        self.spans, self.settings = spans, settings
-        samples = converted(spans.samples, settings)
+    def __init__(self, windows: Windows, settings: Settings) -> None:
+        self.windows, self.settings = windows, settings
+        samples = converted(windows.samples, settings)
 
         def usable(values: Components, holds: np.ndarray, spoilt: int) -> np.ndarray:
-            return np.where(holds & (spans.faults & spoilt == 0), values, np.nan)
+            return np.where(holds & (windows.faults & spoilt == 0), values, np.nan)
 
         self.has_orientation = samples.has_orientation
         self.has_gyro = samples.has_gyro & np.isfinite(samples.gyro).all(axis=0)
@@ -70,10 +70,10 @@ class View:
         )
         quat = usable(samples.orientation, self.has_orientation, faults.ORIENTATION_OUTLIER)
         # A quaternion that proves frozen has been so since it last changed.
-        run = np.cumsum((spans.orientation != before(spans.orientation)).any(axis=0))
+        run = np.cumsum((windows.orientation != before(windows.orientation)).any(axis=0))
         stuck = self._filter_faults & faults.ORIENTATION_STUCK > 0
         self.frozen = np.isin(run, run[stuck])
-        self.frozen &= ~np.isin(run, run[spans.faults & faults.GYRO_STUCK > 0])
+        self.frozen &= ~np.isin(run, run[windows.faults & faults.GYRO_STUCK > 0])
         self.quat = np.where(self.frozen, np.nan, quat)
         self.gyro = usable(samples.gyro, self.has_gyro, faults.GYRO_STUCK | faults.GYRO_SATURATED)
         self.force = usable(samples.acceleration, self.has_acceleration, faults.ACCELEROMETER_STUCK)
@@ -81,25 +81,25 @@ class View:
 
     @cached_property
     def _replayed(self) -> np.ndarray:
-        return replay.replayed(self.spans, self.settings)
+        return replay.replayed(self.windows, self.settings)
 
     @property
     def reads_gyro_as_recorded(self) -> bool:
-        return _of_the_gyro(self.settings) == _of_the_gyro(self.spans.settings)
+        return _of_the_gyro(self.settings) == _of_the_gyro(self.windows.settings)
 
     @property
     def valid_share(self) -> float:
-        return replay.valid_share(self.spans, self._replayed)
+        return replay.valid_share(self.windows, self._replayed)
 
     @property
     def _filter_faults(self) -> np.ndarray:
-        """Those at the full rate are the better witness, if they hold for these settings."""
-        return self.spans.faults if self.reads_gyro_as_recorded else self._replayed
+        """Those at the full rate are the better evidence, if they hold for these settings."""
+        return self.windows.faults if self.reads_gyro_as_recorded else self._replayed
 
     @property
     def troubles_filter(self) -> bool:
         """Whether the filter confirms that gyro and accelerometer are at odds."""
-        return replay.troubled_spans(self.spans, self._filter_faults) >= _TROUBLED_SPANS
+        return replay.troubled_windows(self.windows, self._filter_faults) >= _TROUBLED_WINDOWS
 
     @property
     def filter_is_mostly_unsure(self) -> bool:
@@ -109,16 +109,16 @@ class View:
     def steady(self) -> np.ndarray:
         """Where the acceleration stays the same, in whatever unit it is."""
         size = length(self.force)
-        scatter = self.spans.acceleration_scatter / self.settings.gravity
+        scatter = self.windows.acceleration_scatter / self.settings.gravity
         change = length(self.force - before(self.force))
         return lasting(
-            (scatter < _STEADY_SCATTER * size) & (change < _STEADY_CHANGE * size), _STEADY_SPANS
+            (scatter < _STEADY_SCATTER * size) & (change < _STEADY_CHANGE * size), _STEADY_WINDOWS
         )
 
     @cached_property
     def weight(self) -> float:
         """The usual size of the force once the shaking is averaged out."""
-        smooth = middle(length(windows(self.force, 15)))
+        smooth = middle(length(moving_means(self.force, 15)))
         return smooth if np.isfinite(smooth) else middle(length(self.force))
 
     @cached_property

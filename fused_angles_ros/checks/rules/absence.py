@@ -9,7 +9,25 @@ from ..evidence.view import View, before, length
 from ..finding import Finding
 
 _RARE = 0.1
-_MOVING_SPANS = 10
+_MOVING_WINDOWS = 10
+# Each for messages, and for a table or arrays.
+_NO_ACCELERATION = (
+    "The acceleration is marked absent, or is zero. Enable it in the driver, or name its own topic "
+    "as accel_topic.",
+    "There is no acceleration, or it is zero. Export it too, with gravity.",
+)
+_NO_GYRO = (
+    "The angular velocity is marked absent, or is zero on a moving body, so the filter cannot "
+    "work. Enable the gyro in the driver.",
+    "There is no gyro, or it is zero on a moving body, so the filter cannot work. Export it too.",
+)
+_NO_QUATERNION = (
+    "The quaternion is marked absent, or is not of unit length",
+    "There is no quaternion of unit length",
+)
+_OUT_OF_RANGE = (
+    "The acceleration is out of any sensor's range, or is no number. Check how the driver fills it."
+)
 
 
 def _varies(values: np.ndarray) -> bool:
@@ -17,8 +35,6 @@ def _varies(values: np.ndarray) -> bool:
 
 
 class Absence(Check):
-    order = 10
-
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         if fields := self._hidden(case):
             yield Finding(
@@ -30,37 +46,38 @@ class Absence(Check):
                 figures={"fields": " and ".join(fields)},
             )
         view = case.view
+        is_table = not case.context.message_type
         if case.uses_accelerometer and view.has_acceleration.mean() < _RARE:
             spare = "" if case.settings.accel_topic else case.context.spare_accelerometer
+            is_corrupt = (
+                np.mean(case.windows.present[2] & np.isnan(case.windows.acceleration[0])) > 0.5
+            )
             yield Finding(
                 "no_acceleration",
-                "The acceleration is marked absent, or is zero. Enable it in the driver, or name "
-                "its own topic as accel_topic.",
+                _OUT_OF_RANGE if is_corrupt else _NO_ACCELERATION[is_table],
                 {"accel_topic": spare} if spare else case.only_quaternion(),
                 is_error=True,
             )
         shaken = view.has_acceleration & ~view.steady
-        is_dead = not view.spans.gyro.any() and np.count_nonzero(shaken) > _MOVING_SPANS
+        is_dead = not view.windows.gyro.any() and np.count_nonzero(shaken) > _MOVING_WINDOWS
         if case.settings.fuses and (is_dead or view.has_gyro.mean() < _RARE):
             yield Finding(
                 "no_gyro",
-                "The angular velocity is marked absent, or is zero on a moving body, so the filter "
-                "cannot work. Enable the gyro in the driver.",
+                _NO_GYRO[is_table],
                 case.only_quaternion(),
                 is_error=True,
             )
         if case.uses_quaternion and view.has_orientation.mean() < _RARE:
             yield Finding(
                 "no_orientation",
-                "The quaternion is marked absent, or is not of unit length, so there is no valid "
-                "yaw. The filter can give one, which drifts.",
+                _NO_QUATERNION[is_table] + ", so there is no valid yaw. The filter can give one.",
                 case.without_quaternion(),
                 is_error=case.settings.tilt_source == "orientation",
             )
 
     def _hidden(self, case: Case) -> list[str]:
         """The fields that would be usable if the marks were ignored."""
-        if case.spans.present.mean(axis=1).min() > 0.5:
+        if case.windows.present.mean(axis=1).min() > 0.5:
             return []
         views: tuple[View, View] = case.view, case.under({"ignore_covariance": True})
         unmarked, fields = views[1], []

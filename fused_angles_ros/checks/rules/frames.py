@@ -22,7 +22,7 @@ class FrameIds(NamedTuple):
 
 
 class Frames(Check):
-    order, needs_spans = 0, False
+    needs_windows = False
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)

@@ -8,7 +8,7 @@ import numpy as np
 from ...attitude.sample_path import faults
 from ...attitude.sample_path.filter.tilt_filter import MOST_BLIND_SHARE
 from ..check import Batch, Case, Check
-from ..evidence.spans import lasting
+from ..evidence.windows import lasting
 from ..finding import Finding
 
 
@@ -23,9 +23,7 @@ class Caught(NamedTuple):
     clipped: int
 
 
-_CLIPPED_SPANS = 30
-_FLAT_PEAK_SAMPLES = 10
-"""The guard may take so many samples of a coarse gyro's true peaks for a limit."""
+_CLIPPED_WINDOWS = 30
 _BITS = Caught(
     faults.GYRO_STUCK,
     faults.ACCELEROMETER_STUCK,
@@ -38,11 +36,11 @@ _BITS = Caught(
 
 def _clips_for_long(case: Case) -> bool:
     """A clipped heel strike does no harm, and the gyro bridges the peak of a stride."""
-    return bool(lasting(case.spans.clipped > MOST_BLIND_SHARE, _CLIPPED_SPANS).any())
+    return bool(lasting(case.windows.clipped > MOST_BLIND_SHARE, _CLIPPED_WINDOWS).any())
 
 
 class Glitches(Check):
-    order, needs_spans = 60, False
+    needs_windows = False
 
     def observe(self, batch: Batch) -> Caught:
         bits = batch.faults[batch.faults != 0]
@@ -66,7 +64,7 @@ class Glitches(Check):
                 "invalid. Check the driver, the bus and the cable.",
                 figures={"sensors": ", ".join(listed)},
             )
-        if evidence.saturated > (0 if case.settings.gyro_range else _FLAT_PEAK_SAMPLES):
+        if evidence.saturated:
             yield Finding(
                 "gyro_saturated",
                 "The gyro sits at its limit in {samples} samples, so it misses part of "

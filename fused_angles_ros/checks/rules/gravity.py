@@ -4,30 +4,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...attitude.sample_path.filter.model import FASTEST_BIAS
 from ..check import Case, Check
 from ..evidence.view import View, length, middle
 from ..finding import Finding, rounded
 
 _OFF = 0.029
-_REST_SPANS = 10
+_REST_WINDOWS = 10
 _LOWEST, _HIGHEST = 0.1, 100000.0
 
 
 def reading_at_rest(view: View) -> float:
     """In the driver's unit. NaN without a second of rest."""
-    if np.count_nonzero(view.steady) < _REST_SPANS:
+    rest = view.steady & ~(length(view.gyro) > FASTEST_BIAS)  # In a circle the force is steady too.
+    if np.count_nonzero(rest) < _REST_WINDOWS:
         return np.nan
-    return middle(length(view.force)[view.steady]) * view.settings.gravity
+    return middle(length(view.force)[rest]) * view.settings.gravity
 
 
 class Gravity(Check):
-    order = 20
-
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         view, gravity = case.view, case.settings.gravity
         if not (case.uses_accelerometer and np.isfinite(view.weight)):
             return
-        usual, at_rest = view.weight * gravity, reading_at_rest(view)
+        usual = view.weight * gravity
         if not view.feels_gravity:
             yield Finding(
                 "gravity_removed",
@@ -36,18 +36,28 @@ class Gravity(Check):
                 case.only_quaternion(),
                 is_error=True,
             )
-            return
-        if gravity > 2 and abs(usual - 1) < 0.2:
+        elif gravity > 2 and abs(usual - 1) < 0.2:
             text = "The acceleration's magnitude is near 1, so the driver reports g."
             yield Finding("acceleration_in_g", text, {"gravity": 1.0})
         elif view.weight > 5:
-            reading = 9.80665 if abs(usual / 9.80665 - 1) < 0.2 else min(rounded(usual), _HIGHEST)
+            units = (each for each in (9.80665, 1000.0) if abs(usual / each - 1) < 0.2)  # SI, mg
+            reading = next(units, min(rounded(usual), _HIGHEST))
             text = "The acceleration's magnitude is {times:.0f} times the setting gravity."
             figures = {"times": view.weight}
             yield Finding("gravity_too_low", text, {"gravity": reading}, view.weight > 50, figures)
+
+
+class GravityAtRest(Check):
+    """After the gyro's checks, since only a gyro that is read rightly shows rest."""
+
+    def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
+        view = case.view
+        if not (case.uses_accelerometer and view.feels_gravity):
+            return
+        at_rest = reading_at_rest(view)
         off = at_rest / case.settings.gravity - 1
         # An offset on one axis shows in one pose only, and is no matter of `gravity`.
-        usually_off = (usual / case.settings.gravity - 1) * np.sign(off)
+        usually_off = (view.weight - 1) * np.sign(off)
         if abs(off) > _OFF and usually_off > _OFF / 2 and _LOWEST < at_rest < _HIGHEST:
             yield Finding(
                 "gravity_off",

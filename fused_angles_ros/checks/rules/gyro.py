@@ -8,26 +8,26 @@ from ...attitude.sample_path.geometry import GRAVITY
 from ..check import Case, Check
 from ..evidence.comparisons import turns
 from ..evidence.diagnosis import Suspect
-from ..evidence.spans import lasting
 from ..evidence.view import View, before, length, middle
+from ..evidence.windows import lasting
 from ..finding import Cure, Finding, rounded
 
 _LARGEST_BIAS = 0.115
 """In rad/s. The filter learns a smaller one by itself."""
 _FASTEST_TRAVEL = 5.0  # m/s
-_REST_RATE, _REST_SPANS = 0.03, 10
+_REST_RATE, _REST_WINDOWS = 0.03, 10
 
 
 def resting(view: View) -> np.ndarray:
-    """The spans in which the accelerometer and the gyro stay as they are."""
+    """The windows in which the accelerometer and the gyro stay as they are."""
     calm = length(view.gyro - before(view.gyro)) < _REST_RATE
     tilting = length(view.force - before(view.force)) / length(view.force)
-    return lasting(view.steady & calm & (tilting < 0.01), _REST_SPANS)
+    return lasting(view.steady & calm & (tilting < 0.01), _REST_WINDOWS)
 
 
-def bias_of(view: View, spans: np.ndarray) -> tuple[float, ...]:
-    """The raw gyro's usual reading over these spans, as the setting."""
-    return tuple(rounded(middle(axis[spans]), 3) for axis in view.spans.gyro)
+def bias_of(view: View, windows: np.ndarray) -> tuple[float, ...]:
+    """The raw gyro's usual reading over these windows, as the setting."""
+    return tuple(rounded(middle(axis[windows]), 3) for axis in view.windows.gyro)
 
 
 def describe(cure: Cure) -> str:
@@ -45,8 +45,6 @@ def describe(cure: Cure) -> str:
 
 
 class Gyro(Check):
-    order = 30
-
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         explanations, suspect, _ = case.diagnosis
         cures = [each.gyro for each in explanations]
@@ -78,20 +76,20 @@ class Gyro(Check):
 
     def _biased(self, view: View) -> Iterator[Finding]:
         rest = resting(view)
-        if np.count_nonzero(rest) < 2 * _REST_SPANS:
+        if np.count_nonzero(rest) < 2 * _REST_WINDOWS:
             return
         # The accelerometer cannot tell a turn about the vertical from rest. A quaternion can.
         up = view.force / length(view.force)
-        tilting = np.cross(up, view.gyro, axis=0) - (up - before(up)) / view.spans.seconds
-        turning = view.gyro - turns(view.quat) / view.spans.seconds
+        tilting = np.cross(up, view.gyro, axis=0) - (up - before(up)) / view.windows.seconds
+        turning = view.gyro - turns(view.quat) / view.windows.seconds
         still = rest & (length(turns(view.quat)) < 0.002)
-        by_quaternion = np.count_nonzero(still) >= 2 * _REST_SPANS
-        spans, excess = (still, turning) if by_quaternion else (rest, tilting)
-        rate = float(np.linalg.norm([middle(axis[spans]) for axis in excess]))
+        by_quaternion = np.count_nonzero(still) >= 2 * _REST_WINDOWS
+        windows, excess = (still, turning) if by_quaternion else (rest, tilting)
+        rate = float(np.linalg.norm([middle(axis[windows]) for axis in excess]))
         # In a steady spin or curve, the centripetal force leans the accelerometer's up.
-        by_curve = middle(length(view.gyro)[spans]) ** 2 * _FASTEST_TRAVEL / GRAVITY
+        by_curve = middle(length(view.gyro)[windows]) ** 2 * _FASTEST_TRAVEL / GRAVITY
         if rate > _LARGEST_BIAS + (0 if by_quaternion else by_curve):
-            bias = bias_of(view, spans)
+            bias = bias_of(view, windows)
             yield Finding(
                 "gyro_bias",
                 "The gyro shows {degrees:.1f} °/s while the body is still, more than the "

@@ -12,7 +12,7 @@ from . import gyro
 from .posture import share_upright
 
 _ROUTINE = "fused-angles calibrate, with its routine, tells which."
-_FROZEN_SPANS = 10
+_FROZEN_WINDOWS = 10
 
 
 def _flips(case: Case) -> list[tuple[str, Cure]]:
@@ -50,10 +50,8 @@ def _options(case: Case, explanation: Explanation, with_gyro: bool) -> list[tupl
 
 
 class Orientation(Check):
-    order = 40
-
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
-        if case.uses_quaternion and np.count_nonzero(case.view.frozen) >= _FROZEN_SPANS:
+        if case.uses_quaternion and np.count_nonzero(case.view.frozen) >= _FROZEN_WINDOWS:
             yield Finding(
                 "orientation_frozen",
                 "The quaternion stays the same while the gyro shows turning. Check the driver.",
@@ -101,7 +99,7 @@ class Orientation(Check):
             yield Finding("", text, case.without_quaternion())
         elif suspect == Suspect.ACCELEROMETER and case.uses_accelerometer:
             text = (
-                ", and the gyro bears out the quaternion. The accelerometer has other axes, or an "
+                ", and the gyro confirms the quaternion. The accelerometer has other axes, or an "
                 "axis that is mirrored or dead."
             )
             yield Finding("accelerometer_disagrees", text, case.only_quaternion())

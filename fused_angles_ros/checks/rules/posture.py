@@ -9,11 +9,11 @@ from ...attitude.mount import IDENTITY
 from ...rotations import formulas
 from ...rotations.backends import Components
 from ..check import Case, Check
-from ..evidence.view import View, angle_between, before, known, length, windows
-from ..finding import Finding
+from ..evidence.view import View, angle_between, before, known, length, moving_means
+from ..finding import Cure, Finding
 
 _UPSIDE_DOWN, _UPRIGHT, _STAYING = np.radians([120, 45, 20])
-_MOVING_G, _MOVING_SPANS = 0.04, 10
+_MOVING_G, _MOVING_WINDOWS = 0.04, 10
 
 
 def _ups(view: View, mount: Components) -> np.ndarray:
@@ -22,7 +22,7 @@ def _ups(view: View, mount: Components) -> np.ndarray:
         up = np.array(formulas.up_from_quat(tuple(view.quat)))
     else:
         up = view.force if view.feels_gravity else np.nan * view.force
-    up = np.array(formulas.matrix_from_quat(mount)) @ windows(up, min(up.shape[1], 9))
+    up = np.array(formulas.matrix_from_quat(mount)) @ moving_means(up, min(up.shape[1], 9))
     return up[:, np.isfinite(up[0])]
 
 
@@ -36,18 +36,16 @@ def share_upright(view: View, mount: Components) -> float:
 
 
 class Posture(Check):
-    order = 50
-
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         view = case.view
         if case.settings.tilt_source == "accelerometer" and view.feels_gravity:
-            scatter = view.spans.acceleration_scatter / case.settings.gravity
+            scatter = view.windows.acceleration_scatter / case.settings.gravity
             shaking = known(
                 np.hypot(scatter, length(view.force - before(view.force))) / view.weight
             )
             moving = np.count_nonzero(shaking > _MOVING_G)
-            if moving >= _MOVING_SPANS and moving > 0.1 * len(shaking):
-                works = view.has_gyro.mean() > 0.5 and view.spans.gyro.any()
+            if moving >= _MOVING_WINDOWS and moving > 0.1 * len(shaking):
+                works = view.has_gyro.mean() > 0.5 and view.windows.gyro.any()
                 yield Finding(
                     "not_quasi_static",
                     "The body moves for {share:.0%} of the time, and the "
@@ -69,14 +67,22 @@ class Posture(Check):
             if share_upright(case.view, mount) > 0.5:
                 text = "The IMU is mostly upside down, but {base!r} on /tf_static stands."
                 return Finding("upside_down", text, {"base_frame": base}, True, {"base": base})
-        return Finding(
-            "upside_down",
-            "The body is mostly upside down. If it truly stands, the IMU is most likely mounted "
-            "with z down, as on a flight controller: give its mount. A driver that negates the "
-            "acceleration looks the same. fused-angles calibrate, with its routine, tells which.",
-            alternatives=tuple(
-                {"base_frame": case.settings.base_frame or "base_link", "mount_rpy": rpy}
-                for rpy in ((3.1416, 0.0, 0.0), (0.0, 3.1416, 0.0))
-                if case.context.body.mount == IDENTITY
-            ),
+        text = (
+            "The body is mostly upside down. If it truly stands, the IMU may be mounted with z "
+            "down, as on a flight controller."
         )
+        cures: list[Cure] = [
+            {"base_frame": case.settings.base_frame or "base_link", "mount_rpy": rpy}
+            for rpy in ((3.1416, 0.0, 0.0), (0.0, 3.1416, 0.0))
+            if case.context.body.mount == IDENTITY
+        ]
+        # A quaternion that said otherwise than the accelerometer would have a finding of its own.
+        if not (case.view.has_orientation & ~case.view.frozen).mean() > 0.5:
+            text += (
+                " Or the driver negates the acceleration, as an iPhone and a NAO do. The gyro fits "
+                "both. With the right one, a lean forward gives a positive pitch, and a lean to "
+                "the right a positive roll."
+            )
+            cures.append({"invert_acceleration": not case.settings.invert_acceleration})
+        text += " fused-angles calibrate, with its routine, finds the cure."
+        return Finding("upside_down", text, alternatives=tuple(cures))

@@ -47,7 +47,7 @@ def _are_off_pace(steps: Steps) -> bool:
 
 
 class Stamps(Check):
-    order, needs_spans = 5, False
+    needs_windows = False
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
@@ -81,6 +81,9 @@ class Stamps(Check):
         return Steps._make((len(stamp_ns), batch.zeros, *(int(c.sum()) for c in counts), *pace))
 
     def judge(self, case: Case, evidence: Steps) -> Iterator[Finding]:
+        if case.settings.stamp_source == "tick" and (lack := case.context.lack_of_counter):
+            text = "stamp_source is tick, but the time of arrival is used. {lack}"
+            yield Finding("no_tick", text, {"stamp_source": "header"}, figures={"lack": lack})
         if _are_off_pace(evidence):
             if case.settings.stamp_source != "arrival":
                 yield Finding(

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...attitude.sample_path import faults
 from ..check import Batch, Case, Check
-from ..evidence.replay import troubled_spans
+from ..evidence.replay import troubled_windows
 from ..finding import Finding
 
-_MANY, _LEAST_SPANS = 0.2, 50
+MANY, _LEAST_WINDOWS = 0.2, 50
 _OF_THE_QUATERNION = faults.ORIENTATION_CONTRADICTED | faults.HEADING_CONTRADICTED
 _OF_THE_BODY = ("not_quasi_static", "upside_down")
 _OF_THE_FILTER = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
@@ -26,10 +26,11 @@ class Invalid(NamedTuple):
 
 
 class Validity(Check):
-    order, needs_spans = 80, False
+    needs_windows = False
 
     def observe(self, batch: Batch) -> Invalid:
-        tilt = batch.faults & faults.TILT_INVALID > 0
+        # A filter that a sound quaternion doubts is misled by the motion, which is no fault.
+        tilt = batch.faults & (faults.TILT_INVALID | faults.FILTER_DOUBTED) == faults.TILT_INVALID
         kinds = tilt, batch.faults[tilt] & _OF_THE_FILTER, batch.faults & _OF_THE_QUATERNION
         return Invalid(len(tilt), *(int(np.count_nonzero(kind)) for kind in kinds))
 
@@ -39,14 +40,17 @@ class Validity(Check):
         )
         if is_explained or not case.is_as_recorded:
             return
-        many = _MANY * evidence.samples
+        many = MANY * evidence.samples
         is_filtered = case.settings.tilt_source in ("filtered", "smoothed")
         by_filter = evidence.tilt_by_filter * is_filtered
         if case.uses_quaternion and evidence.quaternion > many:
             count, cure = evidence.quaternion, case.without_quaternion()
             cause = "the gyro and the accelerometer agree with each other, and not with it"
             subject = "The quaternion"
-        elif by_filter > many and troubled_spans(case.spans, case.spans.faults) > _LEAST_SPANS:
+        elif (
+            by_filter > many
+            and troubled_windows(case.windows, case.windows.faults) > _LEAST_WINDOWS
+        ):
             count, cure, subject = by_filter, case.only_quaternion(), "The filter's tilt"
             cause = (
                 "the gyro and the accelerometer do not add up. The body may accelerate for long, "

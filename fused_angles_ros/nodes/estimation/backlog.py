@@ -1,16 +1,29 @@
 """Collects single samples into a batch for the checks, which are far cheaper on arrays."""
 
 import struct
-import time
+from array import array
 
 import numpy as np
 
-from ...attitude.samples import Sample
+from ...attitude.sample_path import SamplePath
+from ...attitude.samples import Aids, Sample
 from ...checks.check import Batch
 
-_CODES = "q" + "d" * 10 + "???" + "HHq"
-_ROW = struct.Struct("<" + _CODES)
-_TYPES = np.dtype([("", "<" + code) for code in _CODES])
+_ROW = struct.Struct("<q10d3?IHqB")
+_TYPES = np.dtype(
+    [
+        ("stamp_ns", "<i8"),
+        ("orientation", "<f8", 4),
+        ("gyro", "<f8", 3),
+        ("acceleration", "<f8", 3),
+        ("present", "?", 3),
+        ("faults", "<u4"),
+        ("frame", "<u2"),
+        ("arrival_ns", "<i8"),
+        ("aids", "u1"),
+    ]
+)
+"""The same row, as NumPy reads it."""
 
 
 class Backlog:
@@ -20,17 +33,33 @@ class Backlog:
         self.rows: list[bytes] = []
         self.zeros = 0
         self._frames: dict[str, int] = {}
+        self._aids: dict[tuple[str, str], array[float]] = {}
 
-    def add(self, frame_id: str, sample: Sample, faults: int) -> None:
+    def add(
+        self, frame_id: str, sample: Sample, path: SamplePath, aids: Aids | None, arrival_ns: int
+    ) -> None:
         stamp_ns, quat, gyro, acceleration, a, b, c = sample
         frame = self._frames.setdefault(frame_id, len(self._frames))
-        now_ns = time.monotonic_ns()
-        self.rows.append(
-            _ROW.pack(stamp_ns, *quat, *gyro, *acceleration, a, b, c, faults, frame, now_ns)
-        )
+        results = path.results.faults, frame, arrival_ns, path.filter.used_aids()
+        self.rows.append(_ROW.pack(stamp_ns, *quat, *gyro, *acceleration, a, b, c, *results))
+        if aids:
+            self._aids = self._aids or {key: array("d") for key in aids}
+            for key, reading in aids.items():
+                self._aids[key].extend(reading)
+
+    def count(self, aid_bit: int) -> int:
+        return int(np.count_nonzero(self._table()["aids"] & aid_bit))
 
     def batch(self) -> Batch:
-        table = np.frombuffer(b"".join(self.rows), _TYPES)
-        c = tuple(table[name] for name in _TYPES.names or ())
-        samples = Sample(c[0], c[1:5], c[5:8], c[8:11], *c[11:14])
-        return Batch(samples, c[14], c[15], list(self._frames), self.zeros, c[16])
+        table = self._table()
+        vectors = (tuple(table[name].T) for name in ("orientation", "gyro", "acceleration"))
+        samples = Sample._make((table["stamp_ns"], *vectors, *table["present"].T))
+        aids = {
+            key: tuple(np.frombuffer(values).reshape(len(self.rows), -1).T)
+            for key, values in self._aids.items()
+        }
+        frames = table["frame"], list(self._frames)
+        return Batch(samples, table["faults"], *frames, self.zeros, table["arrival_ns"], aids)
+
+    def _table(self) -> np.ndarray:
+        return np.frombuffer(b"".join(self.rows), _TYPES)

@@ -15,6 +15,8 @@ FIGURES = (
     "invalid_yaw_share",
     "unreadable_messages",
 )
+USED = "_used_share"
+"""After an aid's name, it is the figure for how much of the last second that was used."""
 _QUIET_SECONDS = 60.0
 """A finding is logged again only after it has been away for this long."""
 
@@ -25,7 +27,9 @@ class Diagnostics:
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._last_seen: dict[str, float] = {}
 
-    def report(self, findings: list[Finding], figures: dict[str, str], frame: str) -> None:
+    def report(
+        self, findings: list[Finding], figures: dict[str, str], frame: str, has_data: bool
+    ) -> None:
         now = time.monotonic()
         for finding in findings:
             if now - self._last_seen.get(finding.code, -_QUIET_SECONDS) >= _QUIET_SECONDS:
@@ -38,11 +42,11 @@ class Diagnostics:
 
         codes = [finding.code for finding in findings]
         values = [*figures.items(), *((each.code, each.text) for each in findings)]
-        level = DiagnosticStatus.WARN if codes else DiagnosticStatus.OK
+        level = DiagnosticStatus.WARN if codes or not has_data else DiagnosticStatus.OK
         status = DiagnosticStatus(
             level=DiagnosticStatus.ERROR if any(each.is_error for each in findings) else level,
             name=self._node.get_fully_qualified_name(),
-            message=", ".join(codes) or "ok",
+            message=", ".join(codes) or ("ok" if has_data else "waiting for data"),
             hardware_id=frame,
             values=[KeyValue(key=key, value=text) for key, text in values],
         )

@@ -1,25 +1,31 @@
 """One IMU topic, a sample at a time: all that the live node does, without ROS."""
 
 import threading
+import time
 from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from ...attitude.companions import Companions
+from ...attitude.derived import aid_bits
 from ...attitude.estimator import Estimate, Estimator
 from ...attitude.frames import Frames, Link
-from ...attitude.joints import JointMotion, Joints
+from ...attitude.joints import JOINT_WIDTH, Joint, JointMotion, Joints
 from ...attitude.mount import IDENTITY, Body, MountUnknownError, StaticTree, frame_name
-from ...attitude.samples import NEVER_NS, Angles, Sample
+from ...attitude.sample_path import Stamper
+from ...attitude.samples import Angles, Sample
 from ...attitude.settings import Settings
 from ...checks.check import Context, Lag
 from ...checks.finding import Finding
 from ...checks.review import Review
+from ...messages import streams
+from ...messages.kinds import lack_of_counter
 from ...messages.wire import IMU_TYPE
 from ...rotations import formulas
 from ...rotations.backends import SCALAR, Components
 from .backlog import Backlog
 
-_NO_ACCELERATION = Sample(NEVER_NS, IDENTITY, (0.0,) * 3, (0.0,) * 3, False, False, False)
 _MOUNT_REVIEWS = 6
 """For this many seconds, /tf_static may still be on its way."""
 _MOST_UNCHECKED = 20_000
@@ -31,17 +37,25 @@ class Counts:
     samples: int = 0
     valid_tilt: int = 0
     valid_yaw: int = 0
+    aided: dict[str, int] = field(default_factory=dict)
 
 
 class Stream:
-    def __init__(self, settings: Settings, seconds: int = 30) -> None:
-        """The checks remember this many seconds."""
+    def __init__(
+        self,
+        settings: Settings,
+        seconds: int = 30,
+        candidates: Sequence[tuple[streams.Stream, str]] = (),
+    ) -> None:
+        """The checks remember this many seconds. They alone get the `candidates` for aids."""
+        self._candidates = candidates
         self.lock = threading.RLock()
         """For callers in several threads. `review` takes it by itself."""
         self.tree = StaticTree()
         self.joints = Joints(self.tree)
-        self.accelerometer = _NO_ACCELERATION
-        """The latest sample on accel_topic."""
+        self._joint_buffers: Companions[str] = Companions({})
+        self._sources: tuple = ()
+        self._listen(settings)
         self._seconds = seconds
         self.body: Body | None = None
         self.latest: Angles | None = None
@@ -74,13 +88,29 @@ class Stream:
         if mount != self._mount:
             self.latest = None
         self._frames.configure(settings)
-        self.joints.followed = []
+        self._listen(settings)
+        followed, self.joints.followed = self.joints.followed, []
         if body and settings.moving_mount:
             self.joints.follow(body.frame, frame_name(self._frame_id or ""), mount)
+        if self.joints.followed != followed:
+            self._joint_buffers = Companions(dict.fromkeys(self.joints.followed, JOINT_WIDTH))
+            for child in self.joints.followed:
+                self._add_joint(child, self.joints.latest[child])
         self._mount = mount
         self.settings, self.body, self._mount_problem = settings, body, problem
         if settings is not old and settings != replace(old, yaw_offset=settings.yaw_offset):
             self.reset_checks()
+
+    def _listen(self, settings: Settings) -> None:
+        topics = self.topics = streams.topics_in(settings)
+        topics += [each for each in self._candidates if each not in topics]
+        if (sources := (settings.stamp_source, topics)) != self._sources:
+            self._sources, self._stamper = sources, Stamper(settings.stamp_source)
+            widths = {(stream.setting, topic): stream.width for stream, topic in topics}
+            self.companions = Companions(widths, settings.stamp_source)
+
+    def _add_joint(self, child: str, joint: Joint) -> None:
+        self._joint_buffers.add(child, joint.stamp_ns, 0, joint.values)
 
     def takes(self, frame_id: str) -> bool:
         wanted = self.settings.imu_frame
@@ -88,8 +118,13 @@ class Stream:
             wanted
         )
 
-    def step(self, frame_id: str, sample: Sample, arrival_ns: int) -> Angles | None:
-        """The sample's angles, or None if it is another IMU's, or while the mount is unknown."""
+    def step(
+        self, frame_id: str, sample: Sample, arrival_ns: int, tick: int = -1, reached_ns: int = 0
+    ) -> Angles | None:
+        """The sample's angles, or None if it is another IMU's, or while the mount is unknown.
+
+        It arrived at `arrival_ns` by the node's clock, and at `reached_ns` by the system's.
+        """
         settings = self.settings
         frame_id = frame_id or settings.default_frame
         if settings.imu_frame and not self.takes(frame_id):
@@ -106,18 +141,24 @@ class Stream:
         if len(self._unchecked.rows) > _MOST_UNCHECKED and not self._is_reviewing:
             with suppress(Exception):  # The next review meets it again, and reports it.
                 self._check()
-        if settings.stamp_source == "arrival" or sample.stamp_ns == 0:
-            # A simulator's clock does start at zero.
-            self._unchecked.zeros += settings.stamp_source != "arrival" and arrival_ns > 10**9
-            sample = sample._replace(stamp_ns=arrival_ns)
-        if settings.accel_topic:
-            sample = sample.with_acceleration(self.accelerometer, settings.max_gap)
-        joints, self._motion = self.joints, None
-        if joints.followed:
-            self._motion = joints.motion(SCALAR, sample.stamp_ns, joints.latest, settings.max_gap)
-        angles = self.latest = self._estimator.step(sample, self._motion)
+        stamp_ns = self._stamper.stamp(sample[0], tick, arrival_ns)
+        if stamp_ns != sample[0]:
+            sample = sample._replace(stamp_ns=stamp_ns)
+            self._unchecked.zeros += self._stamper.zeros
+            self._stamper.zeros = 0
+        aids = None
+        if self.topics:
+            readings = self.companions.readings(stamp_ns, settings.max_gap)
+            sample, aids = streams.with_acceleration(sample, readings, settings)
+        self._motion = None
+        if self.joints.followed:
+            joints = self._joint_buffers.readings(stamp_ns, settings.max_gap)
+            self._motion = self.joints.motion(SCALAR, joints)
+        angles = self.latest = self._estimator.step(sample, self._motion, aids)
         self._yaw_offset = settings.yaw_offset
-        self._unchecked.add(frame_id, sample, self._estimator.path.faults)
+        self._unchecked.add(
+            frame_id, sample, self._estimator.path, aids, reached_ns or time.time_ns()
+        )
         counts.valid_tilt += angles.tilt_valid
         counts.valid_yaw += angles.yaw_valid
         return angles
@@ -129,12 +170,19 @@ class Stream:
 
     def follow_joints(self, links: list[tuple[int, Link]]) -> None:
         ends = [frame_name(self.settings.base_frame), frame_name(self._frame_id or "")]
-        if self.joints.add(links, () if self.body else ends):
+        known = len(self.joints.latest)
+        for child, joint in self.joints.add(links, () if self.body else ends):
+            self._add_joint(child, joint)
+        if len(self.joints.latest) > known:
             self.configure(self.settings)
 
     def estimate(self) -> Estimate:
         assert self.latest
         return self._estimator.estimate(self.latest)
+
+    def attitude(self) -> Components:
+        """The values of the latest sample's Attitude."""
+        return self._estimator.path.results.attitude()
 
     def reset(self) -> None:
         self._estimator.reset()
@@ -166,6 +214,7 @@ class Stream:
             self._reviews += self._frame_id is not None
             self._lags.append(lag or Lag(0.0, False))
             review, context, self._is_reviewing = self._review, self.body and self._context(), True
+        counts.aided = {name: backlog.count(bit) for name, bit in aid_bits(self.settings).items()}
         is_late = self._reviews > _MOUNT_REVIEWS
         findings = [Finding("mount_unknown", text, is_error=True)] if text and is_late else []
         try:
@@ -183,8 +232,9 @@ class Stream:
 
     def _context(self) -> Context:
         assert self.body
+        kind = self.message_type
         return Context(
-            self.body, self._frame_id or "", self.tree, self._lags, "", self.message_type
+            self.body, self._frame_id or "", self.tree, self._lags, "", kind, lack_of_counter(kind)
         )
 
     def reset_checks(self) -> None:

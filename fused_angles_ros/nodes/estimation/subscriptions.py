@@ -2,35 +2,50 @@
 
 import importlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rclpy.qos_overriding_options import QoSOverridingOptions
-from sensor_msgs.msg import Imu
+from rclpy.subscription import Subscription
 from tf2_msgs.msg import TFMessage
 
-from ...attitude.sample_path import TickClock
-from ...attitude.samples import Angles, Sample
+from ...attitude.samples import Angles, Fault, Sample
 from ...checks.finding import Finding
 from ...errors import FusedAnglesError
-from ...messages import kinds, wire
+from ...messages import kinds, layouts, wire
+from ...messages.streams import STREAMS
 from ...messages.transforms import decode_links
+from ..runtime.arrival import ArrivalClock
 from ..runtime.executor import DrainedGroup
+from ..runtime.parameters import ALL_OVERRIDES
 from .stream import Stream
+from .waits import Waits
 
 QUEUE_DEPTH = 1000
 STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-def _message_class(type_name: str) -> Any:
+def message_class(type_name: str) -> Any:
     package, _, name = type_name.split("/")
     try:
         return getattr(importlib.import_module(f"{package}.msg"), name)
     except (ImportError, AttributeError):
         return None
+
+
+def _for_executors(on_sample: Callable[..., None]) -> Callable[..., None]:
+    """From Iron on, rclpy's executors pass the middleware's timestamps to a callback that asks."""
+    if not hasattr(Subscription, "CallbackType"):
+        return on_sample
+    return lambda data, info: on_sample(data, info["received_timestamp"] or 0)
+
+
+class _Companion(NamedTuple):
+    setting: str
+    topic: str
+    type_name: str
 
 
 class Subscriptions:
@@ -48,13 +63,13 @@ class Subscriptions:
         on_angles: Callable[[Angles, bytes], None] = lambda angles, data: None,
     ) -> None:
         self.group = DrainedGroup()
-        self.started_at = self.arrived_at = time.monotonic()
+        self.started_at = self.arrived_at = self._answered_at = time.monotonic()
+        self.waits = Waits()
         self.unreadable, self.refusal = 0, ""
         self.subscription: Any = None
-        self.companions: list[Any] = []
         self._node, self._topic, self._stream, self._on_angles = node, topic, stream, on_angles
-        self._tick_clock = TickClock()
-        self._companion_topics: list[tuple[str, bool]] = []
+        self.arrival_clock = ArrivalClock()
+        self._subscribed: dict[_Companion, Any] = {}
         node.create_subscription(TFMessage, "/tf_static", self._on_static, STATIC_QOS, raw=True)
         self._subscribe_to_imu(wire.IMU_TYPE)
         self._subscribe_to_companions(self._wanted_companions())
@@ -63,6 +78,19 @@ class Subscriptions:
     def age(self) -> float:
         return time.monotonic() - self.arrived_at
 
+    @property
+    def companions(self) -> list[Any]:
+        return list(self._subscribed.values())
+
+    def why_unanswered(self) -> Fault | None:
+        """If no sample has got an answer for `max_gap`."""
+        max_gap = self._stream.settings.max_gap
+        if self.age > max_gap or self.arrived_at == self.started_at:
+            return Fault.NO_INPUT
+        if time.monotonic() - self._answered_at > max_gap:
+            return Fault.NODE_BEHIND if self._stream.body else Fault.MOUNT_UNKNOWN
+        return None
+
     def refresh(self) -> None:
         """Follow the settings, and the type of a silent topic's publisher. Call it now and then.
 
@@ -70,36 +98,34 @@ class Subscriptions:
         """
         wanted_type = self._stream.message_type
         if self.age > 0.5:
-            offered = self._publishers_types()
-            usable = [name for name in kinds.IMU_TYPES if name in offered and _message_class(name)]
-            if usable and wanted_type not in usable:
-                wanted_type = usable[0]
+            wanted_type = self._best_type(self._topic, kinds.IMU_TYPES, wanted_type)
         if wanted_type != self._stream.message_type:
             with self.group.paused(), self._stream.lock:
                 self._node.destroy_subscription(self.subscription)
                 self._subscribe_to_imu(wanted_type)
-        if (wanted := self._wanted_companions()) != self._companion_topics:
+        if (wanted := self._wanted_companions()) != list(self._subscribed):
             with self.group.paused():
                 self._subscribe_to_companions(wanted)
 
     def _subscribe_to_imu(self, type_name: str) -> None:
         self._stream.message_type = type_name
         # Bound to its own type, since an executor may still hold a message of the one before.
-        callback = partial(self._on_imu, kinds.decoder(type_name), kinds.tick_at(type_name))
-        overrides = QoSOverridingOptions.with_default_policies()
-        kind = _message_class(type_name)
-        self.subscription = self._subscribe(kind, self._topic, callback, overrides)
+        self.on_sample = partial(self._on_imu, kinds.decoder(type_name), kinds.tick_at(type_name))
+        self.subscription = self._subscribe(type_name, self._topic, _for_executors(self.on_sample))
 
-    def _subscribe_to_companions(self, wanted: list[tuple[str, bool]]) -> None:
-        for subscription in self.companions:
-            self._node.destroy_subscription(subscription)
-        self._companion_topics = wanted
-        self.companions = [
-            self._subscribe(TFMessage, topic, self._on_tf)
-            if is_tf
-            else self._subscribe(Imu, topic, self._on_acceleration)
-            for topic, is_tf in wanted
-        ]
+    def _subscribe_to_companions(self, wanted: list[_Companion]) -> None:
+        for unwanted in self._subscribed.keys() - wanted:
+            self._node.destroy_subscription(self._subscribed[unwanted])
+        self._subscribed = {
+            each: self._subscribed.get(each) or self._subscribe_to(each) for each in wanted
+        }
+
+    def _subscribe_to(self, companion: _Companion) -> Any:
+        setting, topic, type_name = companion
+        if type_name == wire.TF_TYPE:
+            return self._subscribe(type_name, topic, self._on_tf)
+        callback = partial(self._on_reading, (setting, topic), STREAMS[setting].layouts[type_name])
+        return self._subscribe(type_name, topic, callback)
 
     def check_topic(self, name: str) -> None:
         try:
@@ -109,7 +135,8 @@ class Subscriptions:
 
     def silence(self) -> Finding:
         """Why nothing comes."""
-        node, topic, offered = self._node, self.subscription.topic_name, self._publishers_types()
+        node, topic = self._node, self.subscription.topic_name
+        offered = self._publishers_types(self._topic)
         topics = [
             name
             for name, types in node.get_topic_names_and_types()
@@ -137,30 +164,54 @@ class Subscriptions:
             is_error=True,
         )
 
-    def _publishers_types(self) -> set[str]:
-        publishers = self._node.get_publishers_info_by_topic(self.subscription.topic_name, False)
-        return {each.topic_type for each in publishers}
+    def _publishers_types(self, topic: str) -> set[str]:
+        name = self._node.resolve_topic_name(topic)
+        return {each.topic_type for each in self._node.get_publishers_info_by_topic(name, False)}
 
-    def _wanted_companions(self) -> list[tuple[str, bool]]:
-        settings = self._stream.settings
-        wanted = [(settings.accel_topic, False), ("/tf" if settings.moving_mount else "", True)]
-        return [each for each in wanted if each[0]]
+    def _best_type(self, topic: str, readable: Iterable[str], present: str) -> str:
+        """The present one, unless the topic is published only in others that can be read."""
+        self.check_topic(topic)
+        offered = self._publishers_types(topic)
+        usable = [name for name in readable if name in offered and message_class(name)]
+        return usable[0] if usable and present not in usable else present
 
-    def _subscribe(self, kind: Any, topic: str, callback: Any, overrides: Any = None) -> Any:
+    def _wanted_companions(self) -> list[_Companion]:
+        settings, wanted = self._stream.settings, []
+        types = {(each.setting, each.topic): each.type_name for each in self._subscribed}
+        for stream, topic in self._stream.topics:
+            present = types.get((stream.setting, topic), stream.usual_type)
+            type_name = self._best_type(topic, stream.layouts, present)
+            wanted.append(_Companion(stream.setting, topic, type_name))
+        return wanted + [_Companion("moving_mount", "/tf", wire.TF_TYPE)] * settings.moving_mount
+
+    def _subscribe(self, type_name: str, topic: str, callback: Any) -> Any:
         self.check_topic(topic)
         qos = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
         return self._node.create_subscription(
-            kind,
+            message_class(type_name),
             topic,
             callback,
             qos,
             callback_group=self.group,
-            qos_overriding_options=overrides,
+            qos_overriding_options=ALL_OVERRIDES,
             raw=True,
         )
 
+    def _arrival_ns(self, header_ns: int, reached_ns: int) -> int:
+        """By the node's clock, or 0 where no stamp needs it. `reached_ns` is by the system's."""
+        if header_ns and self._stream.settings.stamp_source != "arrival":
+            return 0
+        clock = self._node.get_clock()
+        return (
+            reached_ns if reached_ns and not clock.ros_time_is_active else clock.now().nanoseconds
+        )
+
     def _on_imu(
-        self, decode: Callable[[bytes], tuple[str, Sample]], tick_at: int, data: bytes
+        self,
+        decode: Callable[[bytes], tuple[str, Sample]],
+        tick_at: int,
+        data: bytes,
+        reached_ns: int = 0,
     ) -> None:
         try:
             frame_id, sample = decode(data)
@@ -168,32 +219,34 @@ class Subscriptions:
             self.unreadable += 1
             self.refusal = str(error) if isinstance(error, kinds.WrongSizeError) else ""
             return
-        stream, arrival_ns = self._stream, 0
-        if not sample[0] or stream.settings.stamp_source == "arrival":
-            arrival_ns = self._node.get_clock().now().nanoseconds
-            if tick_at and stream.settings.stamp_source == "tick":
-                tick = int.from_bytes(data[tick_at : tick_at + 4], "little" if data[1] else "big")
-                arrival_ns = self._tick_clock.stamp(tick, arrival_ns)
-            if stream.message_type != wire.IMU_TYPE:
-                sample = sample._replace(stamp_ns=arrival_ns)
+        reached_ns = reached_ns or time.time_ns()
+        stream, arrival_ns, tick = self._stream, self._arrival_ns(sample[0], reached_ns), -1
+        if stream.message_type != wire.IMU_TYPE:
+            sample = sample._replace(stamp_ns=arrival_ns)
+        if tick_at:
+            tick = int.from_bytes(data[tick_at : tick_at + 4], "little" if data[1] else "big")
         with stream.lock:
-            if angles := stream.step(frame_id, sample, arrival_ns):
-                self._on_angles(angles, data)
-            elif not stream.takes(frame_id):
+            angles = stream.step(frame_id, sample, arrival_ns, tick, reached_ns)
+            if not (angles or stream.takes(frame_id)):
                 return
             self.arrived_at = time.monotonic()
+            if self.waits.is_fresh(reached_ns, stream.settings.max_age) and angles:
+                self._on_angles(angles, data)
+                self._answered_at = self.arrived_at
 
-    def _on_acceleration(self, data: bytes) -> None:
+    def _on_reading(
+        self, name: tuple[str, str], layout: layouts.Layout, data: bytes, reached_ns: int = 0
+    ) -> None:
         try:
-            _, sample = wire.decode_imu(data)
+            header_ns, values = layouts.decode(layout, data)
         except ValueError:
             self.unreadable += 1
             return
-        if not sample.stamp_ns or self._stream.settings.stamp_source == "arrival":
-            sample = sample._replace(stamp_ns=self._node.get_clock().now().nanoseconds)
-        self._stream.accelerometer = sample
+        with self._stream.lock:
+            arrival_ns = self._arrival_ns(header_ns, reached_ns)
+            self._stream.companions.add(name, header_ns, arrival_ns, values)
 
-    def _on_tf(self, data: bytes) -> None:
+    def _on_tf(self, data: bytes, reached_ns: int = 0) -> None:
         stream = self._stream
         with stream.lock:
             stream.follow_joints(self._links(data, stream.joints.followed if stream.body else []))

@@ -17,7 +17,7 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 
 Arguments = Mapping[str, tuple[str | None, str]]
 """Each argument's default and description."""
-Nodes = Callable[[LaunchContext, dict[str, str]], list[Any]]
+Nodes = Callable[[LaunchContext, dict[str, str], list[str]], list[Any]]
 
 
 def _running_include() -> tuple[IncludeLaunchDescription, LaunchContext] | None:
@@ -30,7 +30,8 @@ def _running_include() -> tuple[IncludeLaunchDescription, LaunchContext] | None:
 
 
 class ScopedDescription(LaunchDescription):
-    """`nodes` gets the values of the arguments, and of any others that were passed."""
+    """`nodes` gets the values of the arguments, and of any others that were passed, and the
+    names of all that were passed and not merely inherited."""
 
     def __init__(self, arguments: Arguments, nodes: Nodes) -> None:
         self._arguments, self._nodes = arguments, nodes
@@ -63,10 +64,10 @@ class ScopedDescription(LaunchDescription):
     def _start(self, context: LaunchContext) -> list[Any]:
         current, parents = context.launch_configurations, self._parents or {}
         given = {name: current[name] for name in (*self._passed, *self._arguments)}
-        self._parents, self._passed = None, []
+        passed, self._parents, self._passed = self._passed, None, []
         for name in self._arguments:
             if name in parents:
                 current[name] = parents[name]
             else:
                 del current[name]
-        return self._nodes(context, given)
+        return self._nodes(context, given, passed)

@@ -7,6 +7,7 @@ and the handles of a context and a subscription. They are the same in Humble, Ja
 
 import importlib
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 
 from . import process
+from .arrival import SLACK_NS
 
 _PRIVATE_MODULE = "rclpy.impl.implementation_singleton"
 _TIMEOUT_NS = round(process.POLL_SECONDS * 1e9)
@@ -43,22 +45,41 @@ class DrainedGroup(MutuallyExclusiveCallbackGroup):
                 yield
 
 
+def _deliver(companions: dict[Any, Any], until_ns: int) -> None:
+    """Their messages that were sent by then, as a recording has them. The next of each is kept."""
+    for other, kept in companions.items():
+        while taken := kept or other.handle.take_message(other.msg_type, True):
+            if until_ns < taken[1]["source_timestamp"] <= time.time_ns():
+                break
+            other.callback(taken[0], min(taken[1]["received_timestamp"] or until_ns, until_ns))
+            kept = None
+        companions[other] = taken
+
+
 def _turn(subscriptions: Any, wait_set: Any, stop: threading.Event) -> None:
     """Until it should pause. The companions wake nothing: they wait for a sample."""
     subscription, stopped, group = subscriptions.subscription, stop.is_set, subscriptions.group
-    handle, kind, callback = subscription.handle, subscription.msg_type, subscription.callback
-    take, companions = handle.take_message, list(subscriptions.companions)
+    handle, kind, callback = subscription.handle, subscription.msg_type, subscriptions.on_sample
+    take, companions = handle.take_message, dict.fromkeys(subscriptions.companions)
     clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
+    clock, is_late = subscriptions.arrival_clock, False
     while not (stopped() or group.should_pause):
-        clear()
-        add(handle)
-        wait(_TIMEOUT_NS)
-        taken = take(kind, True)
-        for other in companions:
-            while extra := other.handle.take_message(other.msg_type, True):
-                other.callback(extra[0])
-        if taken:
-            callback(taken[0])
+        if not is_late:
+            clear()
+            add(handle)
+            wait(_TIMEOUT_NS)
+        if not (taken := take(kind, True)):
+            clock.ran_empty, is_late = True, False
+            _deliver(companions, time.time_ns())
+            continue
+        data, info = taken
+        sent_ns, now_ns = info["source_timestamp"], time.time_ns()
+        arrival_ns = clock.arrival(sent_ns, info["received_timestamp"] or now_ns)
+        is_late = now_ns - arrival_ns > SLACK_NS
+        if companions:
+            _deliver(companions, arrival_ns)
+        callback(data, arrival_ns)
+    _deliver(companions, time.time_ns())
     clear()
 
 
@@ -88,7 +109,7 @@ def spin(node: Any, subscriptions: Any, stop: threading.Event) -> None:
         process.spin(node, stop)
         return
     if taken:
-        first.callback(taken[0])
+        subscriptions.on_sample(taken[0], taken[1]["received_timestamp"] or 0)
     del first
     subscriptions.group.is_drained = True
     process.spin(node, stop, drain)

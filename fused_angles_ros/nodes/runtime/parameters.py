@@ -9,10 +9,17 @@ from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor, SetParam
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.qos import QoSPolicyKind
+from rclpy.qos_overriding_options import QoSOverridingOptions
 
 from ...attitude.declaration import SettingError, SettingsT, check_names
 from ...errors import FusedAnglesError
 from .arguments import names_for_all_nodes
+
+_POLICIES = "history depth reliability durability deadline lifespan liveliness"
+ALL_OVERRIDES = QoSOverridingOptions(
+    [QoSPolicyKind[name.upper()] for name in (*_POLICIES.split(), "liveliness_lease_duration")]
+)
 
 
 class ConfiguredNode(Node, Generic[SettingsT]):
@@ -55,6 +62,7 @@ class ConfiguredNode(Node, Generic[SettingsT]):
                 value = list(value or ())
             self.declare_parameter(key, value, descriptor, ignore_override=True)
         self.add_on_set_parameters_callback(self._on_set)
+        self.get_logger().debug(f"not at their default: {self.settings.changed()}")
         # Timers on this clock run on while simulated time stands still.
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
 

@@ -8,6 +8,7 @@ from ...calibration.routine import STEPS, UnfinishedError
 from ...calibration.solve import START, Calibration
 from ...errors import FusedAnglesError, printable
 from ...messages.kinds import IMU_TYPES, drivers_among
+from ...messages.streams import AIDS
 from ..estimation.stream import Stream
 from ..estimation.subscriptions import Subscriptions
 from .display import FRAME_SECONDS, Listener, angle_rows, listener, live_view
@@ -67,7 +68,9 @@ def lead(
     with listener("fused_angles_calibrate") as ears:
         topic = topic or _only_topic(ears)
         print(printable(f"Listening to {topic}. Ctrl-C stops, and writes nothing."), flush=True)
-        stream = Stream(replace(START, accel_topic=accel_topic), _ROUTINE_SECONDS)
+        ears.spin(_LOOK_SECONDS)
+        aids = [(aid, name) for aid in AIDS for name in ears.published(*aid.layouts)]
+        stream = Stream(replace(START, accel_topic=accel_topic), _ROUTINE_SECONDS, aids)
         subscriptions = Subscriptions(ears.node, topic, stream)
         calibration = _follow(ears, subscriptions, stream, base_frame)
         print("Done.\n")

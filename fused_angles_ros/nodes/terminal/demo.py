@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -18,15 +19,17 @@ from rclpy.signals import SignalHandlerOptions
 
 from ...attitude.settings import Settings
 from ...bags.opening import open_source
+from ...checks.finding import as_flags
 from ...errors import FusedAnglesError
 from ...flags import add_flags, spelt_out
 from ...msg import FusedAngles
-from ...simulation import write_sample
+from ...simulation import ODOMETRY_TOPIC, write_sample
 from ..replay_settings import ReplaySettings, lossless_parameters
 from ..runtime import process
 from ..runtime.isolation import check_middleware, isolate
 
 _LINE_SECONDS = 0.25
+_FOR_THE_SAMPLE = {"tilt_source": "filtered", "odometry_topic": ODOMETRY_TOPIC}
 
 
 class _Display:
@@ -84,9 +87,10 @@ def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> 
         while condition() and not stop.is_set() and time.monotonic() < deadline:
             rclpy.spin_once(viewer, timeout_sec=process.POLL_SECONDS)
 
+    lossless = lossless_parameters("", replay.other_topics)
     with ExitStack() as stack:
         stack.callback(rclpy.shutdown)
-        node = _start(stack, "fused_angles", asdict(settings) | lossless_parameters())
+        node = _start(stack, "fused_angles", asdict(settings) | lossless)
         spin_while(lambda: node.poll() is None and not viewer.count_publishers("fused_angles"), 60)
         player = _start(stack, "imu_replay", asdict(replay))
         spin_while(lambda: display.count < expected and node.poll() is player.poll() is None)
@@ -106,11 +110,13 @@ def main() -> int:
     arguments = vars(parser.parse_args(spelt_out(sys.argv[1:])))
     stop = process.stop_on_signals()
     try:
-        settings = Settings(**Settings.pick(arguments))
         with tempfile.TemporaryDirectory() as scratch:
             if arguments["bag"] is None:
                 print("A simulated humanoid stands, turns, walks, is pushed, falls and gets up.")
                 arguments["bag"] = str(write_sample(Path(scratch) / "humanoid"))
+                arguments = _FOR_THE_SAMPLE | arguments
+                print(f"The node runs with {shlex.join(as_flags(Settings.pick(arguments)))}")
+            settings = Settings(**Settings.pick(arguments))
             return _play(settings, ReplaySettings(**ReplaySettings.pick(arguments)), stop)
     except FusedAnglesError as error:
         print(f"demo: error: {error}", file=sys.stderr)

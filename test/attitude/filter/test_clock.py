@@ -13,7 +13,7 @@ INDEX = np.arange(7000)
 STEP_NS = 2_000_000
 
 
-def assert_copes(samples, since=2.0, source="filtered", degrees=1.2, **settings):
+def assert_stays_right(samples, since=2.0, source="filtered", degrees=1.2, **settings):
     angles = estimate(samples, tilt_source=source, **settings)
     late = samples.stamp_ns >= WALK.stamp_ns[0] + since * 1e9
     assert angles.tilt_valid[late].all() and degrees_off(angles, samples)[late].max() < degrees
@@ -31,23 +31,23 @@ def assert_copes(samples, since=2.0, source="filtered", degrees=1.2, **settings)
     ],
 )
 def test_a_poor_link(fault, seed):
-    assert_copes(spoiled(WALK, **fault, seed=seed)[0])
+    assert_stays_right(spoiled(WALK, **fault, seed=seed)[0])
 
 
 @pytest.mark.parametrize("rate", [0, 500])
 @pytest.mark.parametrize("tick_ns", [3_000_000, 10**7, 10**8, 2 * 10**8])
 def test_a_coarse_clock(tick_ns, rate):
-    assert_copes(WALK._replace(stamp_ns=WALK.stamp_ns // tick_ns * tick_ns), filter_rate=rate)
+    assert_stays_right(WALK._replace(stamp_ns=WALK.stamp_ns // tick_ns * tick_ns), filter_rate=rate)
 
 
 def test_stamps_and_messages_out_of_order():
     early = np.random.default_rng(0).random(7000) < 0.02
-    assert_copes(WALK._replace(stamp_ns=WALK.stamp_ns - early * 20 * STEP_NS))
-    assert_copes(select(WALK, INDEX + (INDEX % 50 == 10) - (INDEX % 50 == 11)))
+    assert_stays_right(WALK._replace(stamp_ns=WALK.stamp_ns - early * 20 * STEP_NS))
+    assert_stays_right(select(WALK, INDEX + (INDEX % 50 == 10) - (INDEX % 50 == 11)))
 
 
 def test_messages_that_come_twice():
-    assert_copes(select(WALK, np.sort(np.append(INDEX, INDEX[::9]))))
+    assert_stays_right(select(WALK, np.sort(np.append(INDEX, INDEX[::9]))))
 
 
 @pytest.mark.parametrize("factor", [2, 10])
@@ -55,7 +55,7 @@ def test_messages_that_come_twice():
 def test_a_change_of_rate(slow_first, factor):
     """A tenfold rise looks like a burst at first: see the limits in docs/filter.md."""
     samples = select(WALK, (INDEX % factor == 0) | ((INDEX > 4000) == slow_first))
-    assert_copes(samples, degrees=3 if slow_first and factor == 10 else 1.2)
+    assert_stays_right(samples, degrees=3 if slow_first and factor == 10 else 1.2)
 
 
 @pytest.mark.parametrize("rate", [0, 500])
@@ -82,7 +82,7 @@ def test_a_backlog_at_the_start_does_not_set_the_rate(seed):
     stamp_ns = WALK.stamp_ns.copy()
     early_ns = np.cumsum(np.random.default_rng(seed).integers(15_000, 40_000, 300))[::-1]
     stamp_ns[:300] = stamp_ns[300] - early_ns
-    assert_copes(WALK._replace(stamp_ns=stamp_ns))
+    assert_stays_right(WALK._replace(stamp_ns=stamp_ns))
 
 
 @pytest.mark.parametrize("seed", range(10))

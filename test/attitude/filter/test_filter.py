@@ -53,7 +53,7 @@ def turntable(degrees_a_second, bias=0.0):
     return np.degrees(np.ptp(wrapped(angles.yaw - yaw)[200:])), error(angles, body)[700:].max()
 
 
-@pytest.mark.parametrize(("turn", "bias"), [(0, 5), (0.6, 0), (-1.5, 3), (4, -2), (30, 0)])
+@pytest.mark.parametrize(("turn", "bias"), [(0, 5), (0.6, 0), (-1.5, -3), (4, -2), (30, 0)])
 def test_a_bias_at_rest_is_learnt_and_a_slow_turn_after_it_is_not(turn, bias):
     yaw_error, tilt_error = turntable(turn, bias)
     assert yaw_error < 2 + 0.4 * abs(turn) and tilt_error < 1
@@ -87,6 +87,21 @@ def test_the_smoother_holds_back_a_bounded_part_and_any_cuts_agree():
     assert degrees_off(whole, samples).max() < 1
 
 
+@pytest.mark.parametrize("source", ["filtered", "smoothed"])
+def test_threads_change_no_number_even_with_new_settings_on_the_way(source):
+    samples, results = striding(300, 20), []
+    for overlaps in (False, True):
+        estimator, done = Estimator(Settings(source), smoother=Smoother(), overlaps=overlaps), []
+        for count, part in enumerate(np.split(np.arange(6000), 30)):
+            if count == 20:
+                estimator.configure(Settings(source, gyro_bias=(0.001, 0.0, 0.0)))
+            done += estimator.feed(select(samples, part), count)
+        done += estimator.finish()
+        assert [tag for _, tag in done] == list(range(30))
+        results.append(np.hstack([each.angles for each, _ in done]))
+    np.testing.assert_array_equal(*results)
+
+
 def test_smoothed_needs_no_start():
     angles = estimate(shaken(), tilt_source="smoothed")
     assert (angles.tilt_source == TiltSource.SMOOTHED).all() and error(angles).max() < 1
@@ -95,7 +110,7 @@ def test_smoothed_needs_no_start():
 @pytest.mark.parametrize("source", ["filtered", "smoothed"])
 @pytest.mark.parametrize("jump_ns", [10**9, -(10**9), 10**17])
 def test_a_jump_restarts_the_filter_and_keeps_the_heading(source, jump_ns):
-    samples = shaken()
+    samples = shaken()._replace(has_orientation=False)
     samples.stamp_ns[1000:] += jump_ns
     angles = estimate(samples, tilt_source=source, yaw_source="filtered")
     assert angles.tilt_valid[1000] == (source == "smoothed") and angles.tilt_valid[1250:].all()
@@ -153,10 +168,14 @@ def test_a_learnt_bias_leaves_the_published_rates():
     assert np.abs(rates[:, 1000:].mean(axis=1)).max() < 0.002
 
 
-@pytest.mark.parametrize("change", [{"gravity": 9.7}, {"max_gap": 0.5}, {"gyro_range": 30}])
-def test_a_change_to_how_samples_are_read_starts_anew(change):
+@pytest.mark.parametrize("change", [{"gravity": 9.7}, {"gyro_bias": (0.01, 0, 0)}])
+def test_a_change_to_how_samples_are_read_starts_the_tilt_anew(change):
     samples, used = striding(), Estimator(Settings(**FILTERED))
     used.run(select(samples, slice(2000)))
     used.configure(Settings(**FILTERED, **change))
     rest = select(samples, slice(2000, None))
-    np.testing.assert_array_equal(used.run(rest), estimate(rest, **FILTERED, **change))
+    continued, fresh = used.run(rest), estimate(rest, **FILTERED, **change)
+    np.testing.assert_array_equal(continued.tilt_valid, fresh.tilt_valid)
+    np.testing.assert_allclose(
+        continued.pitch[fresh.tilt_valid], fresh.pitch[fresh.tilt_valid], atol=1e-9
+    )

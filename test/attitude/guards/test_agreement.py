@@ -76,3 +76,13 @@ def test_a_right_quaternion_is_never_contradicted(motion, grade, request):
     seed = sum(request.node.name.encode())
     angles = estimate(graded(motion(np.random.default_rng(seed)), grade, seed), **OWN)
     assert angles.tilt_valid.all() and angles.yaw_valid.all()
+
+
+@pytest.mark.parametrize("after_gap", [False, True])
+def test_a_quaternion_on_its_side_is_invalid_once_anything_shows_it(after_gap):
+    """After a start that takes the filter's first 0.3 s. After a gap the force shows it at once."""
+    is_wrong = np.arange(len(BODY)) >= 2 * RATE * after_gap
+    samples = oriented(BOW, Rotation.from_rotvec(np.outer(is_wrong, [np.pi / 2, 0, 0])) * BODY)
+    samples = samples._replace(stamp_ns=samples.stamp_ns + 5 * 10**9 * is_wrong)
+    seconds = np.count_nonzero(estimate(samples, **OWN).tilt_valid[is_wrong]) / RATE
+    assert seconds <= (0 if after_gap else 0.35)

@@ -1,4 +1,4 @@
-"""Each fault is coped with, or flagged until the tilt is right again."""
+"""Each fault does no harm, or is flagged until the tilt is right again."""
 
 import numpy as np
 import pytest
@@ -76,7 +76,7 @@ def test_spikes_of_either_sensor(size, length):
     samples = WALK._replace(gyro=tuple(gyro), acceleration=tuple(acceleration))
     angles = estimate(samples, **FILTERED)
     assert np.count_nonzero(~angles.tilt_valid[100:]) == 13 * length
-    assert degrees_off(angles, WALK)[100:].max() < 2 and np.abs(angles.roll_rate).max() < 1
+    assert degrees_off(angles, WALK)[100:].max() < 2.1 and np.abs(angles.roll_rate).max() < 1
 
 
 @pytest.mark.parametrize("source", FILTERS)

@@ -165,3 +165,16 @@ def test_chunks_that_overlap_are_read_in_the_order_of_the_log_times(use_statisti
     mixed = records[2000:] + records[1:2000:2] + records[:2000:2][::-1]
     path = bags.write_mcap(tmp_path / "a.mcap", mixed, use_statistics=use_statistics)
     assert (bags.read_table(path)[0] == bags.as_table(samples)).all()
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16le"])
+def test_sqlite_rows_with_far_apart_ids_in_any_encoding(encoding, tmp_path):
+    samples = bags.walk(2)
+    plain = bags.write_db3(tmp_path / "plain", bags.imu_records(samples))
+    with (
+        closing(sqlite3.connect(plain)) as old,
+        closing(sqlite3.connect(tmp_path / "a.db3")) as new,
+    ):
+        new.executescript(f"PRAGMA encoding = '{encoding}';" + "".join(old.iterdump()))
+        new.executescript("UPDATE messages SET id = (id - 100) * 1000000000 + 1000 WHERE id > 100")
+    np.testing.assert_array_equal(bags.read_table(tmp_path / "a.db3")[0], bags.as_table(samples))

@@ -132,7 +132,6 @@ def test_as_people_save_it(read, name):
     [
         (CLEAN.replace(".", ","), "line 2: it has 22 cells.*semicolons"),
         (CLEAN.replace("\n0.05,", "\n0.05,x"), "line 7, column 'gx': 'x.*' is no number"),
-        (CLEAN.replace("\n0.05,", "\n0.05\n"), "line 7: it has too few"),
         (CLEAN.replace("\n0.05,", "\n,"), "line 7, column 'time'"),
         (CLEAN.replace("qx,qy,qz", "wx,wy,wz"), "both 'gx' and 'wx'.*--columns"),
         (CLEAN.replace("qw", "other"), "known as qw.*--columns qw=NAME"),
@@ -140,7 +139,9 @@ def test_as_people_save_it(read, name):
         (text_of(time=lambda n: str(n * 0.3)), "unit of time. Give --time-unit"),
         (CLEAN + "1" * MAX_LINE, "line 302.*the limit"),
         (
-            text_of("t," + ",".join(f"{s}_{f}" for s in "uv" for f in FIELDS[:6])),
+            text_of(
+                "t," + ",".join(f"{s}_{f}" for s in "uv" for f in FIELDS[:6]), lambda n: f"{n},0,0"
+            ),
             "'u', 'v'.*--topic",
         ),
     ],

@@ -59,7 +59,7 @@ LOGGERS = {
         f"loggingTime(txt),loggingSample(N),{xyz('accelerometerAcceleration{}(G)')},"
         f"{xyz('gyroRotation{}(rad/s)')},{xyz('motionUserAcceleration{}(G)')},"
         + xyz("motionGravity{}(G)"),
-        *(clock("%Y-%m-%d %H:%M:%S.%f +0100"), range(COUNT), *IN_G, *RAD, *JUNK, *JUNK),
+        *(clock("%Y-%m-%d %H:%M:%S.%f +0100"), range(COUNT), *-IN_G, *RAD, *JUNK, *JUNK),
     ),
     "MAVLink": table(
         "time_usec,xacc,yacc,zacc,xgyro,ygyro,zgyro,xmag,ymag,zmag",

@@ -102,3 +102,37 @@ def test_respawn_keeps_the_arguments_and_log_level_is_passed_on(run, rig, source
     os.kill(int(re.search(r"process started with pid \[(\d+)", output())[1]), signal.SIGKILL)
     rig.wait(lambda: output().count("process started") == 2)
     assert source_in("") == 2
+    assert "[rcl]" not in output() and "[rmw_" not in output()
+
+
+@pytest.mark.parametrize(
+    ("level", "respawn", "warnings"), [("warning", "no", 0), ("WARN", "Off", 0), ("loud", "2", 2)]
+)
+def test_a_parents_own_spellings(parent, source_in, level, respawn, warnings):
+    output = parent(
+        f'DeclareLaunchArgument("log_level", default_value="{level}"), '
+        f'DeclareLaunchArgument("respawn", default_value="{respawn}"), ours()'
+    )
+    assert source_in("") == 1 and output().count("fused_angles ignores") == warnings
+
+
+def test_a_params_file_that_does_not_exist(parent, run, rig, source_in):
+    output = parent('DeclareLaunchArgument("params_file", default_value="nav2"), ours()')
+    assert source_in("") == 1 and "passes over the inherited params_file nav2" in output()
+    process, output = run(*OURS, "params_file:=nav2")
+    rig.wait(lambda: process.poll() is not None)
+    assert process.returncode and "nav2 does not exist" in output()
+
+
+def test_an_inherited_namespace_under_two_pushed_ones(parent, source_in):
+    parent(
+        'DeclareLaunchArgument("namespace", default_value="r1"), '
+        'GroupAction([PushRosNamespace("fleet"), PushRosNamespace("r1"), ours()])'
+    )
+    assert source_in("/fleet/r1/r1") == 1
+
+
+def test_a_near_miss_on_the_command_line_is_named(run, source_in):
+    _, output = run(*OURS, "param_file:=a.yaml", "imu_topc:=/imu")
+    assert source_in("") == 1
+    assert "write params_file:=" in output() and "write imu_topic:=" in output()

@@ -22,18 +22,20 @@ class Activity:
     def __init__(self, tuning: Tuning) -> None:
         self._tuning: Tuning = tuning
         self.usual_force: Vector = ZERO  # f̄
-        self._speed_change: Vector = ZERO  # s
+        self.speed_change: Vector = ZERO  # s
         self.level = 0.0  # A
 
     def start(self, force: Vector, level: float) -> None:
-        self.usual_force, self._speed_change, self.level = force, ZERO, level
+        self.usual_force, self.speed_change, self.level = force, ZERO, level
+
+    def take(self, other: "Activity") -> None:
+        self.usual_force, self.level = other.usual_force, other.level
+        self.speed_change = other.speed_change
 
     def update(self, force: Vector, seconds: float) -> None:
         tuning = self._tuning
-        kept = scale(self._speed_change, exp(-seconds / tuning.speed_change_time))
-        self._speed_change = add_scaled(
-            kept, horizontal(subtract(force, self.usual_force)), seconds
-        )
+        kept = scale(self.speed_change, exp(-seconds / tuning.speed_change_time))
+        self.speed_change = add_scaled(kept, horizontal(subtract(force, self.usual_force)), seconds)
         self.usual_force = blend(force, self.usual_force, exp(-seconds / tuning.force_time))
-        now = dot(self._speed_change, self._speed_change)
+        now = dot(self.speed_change, self.speed_change)
         self.level = now + max(self.level - now, 0.0) * exp(-seconds / tuning.activity_time)

@@ -57,6 +57,7 @@ class Block:
         self.position: Vector = ZERO  # Δp, of that velocity
         self.turn: Vector = ZERO  # of the rate
         self.yaw = 0.0  # Δψ, of the rate about the vertical
+        self.up: Vector = ZERO  # of the vertical in the body's axes
         self.squared_rate = 0.0
         self.tilt_x_by_gyro_error = GyroMatrix()  # G
         self.tilt_y_by_gyro_error = GyroMatrix()
@@ -73,7 +74,7 @@ class Block:
     def begin(self, attitude: Quaternion) -> None:
         self.first_attitude = self.attitude = attitude
         self.seconds = self.yaw = self.squared_rate = 0.0
-        self.velocity = self.position = self.turn = ZERO
+        self.velocity = self.position = self.turn = self.up = ZERO
         self.tilt_x_by_gyro_error.clear()
         self.tilt_y_by_gyro_error.clear()
         self.samples = 0
@@ -100,6 +101,7 @@ class Block:
         self.seconds += dt
         self.turn = add_scaled(self.turn, rate, dt)
         self.yaw += dot(z, rate)
+        self.up = add(self.up, z)
         self.squared_rate += dot(rate, rate) * dt
         self.tilt_x_by_gyro_error.add_outer_product(x, gyro)
         self.tilt_y_by_gyro_error.add_outer_product(y, gyro)

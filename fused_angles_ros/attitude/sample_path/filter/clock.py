@@ -4,6 +4,16 @@ A sensor samples at a steady period, so each sample spans one period, whatever i
 The stamps then run ahead of the samples by a lag. While early samples keep coming, as in a burst
 or in the backlog of a stall, the lag may still be delay. What is left when they stop is jitter if
 it is small, and is otherwise the time of lost samples.
+
+With the period T, the interval Δt between two stamps, the lag L and a tolerance ε:
+
+    L ← L + Δt − step
+    at the start of a burst:  if L > ε, then lost = L and L ← 0. Otherwise the jitter is J = L.
+    step = T + J·T / (T + 10ε), which J then loses, so the steps take up J over about 10ε.
+    step ≤ L + ε, so that the samples never run ahead of their stamps by more than ε.
+    T = (Σ seconds − Σ lost) / Σ samples, with sums over the bursts that fade in PERIOD_MEMORY.
+
+ε is half a usual burst, or five times the mean by which samples come early, if that is more.
 """
 
 from math import exp

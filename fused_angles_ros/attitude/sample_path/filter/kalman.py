@@ -16,7 +16,8 @@ class Kalman:
         self.innovation = 0.0
         self.innovation_variance = 0.0
         self._carried: Matrix = new_matrix(moving, size)  # F·P
-        self._shared: Floats = new_floats(size)  # P·h
+        self.shared: Floats = new_floats(size)  # P·h
+        self.last_measurement: Floats = new_floats(size)
 
     def forget(self, state: int, variance: float) -> None:
         """Give a state this variance, and no correlation with any other."""
@@ -48,7 +49,7 @@ class Kalman:
 
     def innovate(self, residual: float, noise_variance: float) -> None:
         """Hold one measurement against the prediction, and clear `measurement` for the next."""
-        covariance, measurement, shared = self.covariance, self.measurement, self._shared
+        covariance, measurement, shared = self.covariance, self.measurement, self.shared
         for state in range(self._size):
             shared[state] = 0.0
         for k in range(self._size):
@@ -60,12 +61,18 @@ class Kalman:
         for state in range(self._size):
             self.innovation -= measurement[0, state] * self.correction[state]
             variance += measurement[0, state] * shared[state]
-            measurement[0, state] = 0.0
+            self.last_measurement[state], measurement[0, state] = measurement[0, state], 0.0
         self.innovation_variance = max(variance, 0.0) + noise_variance
+
+    def correct_all_but(self, state: int) -> None:
+        """As `correct`, but this state and its variance stay as they are (Schmidt's update)."""
+        correction, variance = self.correction[state], self.covariance[state, state]
+        self.correct()
+        self.correction[state], self.covariance[state, state] = correction, variance
 
     def correct(self) -> None:
         """Take in the measurement that `innovate` was given."""
-        covariance, shared = self.covariance, self._shared
+        covariance, shared = self.covariance, self.shared
         weight = 1.0 / self.innovation_variance
         for row in range(self._size):
             own = shared[row]

@@ -4,10 +4,13 @@ from math import cos, exp, sin, sqrt
 
 from ..geometry import (
     ZERO,
+    Quaternion,
     Vector,
     add_scaled,
+    component,
     dot,
     from_rotation_vector,
+    levelling,
     multiply,
     norm,
     normalize,
@@ -17,25 +20,25 @@ from ..geometry import (
     subtract,
     world_x,
     world_y,
-    world_z,
 )
 from ..matrices import Floats, Matrix, new_floats
 from .activity import Activity
+from .backward_pass import BackwardPass
 from .block import Block, GyroMatrix
 from .kalman import Kalman
-from .rest import RestBias
 from .tuning import Tuning
 
-# Where each part of the state begins. The first three are horizontal, and are those that move.
+# Where each part of the state begins. The first three are horizontal. The first four move.
 TILT = 0  # θ
 VELOCITY = 2  # v
 TRAVEL = 4  # u
-GYRO_GAIN = 6  # E's first three columns
-GYRO_BIAS = 15  # and its last
-LEVER = 18  # r
-ACCELEROMETER_BIAS = 21  # b
-STATES = 24
-MOVING_STATES = 6
+ACCELEROMETER_BIAS = 6  # b
+GYRO_GAIN = 9  # E's first three columns
+GYRO_BIAS = 18  # and its last
+LEVER = 21  # r
+ODOMETRY_SCALE = 24  # k − 1
+STATES = 25
+MOVING_STATES = 9
 
 MOST_DRIFT = 100.0
 FASTEST_BIAS = 0.15  # rad/s. A body that seems to turn faster is moving.
@@ -50,23 +53,39 @@ def vector_at(row: Floats, at: int) -> Vector:
 
 
 class Model:
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, smooths: bool) -> None:
         self._tuning: Tuning = tuning
         self.kalman = Kalman(STATES, MOVING_STATES)
         self.activity = Activity(tuning)
+        self.backward_pass = BackwardPass(STATES, MOVING_STATES, smooths)
         self._state: Floats = new_floats(STATES)
         self._drift: Vector = ZERO  # d
-        self.rest_bias = RestBias()
+        self._odometry: Vector = ZERO  # o, which is zero unless it is used
+        self._odometry_scale = 1.0  # k
+        self._is_aided = False
 
     def tilt_variance(self) -> float:
-        return self.kalman.covariance[TILT, TILT] + self.kalman.covariance[TILT + 1, TILT + 1]
+        """When the drift test fires, the travel has already absorbed seconds of any runaway. So a
+        force that is then off the vertical is as likely to be our error as an acceleration."""
+        covariance = self.kalman.covariance
+        variance = covariance[TILT, TILT] + covariance[TILT + 1, TILT + 1]
+        if self._excess_drift() > 0:
+            variance = max(variance, square(norm(levelling(self.activity.usual_force)) / 2))
+        return variance
+
+    def _excess_drift(self) -> float:
+        """e"""
+        drift = dot(self._drift, self._drift) / self._tuning.drift_time
+        return min(max(drift - self._tuning.drift_allowed, 0.0), MOST_DRIFT)
 
     def forget_calibration(self) -> None:
         tuning = self._tuning
         self._forget(GYRO_GAIN, GYRO_BIAS, tuning.gyro_gain_prior)
         self._forget(GYRO_BIAS, LEVER, tuning.gyro_bias_prior)
-        self._forget(LEVER, ACCELEROMETER_BIAS, tuning.lever_prior)
-        self._forget(ACCELEROMETER_BIAS, STATES, tuning.accelerometer_bias_prior)
+        self._forget(LEVER, ODOMETRY_SCALE, tuning.lever_prior)
+        self._forget(ODOMETRY_SCALE, STATES, tuning.odometry_scale_prior)
+        self._forget(ACCELEROMETER_BIAS, GYRO_GAIN, tuning.accelerometer_bias_prior)
+        self._odometry_scale = 1.0
 
     def start(self, block: Block, weight: float) -> None:
         """Begin after this block, from an attitude in which a force of this size points up."""
@@ -75,15 +94,24 @@ class Model:
         travel = tuning.travel_prior if is_moving else 0.0
         self._forget(TILT, VELOCITY, tuning.tilt_prior)
         self._forget(VELOCITY, TRAVEL, tuning.velocity_prior)
-        self._forget(TRAVEL, GYRO_GAIN, travel)
+        self._forget(TRAVEL, ACCELEROMETER_BIAS, travel)
         for axis in range(2):  # The travel is part of the velocity.
             covariance[VELOCITY + axis, VELOCITY + axis] += square(travel)
             covariance[VELOCITY + axis, TRAVEL + axis] = square(travel)
             covariance[TRAVEL + axis, VELOCITY + axis] = square(travel)
         self.activity.start((0.0, 0.0, weight), square(travel) / 2)
-        self._drift = ZERO
+        self._drift = self._odometry = ZERO
+        self._is_aided = False
 
-    def predict(self, block: Block) -> None:
+    def scaled(self, odometry: Vector) -> Vector:
+        """k·o"""
+        return scale(odometry, self._odometry_scale)
+
+    def tilt_correction(self) -> Quaternion:
+        correction = self.kalman.correction
+        return from_rotation_vector((correction[TILT], correction[TILT + 1], 0.0))
+
+    def predict(self, block: Block, odometry: Vector, is_aided: bool) -> None:
         """x ← F·x, and P ← F·P·Fᵀ + Q."""
         self._fill_transition(block)
         state, transition = self._state, self.kalman.transition
@@ -92,29 +120,32 @@ class Model:
         cosine, sine = transition[TRAVEL, TRAVEL], transition[TRAVEL + 1, TRAVEL]
         x, y = state[TRAVEL], state[TRAVEL + 1]
         state[TRAVEL], state[TRAVEL + 1] = cosine * x - sine * y, sine * x + cosine * y
+        for index in range(ACCELEROMETER_BIAS, GYRO_GAIN):
+            state[index] *= transition[index, index]
+        self._follow_odometry(block, odometry, is_aided)
         self.kalman.predict()
         self._add_process_noise(block)
 
     def measure(self, block: Block) -> None:
         kept = exp(-block.seconds / self._tuning.drift_time)
-        along_x, along_y = self._measure_velocity(block, 0), self._measure_velocity(block, 1)
+        along_x = self._measure_velocity(block, 0)
+        along_y = self._measure_velocity(block, 1)
         fresh = along_x, along_y, 0.0
         self._drift = add_scaled(scale(self._drift, kept), fresh, sqrt(block.seconds))
-        self.rest_bias.update(block)
 
     def begin_next(self, block: Block) -> None:
         """Move the corrections into the state, and from there into the block's attitude."""
         state, correction = self._state, self.kalman.correction
         for index in range(VELOCITY, STATES):
             state[index] += correction[index]
-        turn = from_rotation_vector((correction[TILT], correction[TILT + 1], 0.0))
+        self._odometry_scale = 1 + state[ODOMETRY_SCALE]
+        turn = self.tilt_correction()
         self.activity.usual_force = rotate(turn, self.activity.usual_force)
         block.begin(normalize(multiply(turn, block.attitude)))
         block.gyro_error.x = vector_at(state, GYRO_GAIN)
         block.gyro_error.y = vector_at(state, GYRO_GAIN + 3)
         block.gyro_error.z = vector_at(state, GYRO_GAIN + 6)
-        up = world_z(block.attitude)
-        block.gyro_error.bias = self.rest_bias.refined(vector_at(state, GYRO_BIAS), up)
+        block.gyro_error.bias = vector_at(state, GYRO_BIAS)
         block.accelerometer_bias = vector_at(state, ACCELEROMETER_BIAS)
 
     def _forget(self, first: int, end: int, deviation: float) -> None:
@@ -140,6 +171,32 @@ class Model:
         transition[TRAVEL, TRAVEL] = transition[TRAVEL + 1, TRAVEL + 1] = kept * cos(block.yaw)
         transition[TRAVEL + 1, TRAVEL] = kept * sin(block.yaw)
         transition[TRAVEL, TRAVEL + 1] = -kept * sin(block.yaw)
+        # A gait's sway is in step with its rocking, and over hours would be taken for a fixed bias.
+        for index in range(ACCELEROMETER_BIAS, GYRO_GAIN):
+            transition[index, index] = exp(-block.seconds / self._tuning.accelerometer_bias_time)
+
+    def _follow_odometry(self, block: Block, odometry: Vector, is_aided: bool) -> None:
+        """When it starts, it takes the travel's place in the velocity. When it stops, the travel
+        takes over. Both are part of F, so that the smoother goes back through them."""
+        state, transition = self._state, self.kalman.transition
+        starts, stops = is_aided and not self._is_aided, self._is_aided and not is_aided
+        for axis in range(2):
+            velocity, travel = VELOCITY + axis, TRAVEL + axis
+            transition[velocity, travel] = -1.0 * starts
+            transition[velocity, ODOMETRY_SCALE] = component(odometry, axis) * starts
+            transition[travel, ODOMETRY_SCALE] = component(self._odometry, axis) * stops
+            if starts:
+                state[velocity] += component(self.scaled(odometry), axis) - state[travel]
+                state[travel] = transition[travel, TRAVEL] = transition[travel, TRAVEL + 1] = 0.0
+            elif stops:
+                state[travel] += component(self.scaled(self._odometry), axis)
+        self._odometry, self._is_aided = odometry if is_aided else ZERO, is_aided
+        if is_aided:  # A bias about the vertical turns our world, and the odometry with it.
+            for axis in range(3):
+                transition[VELOCITY, GYRO_BIAS + axis] += odometry[1] * component(block.up, axis)
+                transition[VELOCITY + 1, GYRO_BIAS + axis] -= odometry[0] * component(
+                    block.up, axis
+                )
 
     def _put_gyro_error(self, row: int, by_error: GyroMatrix, factor: float) -> None:
         transition = self.kalman.transition
@@ -150,8 +207,7 @@ class Model:
 
     def _add_process_noise(self, block: Block) -> None:
         tuning, covariance, seconds = self._tuning, self.kalman.covariance, block.seconds
-        drift = dot(self._drift, self._drift) / tuning.drift_time
-        excess = min(max(drift - tuning.drift_allowed, 0.0), MOST_DRIFT)  # e
+        excess = self._excess_drift()
         tilt = square(tuning.tilt_noise) + square(tuning.tilt_noise_per_drift) * excess
         tilt = tilt * seconds + square(tuning.tilt_noise_per_rate) * block.squared_rate
         travel = square(tuning.travel_noise_per_activity) * self.activity.level
@@ -160,11 +216,13 @@ class Model:
             covariance[TILT + axis, TILT + axis] += tilt + block.tilt_variance
             covariance[VELOCITY + axis, VELOCITY + axis] += block.velocity_variance
             covariance[TRAVEL + axis, TRAVEL + axis] += travel * seconds
+        offset = 2 * square(tuning.accelerometer_bias_prior) / tuning.accelerometer_bias_time
         for axis in range(3):
             covariance[GYRO_BIAS + axis, GYRO_BIAS + axis] += bias * seconds
+            covariance[ACCELEROMETER_BIAS + axis, ACCELEROMETER_BIAS + axis] += offset * seconds
 
     def _measure_velocity(self, block: Block, axis: int) -> float:
-        """The block's mean velocity is the travel, plus the lever arm's velocity, plus sway.
+        """The block's mean velocity is any odometry, the travel, the lever arm's velocity and sway.
 
         Returns the innovation in standard deviations.
         """
@@ -182,13 +240,17 @@ class Model:
         h, transition = kalman.measurement, kalman.transition
         for index in range(TILT, VELOCITY):
             h[0, index] = -transition[VELOCITY + axis, index] / 2
-        for index in range(ACCELEROMETER_BIAS, STATES):
+        for index in range(ACCELEROMETER_BIAS, GYRO_GAIN):
             h[0, index] = -transition[VELOCITY + axis, index] / 2
         h[0, VELOCITY + axis], h[0, TRAVEL + axis] = 1.0, -1.0
         put(h, 0, LEVER, scale(turned, -1.0 / seconds))
+        h[0, ODOMETRY_SCALE] = -component(self._odometry, axis)
+        travel = state[TRAVEL + axis] + component(self.scaled(self._odometry), axis)
 
         sway = square(tuning.sway_noise_per_activity) * self.activity.level
         sway = (sway + square(tuning.sway_noise)) / seconds
-        kalman.innovate(state[TRAVEL + axis] + by_lever - mean_velocity, sway)
+        kalman.innovate(travel + by_lever - mean_velocity, sway)
         kalman.correct()
+        if self.backward_pass.is_on:
+            self.backward_pass.add_measurement(kalman)
         return kalman.innovation / sqrt(kalman.innovation_variance)

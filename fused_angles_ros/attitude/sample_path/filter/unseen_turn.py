@@ -17,7 +17,7 @@ class UnseenTurn:
         """What the accelerometer reads at rest, in m/s²."""
         self._jump = 0.0
         self._blocks = 0
-        """How many have borne the jump out."""
+        """How many have confirmed the jump."""
         self._last: Vector = ZERO
 
     def angle(self, force: Vector, jump: float) -> float:

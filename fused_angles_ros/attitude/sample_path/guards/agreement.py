@@ -1,157 +1,141 @@
-"""Holds the quaternion against the gyro and the accelerometer, whose joint view is the filter's.
+"""Who is believed when the quaternion and the filter differ.
 
-Where the two tilts differ, the force decides: in the right one's world it is vertical on average.
+The gyro cross-checks short changes, and the force the long run. A quaternion that was right and has
+turned as the gyro did stays trusted, since a vehicle tilts the force for a long time. It is then
+the filter that is in doubt. Of any other quaternion, the force decides.
 """
 
-from math import atan2
-
+from ..aids.gate import GATE_WIDTH
 from ..faults import (
     FILTER_CONTRADICTED,
+    FILTER_DOUBTED,
     FILTER_UNSURE,
     HEADING_CONTRADICTED,
+    HEADING_STEPPED,
     ORIENTATION_CONTRADICTED,
 )
-from ..filter.tilt_filter import TiltFilter
+from ..filter.tilt_filter import SURE_TILT_STD, TiltFilter
 from ..geometry import (
-    NO_ROTATION,
+    GRAVITY,
+    UP,
     ZERO,
-    Quaternion,
     Vector,
-    blend,
-    conjugate,
+    add_scaled,
+    angle_between_lines,
     cross,
-    distance,
-    dot,
     horizontal,
-    multiply,
     norm,
+    points_up,
     rotate,
+    scale,
     square,
     world_z,
 )
 from ..sensor import Readings
-
-SURE_TILT_STD = 0.087  # rad. A filter that is less sure is no witness,
-SETTLING_SECONDS = 1.0  # and none against the quaternion until it has been sure for this long.
-HOLD_SECONDS = 2.0
-"""A contradiction stands until the sources have agreed for this long."""
+from .departure import Departure
+from .force import RESIDUAL_SECONDS, ForceResidual
+from .readings import ORIENTATION_PERIOD
 
 MOST_TILT_APART = 0.14  # rad
-MOST_HEADING_APART = 0.25  # rad
-QUATERNION_DELAY = 0.03  # s
-HEADING_GAIN_ERROR = 0.2
+MOST_RESIDUAL = 0.2  # rad
+MOST_SPEED_CHANGE = 30.0  # m/s. No motion explains a force that stays tilted for longer.
 
-FORCE_SECONDS = 0.5
-RESIDUAL_SECONDS = 2.0
-SCATTER_LEAK = 0.15
-"""The share of a gait's shaking that is left in the low-passed force."""
-SMALL_RESIDUAL = 0.07  # rad
-GROSS_RESIDUAL = 0.2  # rad
-MOST_WEIGHT_ERROR = 0.3  # g
-
-
-class ForceResidual:
-    """By how much an attitude leaves the low-passed force off the vertical."""
-
-    def __init__(self) -> None:
-        self.mean_square = 0.0  # rad²
-        self.force: Vector = ZERO
-        self.sway = 0.0
-        """The running mean of the horizontal force's size."""
-        self._once_smoothed: Vector = ZERO
-        self._scatter = 0.0
-
-    def restart(self, force: Vector) -> None:
-        self.force = self._once_smoothed = force
-
-    def update(self, force: Vector, dt: float) -> None:
-        share = dt / (dt + FORCE_SECONDS)
-        self._once_smoothed = blend(self._once_smoothed, force, share)
-        self.force = blend(self.force, self._once_smoothed, share)
-        self._scatter += share * (distance(force, self.force) - self._scatter)
-        self.sway += share * (norm(horizontal(force)) - self.sway)
-        across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
-        angle = atan2(across, abs(self.force[2]))
-        self.mean_square += dt / (dt + RESIDUAL_SECONDS) * (square(angle) - self.mean_square)
+# The quaternion's standing
+UNPROVEN = 0
+TRUSTED = 1
+SUSPECT = 2
 
 
 class Agreement:
     def __init__(self) -> None:
         self._by_filter = ForceResidual()
         self._by_quaternion = ForceResidual()
-        self._sure_seconds = 0.0
-        self._offset: Quaternion = NO_ROTATION
-        """From the filter's world to the quaternion's, at the sample before."""
-        self._has_offset = False
-        self._heading_apart = 0.0
-        # For how much longer each contradiction stands
+        self._departure = Departure()
+        self._standing = UNPROVEN
+        self._impulse: Vector = ZERO
+        """The force's integral in the quaternion's world, since it was last known to be right."""
+        self._seconds = 0.0
+        self._up: Vector = ZERO
+        """Where the force pointed in its world at that time. Zero until the first comparison."""
+        # A contradiction stands until the residuals have forgotten it. These are the seconds left.
         self._tilt_hold = 0.0
         self._heading_hold = 0.0
-        self._filter_is_borne_out = False
+        self._filter_hold = 0.0
 
-    def check(self, body: Readings, tilt_filter: TiltFilter, tilt_std: float) -> int:
-        """The faults of a sample that the filter has taken."""
+    def check(self, body: Readings, found: int, tilt_filter: TiltFilter, tilt_std: float) -> int:
+        """The further faults of a sample that the filter has taken, after those `found`."""
         dt, faults = tilt_filter.step_seconds(), 0
+        has_orientation = body.has_sound_orientation(found)
         self._tilt_hold = max(self._tilt_hold - dt, 0.0)
         self._heading_hold = max(self._heading_hold - dt, 0.0)
+        if tilt_filter.follows_gap:
+            self._standing, self._impulse, self._seconds = UNPROVEN, ZERO, 0.0
+            self._departure.interrupt()
+        if has_orientation:
+            force, seconds = rotate(body.orientation, body.acceleration), max(dt, 1e-6)
+            self._impulse = add_scaled(self._impulse, force, seconds)
+            self._seconds += seconds
         if tilt_std <= SURE_TILT_STD:
-            self._sure_seconds += dt
-            self._weigh(body, tilt_filter.attitude, dt)
-            if body.has_orientation:
-                self._compare_tilts(body.orientation, tilt_filter, tilt_std)
-                self._compare_headings(body.orientation, tilt_filter, dt)
+            faults |= self._compare(body, has_orientation, tilt_filter, tilt_std)
         else:
-            faults = FILTER_UNSURE
-            self._sure_seconds = 0.0
-            self._filter_is_borne_out = False
-            self._by_filter.restart((0.0, 0.0, tilt_filter.weight()))
-            self._by_quaternion.restart((0.0, 0.0, tilt_filter.weight()))
-        self._has_offset = body.has_orientation and not faults
+            faults |= FILTER_UNSURE
+            self._departure.interrupt()
+            self._by_filter.follow_vertical(rotate(tilt_filter.attitude, body.acceleration), dt)
+            self._by_quaternion.restart(tilt_filter.weight() * (-1 if self._impulse[2] < 0 else 1))
+        return faults | self._verdict()
 
-        if self._by_filter.mean_square > square(GROSS_RESIDUAL):
-            faults |= FILTER_CONTRADICTED
+    def _compare(
+        self, body: Readings, has_orientation: bool, tilt_filter: TiltFilter, tilt_std: float
+    ) -> int:
+        force, dt = tilt_filter.unexplained(body.acceleration), tilt_filter.step_seconds()
+        self._by_filter.update(rotate(tilt_filter.attitude, force), dt)
+        self._filter_hold = max(self._filter_hold - dt, 0.0)
+        if self._by_filter.mean_square > square(MOST_RESIDUAL):
+            self._filter_hold = RESIDUAL_SECONDS
+        self._departure.update(body, has_orientation, dt)
+        if not has_orientation:
+            return 0
+        self._by_quaternion.update(rotate(body.orientation, force), dt)
+        if self._departure.heading_is_off:
+            self._heading_hold = RESIDUAL_SECONDS
+        # Opposite ups prove nothing: NED and a negated accelerometer give the same samples.
+        up = world_z(body.orientation)
+        apart = angle_between_lines(up, world_z(tilt_filter.attitude))
+        delay = ORIENTATION_PERIOD * norm(cross(up, tilt_filter.rate))
+        if apart > max(MOST_TILT_APART, GATE_WIDTH * tilt_std) + delay:
+            self._tilt_hold = RESIDUAL_SECONDS
+            self._standing = self._standing_while_apart(apart)
+            if norm(self._up) == 0:
+                self._up = scale(UP, self._by_quaternion.force[2])
+        elif self._tilt_hold == 0:
+            self._standing, self._impulse, self._seconds = TRUSTED, ZERO, 0.0
+            self._up = scale(UP, self._by_quaternion.force[2])
+        return HEADING_STEPPED if self._departure.heading_has_stepped else 0
+
+    def _standing_while_apart(self, apart: float) -> int:
+        # What the quaternion has not moved away from the gyro, the filter has.
+        has_left_the_gyro = self._departure.tilt() > apart - self._departure.tilt()
+        if has_left_the_gyro or norm(horizontal(self._impulse)) * GRAVITY > MOST_SPEED_CHANGE:
+            return SUSPECT
+        if self._standing != UNPROVEN:
+            return self._standing
+        # Speeding up adds to the weight. A wrong tilt keeps the force's size, and so takes from it.
+        size, vertical = norm(self._impulse), abs(self._impulse[2])
+        return TRUSTED if abs(vertical - self._seconds) < abs(size - self._seconds) else SUSPECT
+
+    def _verdict(self) -> int:
+        by_filter, by_quaternion = self._by_filter, self._by_quaternion
+        faults = FILTER_CONTRADICTED if self._filter_hold > 0 else 0
+        fits_worse = by_quaternion.mean_square - by_filter.mean_square
+        if self._standing != TRUSTED and not points_up(self._impulse, self._up):
+            return faults | ORIENTATION_CONTRADICTED
         if self._tilt_hold > 0:
-            faults |= ORIENTATION_CONTRADICTED if self._blames_quaternion() else FILTER_CONTRADICTED
-        if self._heading_hold > 0 and self._filter_is_borne_out:
+            if self._standing == TRUSTED:
+                faults |= FILTER_DOUBTED
+            elif fits_worse > 0 or by_quaternion.follows_the_force():
+                faults |= 0 if faults else ORIENTATION_CONTRADICTED
+            elif -fits_worse > square(MOST_TILT_APART / 4):  # A suspect's word is not enough.
+                faults |= FILTER_CONTRADICTED
+        if self._heading_hold > 0 and not faults & FILTER_CONTRADICTED:
             faults |= HEADING_CONTRADICTED
         return faults
-
-    def _weigh(self, body: Readings, attitude: Quaternion, dt: float) -> None:
-        """Decide whether the gyro and the accelerometer agree with each other."""
-        self._by_filter.update(rotate(attitude, body.acceleration), dt)
-        if body.has_orientation:
-            self._by_quaternion.update(rotate(body.orientation, body.acceleration), dt)
-        allowed = square(SMALL_RESIDUAL) + self._by_quaternion.mean_square / 10
-        self._filter_is_borne_out = (
-            self._sure_seconds > SETTLING_SECONDS
-            and self._by_filter.mean_square < allowed
-            and abs(norm(self._by_filter.force) - 1) < MOST_WEIGHT_ERROR
-            and norm(body.gyro) > 0
-        )
-
-    def _blames_quaternion(self) -> bool:
-        """One that is made from the accelerometer leaves no sway, and has no witness in it."""
-        by_filter, by_quaternion = self._by_filter, self._by_quaternion
-        fits_worse = by_quaternion.mean_square > by_filter.mean_square
-        return self._filter_is_borne_out and (fits_worse or by_quaternion.sway < by_filter.sway / 3)
-
-    def _compare_tilts(self, quat: Quaternion, tilt_filter: TiltFilter, tilt_std: float) -> None:
-        """Opposite ups prove nothing: NED and a negated accelerometer give the same samples."""
-        up, filtered_up = world_z(quat), world_z(tilt_filter.attitude)
-        apart = atan2(norm(cross(up, filtered_up)), abs(dot(up, filtered_up)))
-        delay = QUATERNION_DELAY * norm(cross(up, tilt_filter.rate))
-        if apart > max(MOST_TILT_APART, 3 * tilt_std) + delay:
-            self._tilt_hold = HOLD_SECONDS
-
-    def _compare_headings(self, quat: Quaternion, tilt_filter: TiltFilter, dt: float) -> None:
-        """Sum the difference of the two turns, less what the gyro's errors can account for."""
-        offset = multiply(quat, conjugate(tilt_filter.attitude))
-        change, self._offset = multiply(offset, conjugate(self._offset)), offset
-        if self._has_offset:
-            self._heading_apart += 2 * change[2] * change[3]
-        rate = abs(dot(world_z(quat), tilt_filter.rate))
-        forgiven = (tilt_filter.most_yaw_bias() + HEADING_GAIN_ERROR * rate) * dt
-        size = min(max(abs(self._heading_apart) - forgiven, 0.0), 2 * MOST_HEADING_APART)
-        self._heading_apart = size if self._heading_apart > 0 else -size
-        if size > MOST_HEADING_APART + QUATERNION_DELAY * rate:
-            self._heading_hold = HOLD_SECONDS

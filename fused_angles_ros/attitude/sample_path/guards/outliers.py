@@ -7,7 +7,7 @@ STEPS_TO_CONFIRM = 3
 
 
 class Outliers:
-    """Refuses such a reading until the next few bear it out. A reading is any four numbers."""
+    """Refuses such a reading until the next few confirm it. A reading is any four numbers."""
 
     def __init__(self) -> None:
         self.good: Quaternion = NO_ROTATION

@@ -1,8 +1,9 @@
 """Finds readings that look sound one by one, but not beside those before them."""
 
 from math import exp
+from typing import Any
 
-from ...settings import RADIANS_PER_UNIT, Settings
+from ...settings import QUATERNION_SETTINGS, RADIANS_PER_UNIT, Settings
 from ..faults import (
     ACCELEROMETER_SATURATED,
     ACCELEROMETER_STUCK,
@@ -17,7 +18,7 @@ from ..geometry import PI, ZERO, are_equal, inner, norm
 from ..sensor import Sensor
 from .outliers import Outliers
 from .saturation import Saturation
-from .stuck import Repeats
+from .stuck import FrozenQuaternion, Repeats
 
 # Each is well below the range of any sensor.
 NARROWEST_GYRO_RANGE = 0.8  # rad/s
@@ -35,23 +36,43 @@ ORIENTATION_PERIOD = 0.03  # s. Some IMUs renew the quaternion more rarely than 
 ASSUMED_TURN_RATE = 2.5  # rad/s, without a gyro
 
 
+def _gyro_gain(settings: Settings) -> float:
+    return RADIANS_PER_UNIT[settings.gyro_unit] * max(map(abs, settings.gyro_scale))
+
+
+def _gyro_limits(settings: Settings) -> Saturation:
+    return Saturation(settings.gyro_range, NARROWEST_GYRO_RANGE / _gyro_gain(settings))
+
+
+def _accelerometer_limits(settings: Settings) -> Saturation:
+    narrowest: float = NARROWEST_ACCELEROMETER_RANGE * settings.gravity
+    return Saturation(settings.accelerometer_range, narrowest)
+
+
 class Guards:
     def __init__(self, settings: Settings) -> None:
-        gain = RADIANS_PER_UNIT[settings.gyro_unit] * max(map(abs, settings.gyro_scale))
-        self._dead_band: float = DEAD_BAND / gain
+        self._dead_band: float = DEAD_BAND / _gyro_gain(settings)
         self._max_gap: float = settings.max_gap
         self._gyro_repeats = Repeats()
         self._gyro_outliers = Outliers()
-        self._gyro_saturation = Saturation(settings.gyro_range, NARROWEST_GYRO_RANGE / gain)
+        self._gyro_saturation = _gyro_limits(settings)
         self._largest_gyro_step = 0.0
         self._accelerometer_repeats = Repeats()
-        self._accelerometer_saturation = Saturation(
-            settings.accelerometer_range, NARROWEST_ACCELEROMETER_RANGE * settings.gravity
-        )
+        self._accelerometer_saturation = _accelerometer_limits(settings)
         self._orientation_outliers = Outliers()
+        self._frozen_quaternion = FrozenQuaternion()
+
+    def configure(self, settings: Settings, changed: Any) -> None:
+        self._max_gap = settings.max_gap
+        if "gyro_range" in changed:
+            self._gyro_saturation = _gyro_limits(settings)
+        if "accelerometer_range" in changed:
+            self._accelerometer_saturation = _accelerometer_limits(settings)
+        if changed & QUATERNION_SETTINGS:
+            self._orientation_outliers = Outliers()
 
     def check(self, sensor: Sensor, step_ns: int) -> int:
-        """The sample's faults. A gyro or a quaternion that cannot be used becomes absent."""
+        """The sample's faults."""
         body, faults = sensor.body, 0
         if body.has_acceleration:
             faults |= self._check_accelerometer(sensor, step_ns)
@@ -59,10 +80,6 @@ class Guards:
             faults |= self._check_gyro(sensor, step_ns)
         if body.has_orientation:
             faults |= self._check_orientation(sensor, step_ns, faults)
-        if faults & (GYRO_STUCK | GYRO_OUTLIER):
-            body.has_gyro = False
-        if faults & (ORIENTATION_STUCK | ORIENTATION_OUTLIER):
-            body.has_orientation = False
         return faults
 
     def _check_accelerometer(self, sensor: Sensor, step_ns: int) -> int:
@@ -106,4 +123,8 @@ class Guards:
         # Two quaternions lie half as far apart as their rotations.
         if outliers.is_outlier((x, y, z, w), angle / 2, step_ns != 0):
             return ORIENTATION_OUTLIER
+        is_sound = sensor.body.has_sound_gyro(faults)
+        quat, dt = sensor.body.orientation, min(seconds, self._max_gap) * is_sound
+        if self._frozen_quaternion.is_frozen(quat, sensor.body.gyro, dt):
+            return ORIENTATION_STUCK
         return ORIENTATION_CAME_BACK if outliers.came_back else 0

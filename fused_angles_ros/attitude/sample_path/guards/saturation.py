@@ -15,25 +15,25 @@ class Peak:
     def __init__(self) -> None:
         self._largest = 0.0
         self._largest_count = 0
+        """Its first reading, and those since in which the other axes moved."""
         self._second = 0.0
         self._second_count = 0
-        self._pile = 0
-        """The first reading of the largest, and those since in which the other axes moved."""
         self._is_limit = False
 
-    def at_limit(self, size: float, others_move: bool) -> bool:
+    def at_limit(self, size: float, others_move: bool, digit: float) -> bool:
         if size > self._largest:
             self._second, self._second_count = self._largest, self._largest_count
-            self._largest, self._largest_count = size, 0
-            self._pile, self._is_limit = 0, False
-        elif self._second < size < self._largest:
-            self._second, self._second_count = size, 0
-        if size == self._largest:
-            self._largest_count += 1
-            self._pile += others_move or self._largest_count == 1
-        elif size == self._second:
-            self._second_count += 1
-        self._is_limit = self._is_limit or self._pile >= PILE_UP * max(self._second_count, 1)
+            self._largest, self._largest_count, self._is_limit = size, 1, False
+        elif size == self._largest:
+            self._largest_count += others_move
+        elif size >= self._second:
+            self._second_count = self._second_count + 1 if size == self._second else 1
+            self._second = size
+        # A sensor runs into its limit, whereas a peak is reached digit by digit. Small counts of
+        # neighbouring digits are then mere chance.
+        is_gradual = self._largest - self._second < PILE_UP * digit
+        expected = max(self._second_count, 1) + PILE_UP * is_gradual
+        self._is_limit = self._is_limit or self._largest_count >= PILE_UP * expected
         return size == self._largest and self._is_limit
 
 
@@ -43,14 +43,18 @@ class AxisLimits:
         self._is_given: bool = is_given
         self._positive = Peak()
         self._negative = Peak()
+        self._digit: float = least
+        """The smallest change so far."""
 
-    def at_limit(self, value: float, others_change: float) -> bool:
+    def at_limit(self, value: float, change: float, others_change: float) -> bool:
+        if change != 0:
+            self._digit = min(self._digit, abs(change))
         size = abs(value)
         if size < self._least or self._is_given:
             return size >= self._least
         if value > 0:
-            return self._positive.at_limit(size, others_change > LEAST_CHANGE)
-        return self._negative.at_limit(size, others_change > LEAST_CHANGE)
+            return self._positive.at_limit(size, others_change > LEAST_CHANGE, self._digit)
+        return self._negative.at_limit(size, others_change > LEAST_CHANGE, self._digit)
 
 
 class Saturation:
@@ -68,8 +72,8 @@ class Saturation:
     def is_saturated(self, reading: Vector) -> bool:
         if not are_equal(reading, self._last):  # A reading that is sent twice counts once.
             x, y, z = subtract(reading, self._last)
-            self._was_saturated = self._x.at_limit(reading[0], min(abs(y), abs(z)))
-            self._was_saturated |= self._y.at_limit(reading[1], min(abs(x), abs(z)))
-            self._was_saturated |= self._z.at_limit(reading[2], min(abs(x), abs(y)))
+            self._was_saturated = self._x.at_limit(reading[0], x, min(abs(y), abs(z)))
+            self._was_saturated |= self._y.at_limit(reading[1], y, min(abs(x), abs(z)))
+            self._was_saturated |= self._z.at_limit(reading[2], z, min(abs(x), abs(y)))
             self._last = reading
         return self._was_saturated

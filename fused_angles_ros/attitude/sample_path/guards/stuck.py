@@ -5,11 +5,12 @@ from ..geometry import (
     ZERO,
     Quaternion,
     Vector,
+    add,
     add_scaled,
     are_equal,
+    blend,
     dot,
     norm,
-    scale,
     separation,
     shortened,
     subtract,
@@ -21,35 +22,35 @@ SURE_REPEATS = 100
 """After this many the stamps are not asked, since they may be stuck too."""
 REMEMBERED_CHANGES = 16
 LEAST_NOISE = 1e-5
+LARGEST_BIAS_STEP = 0.06  # rad/s
 FROZEN_TURN = 0.05  # rad
 FROZEN_SECONDS = 0.11  # Some IMUs renew the quaternion at only 10 Hz.
 
 
 class FrozenQuaternion:
-    """A quaternion may rest with the body. Once the gyro has left it, it is wrong."""
+    """A quaternion may rest with the body. Once the gyro has left it, it is wrong.
+
+    If the body rests, then what the gyro reads at first is its bias. No learnt bias takes part,
+    since a slow turn may have been taken for one.
+    """
 
     def __init__(self) -> None:
         self._quat: Quaternion = (0.0, 0.0, 0.0, 0.0)
-        self._tilt: Vector = ZERO
-        self._yaw: Vector = ZERO
+        self._bias: Vector = ZERO
+        self._turn: Vector = ZERO
         self._seconds = 0.0
         self._is_frozen = False
 
-    def is_frozen(
-        self, quat: Quaternion, rate: Vector, up: Vector, yaw_bias: float, dt: float
-    ) -> bool:
-        """`yaw_bias` is the most that the rate can be off about `up`."""
+    def is_frozen(self, quat: Quaternion, gyro: Vector, dt: float) -> bool:
         if separation(quat, self._quat) > 0:
-            self._quat, self._tilt, self._yaw = quat, ZERO, ZERO
-            self._seconds, self._is_frozen = 0.0, False
-        elif not self._is_frozen:
-            vertical = scale(up, dot(up, rate))
-            self._yaw = shortened(add_scaled(self._yaw, vertical, dt), yaw_bias * dt)
-            tilt = add_scaled(self._tilt, subtract(rate, vertical), dt)
-            self._tilt = shortened(tilt, FASTEST_BIAS * dt)
+            self._quat, self._turn, self._seconds, self._is_frozen = quat, ZERO, 0.0, False
+        elif dt > 0 and not self._is_frozen:
+            if self._seconds < FROZEN_SECONDS:
+                self._bias = blend(self._bias, gyro, dt / (self._seconds + dt))
+            rate = add(subtract(gyro, self._bias), shortened(self._bias, FASTEST_BIAS))
+            self._turn = shortened(add_scaled(self._turn, rate, dt), LARGEST_BIAS_STEP * dt)
             self._seconds += dt
-            has_turned = norm(self._tilt) + norm(self._yaw) > FROZEN_TURN
-            self._is_frozen = has_turned and self._seconds > FROZEN_SECONDS
+            self._is_frozen = norm(self._turn) > FROZEN_TURN and self._seconds > FROZEN_SECONDS
         return self._is_frozen
 
 

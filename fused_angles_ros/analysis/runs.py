@@ -1,0 +1,69 @@
+"""The recordings that a user means by some paths, and a name for each."""
+
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ..bags.formats.files import bags_in
+from ..bags.opening import open_source
+from ..bags.storage import BagError
+from ..errors import printable
+from .stored import is_stored
+
+_SURE_TABLES = (".csv", ".tsv")
+_TABLES = (*_SURE_TABLES, ".txt", ".log", ".dat")
+
+
+def _why_no_table(path: Path, is_beside_bags: bool, options: dict[str, Any]) -> str:
+    if is_stored(path):
+        return "it is a result of fused-angles"
+    if path.suffix.lower() not in _TABLES:
+        return "it is no bag and no table"
+    if path.name.lower().endswith(".truth.csv"):
+        return "it is a truth"
+    if is_beside_bags or path.suffix.lower() not in _SURE_TABLES:
+        try:
+            with open_source(path, **options):
+                pass
+        except BagError as error:
+            return " ".join(str(error).split())
+    return ""
+
+
+def find_runs(
+    paths: Iterable[str | Path], out: Path, **options: Any
+) -> tuple[list[Path], dict[Path, str]]:
+    """A folder stands for all that it holds, except for `out`. Also returns what is skipped there,
+    with the reasons. The `options` are those for opening a table."""
+    runs, skipped = list[Path](), dict[Path, str]()
+    for path in (Path(each).expanduser().resolve() for each in paths):
+        try:
+            bags, others = bags_in(path, out) if path.is_dir() else ([path], [])
+        except OSError as error:
+            raise BagError(
+                f"Cannot search {error.filename}: {error.strerror}. Check the permissions."
+            ) from None
+        reasons = {each: _why_no_table(each, bool(bags), options) for each in others}
+        runs += [*bags, *(each for each in others if not reasons[each])] or [path]
+        skipped |= {each: reason for each, reason in reasons.items() if reason}
+    return runs, skipped
+
+
+def names_of(runs: Iterable[Path], reserved: Collection[str] = ()) -> Iterator[str]:
+    """No two are the same, in any letter case."""
+    taken = set(reserved)
+    for run in runs:
+        name = stem = run.name if run.is_dir() else run.stem
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}-{number}"
+        taken.add(name.casefold())
+        yield name
+
+
+def as_cell(value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula gets a quote in front."""
+    if not isinstance(value, str):
+        return value
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)

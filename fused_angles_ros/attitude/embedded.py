@@ -1,0 +1,169 @@
+"""The estimator inside a program's own loop, with no ROS. It needs only NumPy and PyYAML."""
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .balance import Direction, Monitor, State
+from .companions import Companions
+from .declaration import SettingError, unknown_names
+from .estimator import Estimator
+from .mount import StaticTree
+from .parameter_file import NoSectionError, read_parameters
+from .samples import AID_WIDTHS, ATTITUDE_FLOATS, Aid, Fault, Sample, unanswered
+from .settings import BalanceSettings, Settings
+
+_PACKAGE = Path(__file__).parents[1]
+_NAMES = [*Settings.specs(), *BalanceSettings.specs()]
+_GIVEN = "given"
+"""In place of an aid's topic."""
+
+
+class Attitude(NamedTuple):
+    """The fields of the message Attitude, and the balance state."""
+
+    seconds: float
+    orientation: tuple[float, float, float, float]
+    projected_gravity: tuple[float, float, float]
+    angular_velocity: tuple[float, float, float]
+    gyro_bias: tuple[float, float, float]
+    tilt_std: float
+    yaw_std: float
+    tilt_valid: bool
+    yaw_valid: bool
+    rates_valid: bool
+    quasi_static: bool
+    faults: Fault
+    aids: Aid
+    resets: int
+    state: State
+    direction: Direction
+
+
+def _attitude(seconds: float, v: tuple, balance: tuple[State, Direction]) -> Attitude:
+    *flags, faults, aids, resets = v[ATTITUDE_FLOATS:]
+    fields: tuple = v[:4], v[4:7], v[7:10], v[10:13], *v[13:15], *flags, Fault(faults), Aid(aids)
+    return Attitude._make((seconds, *fields, resets, *balance))
+
+
+def _read(params_file: str | Path) -> dict[str, Any]:
+    """An installation has the shipped files in the package, and a checkout has them beside it."""
+    shipped = {
+        name: path
+        for folder in (_PACKAGE.parent, _PACKAGE)
+        for path in sorted(folder.glob("config/*.yaml"))
+        for name in (path.stem, path.name)
+    }
+    path = Path(params_file).expanduser()
+    if not path.is_file():
+        if str(params_file) not in shipped:
+            names = ", ".join(name for name in shipped if "." not in name)
+            raise SettingError(f"{params_file} is no file, and none of the shipped ones: {names}")
+        path = shipped[str(params_file)]
+    values = Settings.pick(read_parameters(path, _NAMES, "fused_angles")[0])
+    try:
+        return values | BalanceSettings.pick(read_parameters(path, _NAMES, "balance_monitor")[0])
+    except NoSectionError:
+        return values
+
+
+def _floats(name: str, values: Sequence[float], *counts: int) -> tuple[float, ...]:
+    try:
+        numbers = tuple(map(float, values))
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a flat sequence of numbers, but is {values!r}") from None
+    if len(numbers) not in counts:
+        wanted = " or ".join(map(str, counts))
+        raise ValueError(f"{name} must have {wanted} numbers, but has {len(numbers)}")
+    return numbers
+
+
+class AttitudeEstimator:
+    """Gives what the node gives. One thread may call `update` while another calls `latest`.
+
+    >>> estimator = AttitudeEstimator("unitree_g1", yaw_source="filtered")
+    >>> for step in range(500):
+    ...     attitude = estimator.update(step / 500, gyro=[0, 0, 0], acceleration=[0, 0, 9.81])
+    >>> attitude.tilt_valid, round(attitude.projected_gravity[2], 6), attitude.state.name
+    (True, -1.0, 'UPRIGHT')
+    """
+
+    def __init__(self, params_file: str | Path = "", **settings: Any) -> None:
+        """`params_file` is a path, or the name of a shipped file. `settings` win over it."""
+        if unknown := unknown_names(settings, _NAMES):
+            raise SettingError(str(unknown[0]))
+        values = (_read(params_file) if params_file else {}) | settings
+        self._settings = Settings(**Settings.pick(values))
+        if self._settings.base_frame and self._settings.mount_rpy is None:
+            raise SettingError(
+                "Without ROS there is no TF to find the mount in. Give mount_rpy, and leave "
+                "moving_mount off."
+            )
+        self._mount = StaticTree().body(self._settings, "").mount
+        self._estimator = Estimator(self._settings, self._mount)
+        self._monitor = Monitor(BalanceSettings(**BalanceSettings.pick(values)))
+        self._aids = Companions(AID_WIDTHS)
+        self._lock = threading.Lock()
+        self._latest: Attitude | None = None
+        self._updated_at = 0.0
+
+    def update(
+        self,
+        seconds: float,
+        gyro: Sequence[float],
+        acceleration: Sequence[float],
+        orientation: Sequence[float] | None = None,
+        odometry: Sequence[float] | None = None,
+        magnetic_field: Sequence[float] | None = None,
+    ) -> Attitude:
+        """Take one sample, as the driver gives it, with its time on any steady clock.
+
+        `orientation` is (x, y, z, w), unless `quaternion_order` says otherwise. Give an aid when
+        it has a new reading. `odometry` is the body's velocity. Unless `odometry_velocity` is
+        `twist`, its position and its orientation (x, y, z, w) follow, which makes ten numbers.
+        """
+        if not abs(seconds) < 2**32:
+            raise ValueError(f"seconds is {seconds}, but must be finite, and in seconds")
+        stamp_ns = round(seconds * 1e9)
+        quat = (0.0,) * 4 if orientation is None else _floats("orientation", orientation, 4)
+        vectors = _floats("gyro", gyro, 3), _floats("acceleration", acceleration, 3)
+        with self._lock:
+            if odometry is not None:
+                counts = (3, 10) if self._settings.odometry_velocity == "twist" else (10,)
+                reading = _floats("odometry", odometry, *counts) + (math.nan,) * 7
+                self._add("odometry_topic", stamp_ns, reading)
+            if magnetic_field is not None:
+                self._add("mag_topic", stamp_ns, _floats("magnetic_field", magnetic_field, 3))
+            readings = self._aids.readings(stamp_ns, self._settings.max_gap)
+            aids = {(name, getattr(self._settings, name)): each for name, each in readings.items()}
+            angles = self._estimator.step(Sample(stamp_ns, quat, *vectors), None, aids)
+            values = self._estimator.path.results.attitude()
+            self._latest = _attitude(seconds, values, self._monitor.step(angles))
+            self._updated_at = time.monotonic()
+            return self._latest
+
+    def latest(self) -> Attitude:
+        """The last answer. Once that is older than `max_gap`, its flags are false."""
+        with self._lock:
+            if self._latest and time.monotonic() - self._updated_at <= self._settings.max_gap:
+                return self._latest
+            values = unanswered(self._estimator.path.results.attitude(), Fault.NO_INPUT)
+            seconds = self._latest.seconds if self._latest else 0.0
+            return _attitude(seconds, values, (State.UNKNOWN, Direction.NONE))
+
+    def reset(self) -> None:
+        """Forget the tilt, the yaw, and all that was learnt."""
+        with self._lock:
+            self._estimator.reset()
+            self._latest = None
+
+    def _add(self, setting: str, stamp_ns: int, reading: Sequence[float]) -> None:
+        if not getattr(self._settings, setting):
+            topic: dict[str, Any] = {setting: _GIVEN}
+            self._settings = replace(self._settings, **topic)
+            self._estimator.configure(self._settings, self._mount)
+        self._aids.add(setting, stamp_ns, stamp_ns, reading)

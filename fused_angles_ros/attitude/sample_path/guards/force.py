@@ -1,0 +1,66 @@
+"""How well an attitude fits the force, which is vertical on average in the right one's world."""
+
+from math import atan2
+
+from ..geometry import (
+    LEAST_UPWARD_SHARE,
+    PI,
+    UP,
+    Vector,
+    blend,
+    distance,
+    horizontal,
+    norm,
+    scale,
+    square,
+)
+
+FORCE_SECONDS = 0.5
+RESIDUAL_SECONDS = 2.0
+SCATTER_LEAK = 0.15
+"""The share of a gait's shaking that is left in the low-passed force."""
+
+
+class ForceResidual:
+    """Forces are in the world's axes, and in units of `gravity`."""
+
+    def __init__(self) -> None:
+        self.mean_square = 0.0
+        """Of the angle by which the low-passed force is off the vertical, in rad²."""
+        self.force: Vector = UP
+        self._once_smoothed: Vector = UP
+        # Running means
+        self._size = 0.0
+        self._scatter = 0.0
+        self._sway = 0.0
+        self._bounce = 0.0
+
+    def restart(self, weight: float) -> None:
+        self.force = self._once_smoothed = scale(UP, weight)
+        self._size = abs(weight)
+
+    def follow_vertical(self, force: Vector, dt: float) -> None:
+        """For an attitude that is unsure. It may be off, but its world must not spin."""
+        share, size = dt / (dt + FORCE_SECONDS), self._size
+        self.restart(self.force[2] + share * (force[2] - self.force[2]))
+        self._size = size + share * (norm(force) - size)
+
+    def update(self, force: Vector, dt: float) -> None:
+        share = dt / (dt + FORCE_SECONDS)
+        self._once_smoothed = blend(self._once_smoothed, force, share)
+        self.force = blend(self.force, self._once_smoothed, share)
+        self._size += share * (norm(force) - self._size)
+        self._scatter += share * (distance(force, self.force) - self._scatter)
+        self._sway += share * (norm(horizontal(force)) - self._sway)
+        self._bounce += share * (abs(force[2] - self.force[2]) - self._bounce)
+
+        across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
+        angle = atan2(across, abs(self.force[2]))
+        # In a world that spins, as with a gyro in degrees, the force averages out altogether.
+        if norm(self.force) < LEAST_UPWARD_SHARE * min(self._size, 1.0):
+            angle = PI / 2
+        self.mean_square += dt / (dt + RESIDUAL_SECONDS) * (square(angle) - self.mean_square)
+
+    def follows_the_force(self) -> bool:
+        """An attitude that is made from the accelerometer leaves a body no sway, only bounce."""
+        return self._sway < self._bounce / 3

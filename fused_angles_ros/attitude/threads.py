@@ -1,0 +1,42 @@
+"""Lets the sample path work on one core while its caller reads and writes on another."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Generic, TypeVar
+
+Tag = TypeVar("Tag")
+Method = TypeVar("Method")
+
+
+def without_lock(method: Method) -> Method:
+    """Once compiled, the method releases Python's lock. It may then touch no Python object."""
+    return method
+
+
+class Calls(Generic[Tag]):
+    """Calls that run in their order. With a `depth`, they do so in a thread of their own."""
+
+    def __init__(self, depth: int) -> None:
+        self._depth, self._thread = depth, ThreadPoolExecutor(1) if depth else None
+        self._started: deque[tuple[Future | None, Tag]] = deque()
+
+    def start(self, tag: Tag, function: Callable[..., Any], *arguments: Any) -> None:
+        if self._thread:
+            self._started.append((self._thread.submit(function, *arguments), tag))
+        else:
+            function(*arguments)
+            self._started.append((None, tag))
+
+    def ended(self, all_of_them: bool) -> Iterator[Tag]:
+        """Waits for all but the last `depth`, so that timing never changes what it gives."""
+        while len(self._started) > (0 if all_of_them else self._depth):
+            call, tag = self._started.popleft()
+            if call:
+                call.result()
+            yield tag
+
+    def close(self) -> None:
+        """Waits for a call that is under way, and drops the others."""
+        if self._thread:
+            self._thread.shutdown(cancel_futures=True)

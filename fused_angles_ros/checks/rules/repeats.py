@@ -1,0 +1,48 @@
+"""A logger or a driver that runs faster than its sensor, and so sends each reading many times."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..check import Batch, Case, Check
+from ..evidence.windows import WINDOW_SECONDS
+from ..finding import Finding
+
+_LONGEST_RUN = 50
+"""A reading that is held for longer is at rest in a simulator, or is stuck."""
+_MANY_TIMES = 2.5
+"""Twice is usual, and does no harm."""
+_LEAST_READINGS = 20
+
+
+class Runs(NamedTuple):
+    readings: int
+    samples: int
+    seconds: float
+
+
+class RepeatedReadings(Check):
+    needs_windows = False
+
+    def observe(self, batch: Batch) -> Runs:
+        samples = batch.samples
+        is_new = np.zeros(len(samples.stamp_ns) - 1, bool)
+        for axis in (*samples.gyro, *samples.acceleration):
+            is_new |= axis[1:] != axis[:-1]
+            if is_new.all():
+                break
+        starts = np.flatnonzero(is_new) + 1
+        sizes, seconds = np.diff(starts), np.diff(samples.stamp_ns[starts]) / 1e9
+        counts = (sizes <= _LONGEST_RUN) & (abs(seconds) < 10 * WINDOW_SECONDS)
+        return Runs(int(counts.sum()), int(sizes[counts].sum()), float(seconds[counts].sum()))
+
+    def judge(self, case: Case, evidence: Runs) -> Iterator[Finding]:
+        readings, samples, seconds = evidence
+        if readings >= _LEAST_READINGS and samples > _MANY_TIMES * readings and seconds > 0:
+            yield Finding(
+                "repeated_readings",
+                "{share:.0%} of the samples repeat the one before, so the sensor's true rate is "
+                "{rate:.3g} Hz. Raise that, since the motion between its readings is lost.",
+                figures={"share": 1 - readings / samples, "rate": readings / seconds},
+            )

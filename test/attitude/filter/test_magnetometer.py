@@ -1,0 +1,104 @@
+"""The magnetometer holds the heading to north, and touches nothing else."""
+
+import numpy as np
+import pytest
+
+from aided import Run, field_of, real_field, rms, seconds_of
+from fused_angles_ros.attitude.estimator import Estimator
+from fused_angles_ros.attitude.samples import Aid, Sample
+from fused_angles_ros.attitude.settings import Settings
+from motion import body_of, striding
+from scoring import graded
+from simulated import bowing
+
+pytestmark = pytest.mark.usefixtures("bag_libraries")
+WALK = striding(120, 100, grade="cheap")
+BOW = graded(bowing(np.random.default_rng(0)))
+
+
+@pytest.mark.parametrize("unit", [1, 1e4, 1e6, 1e9], ids=["T", "gauss", "µT", "nT"])
+def test_the_yaw_counts_from_east_and_does_not_drift(unit):
+    at, field = field_of(WALK)
+    run = Run(WALK, magnetic_field=(at, field * unit))
+    valid = run.angles.yaw_valid > 0
+    assert rms(run.yaw_error[valid]) < 0.03 < abs(Run(WALK).yaw_error[-1]) / 5
+    assert np.mean(abs(run.yaw_error) < 3 * run.yaw_std) > 0.97 and np.median(run.yaw_std) < 0.05
+    assert not run.findings and run.summary["aids"]["magnetometer"] > 0.95
+
+
+def test_a_magnet_that_passes_is_ridden_out():
+    at, field = field_of(WALK)
+    magnet = body_of(WALK)[::2].inv().apply([3e-5, 0, 1e-5]) * ((at > 50) & (at < 70))[:, None]
+    assert abs(Run(WALK, magnetic_field=(at, field + magnet)).yaw_error[5000:]).max() < 0.06
+
+
+def test_a_field_that_has_turned_for_good_is_believed_in_the_end():
+    at, field = field_of(WALK)
+    turned = body_of(WALK)[::2].inv().apply([2e-5, 0, -4e-5])
+    run = Run(WALK, magnetic_field=(at, np.where(at[:, None] < 30, field, turned)))
+    assert abs(run.yaw_error[8000]) < 0.1 and run.yaw_error[-1] == pytest.approx(np.pi / 2, abs=0.1)
+
+
+SPOILT = {
+    "noise": lambda f: np.random.default_rng(0).normal(0, 1e-4, f.shape),
+    "frozen": lambda f: 0 * f + f[0],
+    "other axes": lambda f: f[:, [1, 0, 2]] * [1, 1, -1],
+    "mirrored": lambda f: f * [1, -1, 1],
+    "zero": lambda f: 0 * f,
+    "NaN": lambda f: np.nan * f,
+}
+
+
+@pytest.mark.parametrize("name", SPOILT)
+def test_a_spoilt_field_leaves_the_tilt_and_the_turn_alone_and_is_named(name):
+    at, field = field_of(BOW)
+    run, alone = Run(BOW, magnetic_field=(at, SPOILT[name](field))), Run(BOW)
+    assert (run.tilt_error == alone.tilt_error).all()
+    assert len(run.findings) == 1 and run.findings.keys() < {"magnetometer_disagrees", "aid_silent"}
+    assert np.ptp(np.unwrap(run.yaw_error[400:])) < np.ptp(alone.yaw_error[400:]) + 0.1
+    assert np.mean(abs(run.yaw_error) < 3 * run.yaw_std) > 0.8
+
+
+def test_hard_iron_is_named_with_its_cure_and_auto_takes_it():
+    (at, field), offset = field_of(BOW), np.array([1.5e-5, -2e-5, 1e-5])
+    cure = Run(BOW, magnetic_field=(at, field + offset)).findings["magnetometer_disagrees"]["cure"]
+    assert cure["mag_bias"] == pytest.approx(offset, abs=1e-6)
+    run = Run(BOW, magnetic_field=(at, field + offset), auto=True)
+    assert not run.findings and rms(run.yaw_error[400:]) < 0.05
+
+
+@pytest.mark.parametrize("starts_at_zero", [False, True])
+def test_a_magnetometer_that_starts_late(starts_at_zero):
+    at, field = field_of(WALK)
+    late = at[at > 10], field[at > 10]
+    run, seconds = (
+        Run(WALK, magnetic_field=late, zero_yaw_at_start=starts_at_zero),
+        seconds_of(WALK),
+    )
+    assert (run.yaw_std[seconds < 9] > 1).all() and (run.yaw_std[seconds > 15] < 0.2).all()
+    jump = run.yaw_error[1030] - run.yaw_error[970]
+    assert abs(jump) < 0.03 if starts_at_zero else abs(run.yaw_error[-1]) < 0.05 < abs(jump)
+
+
+@pytest.mark.parametrize("number", [2, 7, 16, 28, 32])
+def test_real_motion_with_real_magnets(data, number):
+    samples, field, scored = real_field(data, number)
+    run = Run(samples, magnetic_field=field)
+    assert np.degrees(rms(run.yaw_error[scored])) < 4
+
+
+@pytest.mark.parametrize("microtesla", [(-8, 4, 4), (-8, 4, 42)], ids=["small", "cancels"])
+def test_hard_iron_in_fast_real_turns(data, microtesla):
+    samples, (at, field), _ = real_field(data, 7)
+    offset = np.multiply(microtesla, 1e-6)
+    cure = Run(samples, magnetic_field=(at, field + offset)).findings["magnetometer_disagrees"]
+    assert cure["cure"]["mag_bias"] == pytest.approx(offset, abs=2e-6)
+
+
+def test_a_reading_is_not_used_again_when_the_caller_gives_none():
+    estimator, used = Estimator(Settings(yaw_source="filtered", mag_topic="m")), []
+    for step in range(400):
+        sample = Sample(step * 10**7, (0.0,) * 4, (0.0, 0.0, 0.0), (0.0, 0.0, 9.81))
+        aids = {("mag_topic", "m"): (0.0, 0.0, 2e-5, -4e-5)} if step < 200 else None
+        used.append(estimator.estimate(estimator.step(sample, aids=aids)).aids & Aid.MAGNETOMETER)
+    assert used[199] and not any(used[220:])
