@@ -11,8 +11,10 @@ import bag_files as bags
 from drivers import sent
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.attitude.settings import RADIANS_PER_UNIT
 from motion import striding
-from reference import imu_of, read_truth, rms_degrees, swaying, up_from_fields
+from reference import G, imu_of, read_truth, rms_degrees, swaying, up_from_fields
+from scoring import Scored, graded
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 
@@ -76,3 +78,28 @@ def test_the_mount_is_that_of_the_imu_that_is_chosen(tmp_path):
     )
     summary = analyze(bag, auto=True)
     assert summary["frames"] == ["base"] and summary["largest_tilt"]["angle"] < 0.5
+
+
+UNITS = {"deg/s and g": (np.degrees(1), 1 / G), "mdps and mg": (np.degrees(1000), 1000 / G)}
+
+
+def assert_units_are_found(samples, per_radian, per_metre):
+    gyro, force = np.transpose(samples.gyro), np.transpose(samples.acceleration)
+    seconds = (samples.stamp_ns - samples.stamp_ns[0]) / 1e9
+    summary = from_arrays(seconds, gyro * per_radian, force * per_metre, auto=True).summary
+    settings = summary["settings"]
+    gain = np.multiply(settings["gyro_scale"], RADIANS_PER_UNIT[settings["gyro_unit"]])
+    assert gain * per_radian == pytest.approx([1, 1, 1], abs=0.05)
+    assert settings["gravity"] / per_metre == pytest.approx(G, rel=0.05)
+    assert summary["shares"]["tilt_valid"] > 0.9
+
+
+@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("name", ["broad-02", "broad-07", "broad-16"])
+def test_units_are_found_without_a_quaternion_however_lively_the_motion(data, name, unit):
+    assert_units_are_found(Scored.recorded(data, name).samples, *UNITS[unit])
+
+
+@pytest.mark.parametrize("per_radian", [np.degrees(16.4), np.degrees(131), np.degrees(1000)])
+def test_a_gyro_in_raw_counts_gets_its_scale_without_a_quaternion(per_radian):
+    assert_units_are_found(graded(imu_of(swaying(40))), per_radian, 1)

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from drivers import accelerometer_times, cured, findings, oriented, sent
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.checks.finding import Finding, as_flags
-from motion import body_of, degrees_off, striding
-from reference import G, batch, imu_of, stamps, up_of, wrapped, yaw_of
+from motion import FILTERED, body_of, degrees_off, striding
+from reference import G, batch, imu_of, stamps, swaying, up_of, wrapped, yaw_of
 from scoring import estimate, graded
 
 WALK = striding(24, 100)
@@ -184,3 +184,21 @@ def test_rates_in_the_worlds_axes_are_not_blamed_on_the_quaternion(heading):
     found = findings(samples, tilt_source="filtered")
     assert any(code.startswith("gyro_") for code in found)
     assert not any(code.startswith("orientation_") for code in found)
+
+
+@pytest.mark.parametrize("reads", [1 / 8, 1 / 2])
+def test_a_gyro_that_reads_too_little_is_cured_without_a_quaternion(reads):
+    good = sent(graded(imu_of(swaying(40))), "no quaternion")
+    found = findings(good._replace(gyro=tuple(np.multiply(good.gyro, reads))), **FILTERED)
+    assert found["gyro_scale"].cure["gyro_scale"] == pytest.approx([1 / reads] * 3, rel=0.03)
+
+
+@pytest.mark.parametrize(("height", "rate", "angle"), [(2, 2, 0.25), (10, 2, 0.05), (1, 4, 0.2)])
+def test_rocking_on_a_mast_is_not_taken_for_that(height, rate, angle):
+    """The force there swings further than the body, and exactly in step with it."""
+    phase = rate * np.arange(4000) / 100
+    body = Rotation.from_rotvec(angle * np.transpose([np.cos(phase), np.sin(phase), 0 * phase]))
+    place, good = body.apply([0, 0, height]), graded(imu_of(body))
+    push = body.inv().apply(np.gradient(np.gradient(place, 0.01, axis=0), 0.01, axis=0))
+    samples = good._replace(acceleration=tuple(good.acceleration + push.T))
+    assert findings(sent(samples, "no quaternion"), **FILTERED) == {}

@@ -11,7 +11,7 @@ from .gyro_fit import GyroFit, Tolerance
 from .view import STRIDE, View, angle_between, before, known, length, middle, moving_means
 from .windows import WINDOW_SECONDS
 
-_LEVEL_WINDOWS, _TURN_WINDOWS, _TILT_WINDOWS = 21, 7, 15
+_LEVEL_WINDOWS, _TURN_WINDOWS, _TILT_WINDOWS, _SWAY_WINDOWS = 21, 7, 15, 61
 _LONG = round(15 / WINDOW_SECONDS / STRIDE)
 """So many moving means that disagree count, even if most others agree."""
 _LARGEST_TURN = 1.0
@@ -61,6 +61,18 @@ def gyro_against_accelerometer(view: View) -> GyroFit:
     crossed = np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
     design = crossed[:, :, None] * (steps + before(steps)) / 2
     return _fit(design, change, _TILT_WINDOWS, _BY_ACCELEROMETER)
+
+
+def keeps_its_size(view: View, share: float) -> bool:
+    """Whether the force's size is too steady for this share of its swing to be an acceleration.
+
+    One that tilts the force by an angle e adds e²/2 to its size. A turn adds nothing.
+    """
+    mean = moving_means(view.force, _SWAY_WINDOWS)
+    force = view.force[:, _SWAY_WINDOWS // 2 :: STRIDE][:, : mean.shape[1]]
+    added = (share * angle_between(force, mean)) ** 2 / 2
+    size = length(force)[np.isfinite(added)] / view.weight
+    return len(size) >= _SWAY_WINDOWS // STRIDE and size.std() < known(added).std() / 2
 
 
 class Level(NamedTuple):

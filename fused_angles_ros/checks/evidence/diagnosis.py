@@ -13,7 +13,7 @@ from ...rotations.backends import ARRAY
 from ..finding import NO_CURE, Cure
 from . import comparisons
 from .comparisons import Level
-from .gyro_fit import present_map
+from .gyro_fit import GyroFit, GyroMap, present_map
 from .view import View, known, length
 
 _APART, _FAR_APART, _LONG_SECONDS = math.radians(6), math.radians(25), 8
@@ -133,17 +133,28 @@ def _possible_unit(view: View) -> Cure:
     return {**unit, "gyro_scale": milli} if min(map(abs, milli)) > 1e-6 else NO_CURE
 
 
-def _without_quaternion(view: View) -> Diagnosis:
-    """The accelerometer also feels a swing, a spin or a shove, so the filter must confirm it."""
-    fit = comparisons.gyro_against_accelerometer(view)
-    gyro_map = fit.best(view.settings)
-    if "gyro_scale" not in gyro_map.cure and (cure := _possible_unit(view)):
-        return Diagnosis((Explanation(cure),))
+def _is_confirmed(view: View, fit: GyroFit, gyro_map: GyroMap) -> bool:
+    """The accelerometer also feels a swing, a spin or a shove, so its fit alone proves nothing."""
     # Degrees that are read as radians can spin the filter's world so fast that any force averages
     # out, so the filter cannot cross-check those. And no body tilts 57 times more than it seems.
-    is_in_degrees = gyro_map.cure.get("gyro_unit") == "deg/s" and fit.explains(gyro_map)
-    if gyro_map.cure and (is_in_degrees or view.troubles_filter or view.filter_is_mostly_unsure):
-        return Diagnosis((Explanation(gyro_map.cure),))
+    if gyro_map.cure.get("gyro_unit") == "deg/s" and fit.explains(gyro_map):
+        return True
+    # Nor can it see a gyro that reads too little, since it takes the rest of the tilt for sway.
+    gain = np.diagonal(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix)).min()
+    if gain > 1 and comparisons.keeps_its_size(view, 1 - 1 / gain):
+        return True
+    return view.troubles_filter or view.filter_is_mostly_unsure
+
+
+def _without_quaternion(view: View) -> Diagnosis:
+    if unit := _possible_unit(view):  # The filter takes no reading that is out of range.
+        view = View(view.windows, replace(view.settings, **unit))
+    fit = comparisons.gyro_against_accelerometer(view)
+    gyro_map = fit.best(view.settings)
+    if gyro_map.cure and _is_confirmed(view, fit, gyro_map):
+        return Diagnosis((Explanation({**unit, **gyro_map.cure}),))
+    if unit:
+        return Diagnosis(suspect=Suspect.GYRO) if gyro_map.cure else Diagnosis((Explanation(unit),))
     is_off = gyro_map.changes or fit.disagrees(gyro_map)
     return Diagnosis(suspect=Suspect.GYRO if is_off and view.troubles_filter else None)
 

@@ -48,9 +48,10 @@ def _since_start(windows: Windows) -> np.ndarray:
 
 
 def valid_share(windows: Windows, bits: np.ndarray) -> float:
-    """Of the tilts, once the filter has had time to settle. NaN if it never has."""
-    settled = _since_start(windows) > _SETTLING_SECONDS
-    return float(np.mean(bits[settled] & faults.TILT_INVALID == 0)) if settled.any() else np.nan
+    """Of the tilts, once the filter has had time to settle. NaN if it hardly ever has."""
+    settled = bits[_since_start(windows) > _SETTLING_SECONDS]
+    is_valid = settled & faults.TILT_INVALID == 0
+    return float(np.mean(is_valid)) if len(settled) >= _SETTLED_WINDOWS else np.nan
 
 
 def troubled_windows(windows: Windows, bits: np.ndarray) -> int:

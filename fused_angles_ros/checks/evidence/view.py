@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...attitude.estimator import converted
 from ...attitude.sample_path import faults
+from ...attitude.sample_path.filter.tilt_filter import SURE_TILT_STD
 from ...attitude.settings import Settings
 from ...rotations.backends import Components
 from . import replay
@@ -83,13 +84,20 @@ class View:
     def _replayed(self) -> np.ndarray:
         return replay.replayed(self.windows, self.settings)
 
+    @cached_property
+    def _followed(self) -> Windows:
+        """A fast turn leaves a replay at 10 Hz unsure of a right gyro, so it counts as a gap."""
+        seconds = self.windows.seconds
+        is_fast = length(self.gyro) * seconds / 2 > SURE_TILT_STD
+        return self.windows._replace(seconds=np.where(is_fast, np.nan, seconds))
+
     @property
     def reads_gyro_as_recorded(self) -> bool:
         return _of_the_gyro(self.settings) == _of_the_gyro(self.windows.settings)
 
     @property
     def valid_share(self) -> float:
-        return replay.valid_share(self.windows, self._replayed)
+        return replay.valid_share(self._followed, self._replayed)
 
     @property
     def _filter_faults(self) -> np.ndarray:
@@ -99,7 +107,8 @@ class View:
     @property
     def troubles_filter(self) -> bool:
         """Whether the filter confirms that gyro and accelerometer are at odds."""
-        return replay.troubled_windows(self.windows, self._filter_faults) >= _TROUBLED_WINDOWS
+        windows = self.windows if self.reads_gyro_as_recorded else self._followed
+        return replay.troubled_windows(windows, self._filter_faults) >= _TROUBLED_WINDOWS
 
     @property
     def filter_is_mostly_unsure(self) -> bool:
