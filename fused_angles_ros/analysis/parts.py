@@ -96,7 +96,7 @@ class Unwrapper:
         return yaw + math.tau * turns
 
 
-def parts(feed: Feed, settings: Settings, attitudes: bool = False) -> Iterator[Part]:
+def parts(feed: Feed, settings: Settings, messages: bool = False) -> Iterator[Part]:
     timeline = Timeline()
-    for estimate, mounted in estimated(feed, settings, attitudes):
+    for estimate, mounted in estimated(feed, settings, messages):
         yield Part(mounted, estimate, *timeline(mounted.samples.stamp_ns))

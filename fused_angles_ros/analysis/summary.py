@@ -99,8 +99,8 @@ def summarize(
     def whole() -> Iterator[Part]:
         """The filter, the checks and the monitor run in from before the window."""
         nonlocal seconds
-        attitudes = any(sink.needs_attitudes for sink in sinks)
-        for part in window.up_to_end(parts(feed, settings, attitudes)):
+        messages = any(sink.needs_messages for sink in sinks)
+        for part in window.up_to_end(parts(feed, settings, messages)):
             review.add(part.mounted.batch(part.estimate.faults))
             seconds = part.elapsed[-1]
             yield part._replace(events=falls.add(part))

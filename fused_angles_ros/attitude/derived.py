@@ -1,20 +1,16 @@
 """What other software wants of the estimate: an Imu in the body frame, and projected gravity."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
 
 from ..rotations import formulas
 from ..rotations.backends import Backend, Components, Value
-from .estimator import Estimate
-from .sample_path import results
 from .sample_path.geometry import GRAVITY
 from .samples import Aid, Angles, Sample
 from .settings import RADIANS_PER_UNIT, Settings
 
 # Variances that are assumed, as docs/reference.md says.
-_YAW = {"orientation": results.QUATERNION_YAW_STD**2, "filtered": math.pi**2 / 3}
 _GYRO, _ACCELERATION = 1e-4, 0.01
 
 
@@ -24,20 +20,6 @@ def projected_gravity(xp: Backend, angles: Angles) -> Components:
         sine * xp.sin(angles.tilt_axis),
         -sine * xp.cos(angles.tilt_axis),
         -xp.cos(angles.tilt_angle),
-    )
-
-
-def body_imu(xp: Backend, estimate: Estimate) -> Sample:
-    """The sample in the body's axes and SI units, with our orientation."""
-    angles, _, _, gyro, acceleration, has_gyro, has_acceleration, *_ = estimate
-    return Sample(
-        angles.stamp_ns,
-        formulas.quat_from_tilt(xp, angles.yaw, angles.tilt_axis, angles.tilt_angle),
-        tuple(xp.where(has_gyro, part, 0.0) for part in gyro),
-        tuple(xp.where(has_acceleration, part * GRAVITY, 0.0) for part in acceleration),
-        angles.tilt_valid & angles.yaw_valid,
-        has_gyro,
-        has_acceleration,
     )
 
 
@@ -71,22 +53,15 @@ def fixed_covariances(
     return result.reshape(*result.shape[:-3], 27).T
 
 
-def body_covariances(
-    xp: Backend, estimate: Estimate, settings: Settings, fixed: Iterable[Value]
-) -> list[Value]:
-    """The `fixed_covariances`, with the estimate's variances about x, y and z filled in."""
-    tilt: Value = results.QUATERNION_TILT_STD**2
-    if settings.tilt_source == "accelerometer":
-        is_resting = estimate.angles.quasi_static
-        tilt = xp.where(is_resting, results.RESTING_TILT_STD, results.MOVING_TILT_STD) ** 2
-    elif settings.tilt_source != "orientation":
-        tilt = estimate.tilt_std**2 / 2
-    is_from_north = settings.seeks_north and settings.yaw_source == "filtered"
-    yaw = estimate.yaw_std**2 if is_from_north else _YAW[settings.yaw_source]
-    result = list(fixed)
+def body_imu(
+    xp: Backend, stamp_ns: Value, values: Components, fixed: Iterable[Value]
+) -> tuple[Sample, list[Value]]:
+    """From the sample path's values, and the `fixed_covariances`, whose gaps those fill."""
+    covariances, (tilt, yaw) = list(fixed), values[13:]
     for index, variance in ((0, tilt), (4, tilt), (8, yaw)):
-        result[index] = xp.where(result[index] >= 0, result[index], variance)  # NaN fails.
-    return result
+        given = covariances[index]
+        covariances[index] = xp.where(given >= 0, given, variance)  # NaN fails.
+    return Sample(stamp_ns, values[:4], values[4:7], values[7:10], *values[10:13]), covariances
 
 
 def aid_bits(settings: Settings) -> dict[str, int]:

@@ -141,7 +141,7 @@ class AttitudeEstimator:
             readings = self._aids.readings(stamp_ns, self._settings.max_gap)
             aids = {(name, getattr(self._settings, name)): each for name, each in readings.items()}
             angles = self._estimator.step(Sample(stamp_ns, quat, *vectors), None, aids)
-            values = self._estimator.path.results.attitude()
+            values = self._estimator.path.messages.attitude()
             self._latest = _attitude(seconds, values, self._monitor.step(angles))
             self._updated_at = time.monotonic()
             return self._latest
@@ -151,7 +151,7 @@ class AttitudeEstimator:
         with self._lock:
             if self._latest and time.monotonic() - self._updated_at <= self._settings.max_gap:
                 return self._latest
-            values = unanswered(self._estimator.path.results.attitude(), Fault.NO_INPUT)
+            values = unanswered(self._estimator.path.messages.attitude(), Fault.NO_INPUT)
             seconds = self._latest.seconds if self._latest else 0.0
             return _attitude(seconds, values, (State.UNKNOWN, Direction.NONE))
 

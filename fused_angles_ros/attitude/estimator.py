@@ -52,7 +52,8 @@ class Estimate(NamedTuple):
     aids: Value
     """The bits of `Aid`."""
     attitude: Components = ()
-    """The values of the Attitude messages of a batch, if the estimator `gives_attitudes`."""
+    body_imu: Components = ()
+    """The values of these two messages for a batch, if the estimator `gives_messages`."""
 
 
 class _Batch(NamedTuple):
@@ -89,7 +90,7 @@ class Estimator:
         self._smoother, self._tuning = smoother, tuning or Tuning()
         self._waiting: deque[_Batch] = deque()
         self._done: list[tuple[Estimate, Any]] = []
-        self.gives_attitudes = False
+        self.gives_messages = False
         self._check(settings)
         self._overlaps = overlaps
         self._take(settings, mount)
@@ -221,16 +222,17 @@ class Estimator:
             while self._waiting and len(self._waiting[0].stamp_ns) <= smoother.available:
                 batch = self._waiting.popleft()
                 self._run(batch, np.ascontiguousarray(smoother.take(len(batch.stamp_ns))).data)
-        for batch, table, attitudes in self._running.ended(all_of_them):
+        for batch, table, messages in self._running.ended(all_of_them):
             columns: Any = map(np.asarray, (table[row] for row in _ANGLE_ROWS), _ANGLE_TYPES)
             estimate = self._estimate(Angles(np.asarray(batch.stamp_ns), *columns), table)
-            self._done.append((estimate._replace(attitude=tuple(attitudes)), batch.tag))
+            attitude, body_imu = map(tuple, np.split(messages, [rows.SENT_ROWS]))
+            self._done.append((estimate._replace(attitude=attitude, body_imu=body_imu), batch.tag))
 
     def _run(self, batch: _Batch, smoothed: Any) -> None:
         table = np.empty((rows.RESULT_ROWS, len(batch.stamp_ns)))
-        attitudes = np.empty((rows.SENT_ROWS * self.gives_attitudes, len(batch.stamp_ns)))
-        arguments = *batch[:-1], smoothed, table.data, attitudes.data
-        self._running.start((batch, table, attitudes), self.path.run, *arguments)
+        messages = np.empty((rows.MESSAGE_ROWS * self.gives_messages, len(batch.stamp_ns)))
+        arguments = *batch[:-1], smoothed, table.data, messages.data
+        self._running.start((batch, table, messages), self.path.run, *arguments)
 
     def _estimate(self, angles: Angles, table: Any) -> Estimate:
         is_filtered = self._settings.tilt_source in ("filtered", "smoothed")

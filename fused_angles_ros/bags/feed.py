@@ -144,11 +144,11 @@ class Feed:
 
 
 def estimated(
-    batches: Iterable[MountedSamples], settings: Settings, attitudes: bool = False
+    batches: Iterable[MountedSamples], settings: Settings, messages: bool = False
 ) -> Iterator[tuple[Estimate, MountedSamples]]:
     """The sample path works on the next batches while the caller uses this one."""
     estimator = Estimator(settings, smoother=Smoother(), overlaps=True)
-    estimator.gives_attitudes = attitudes
+    estimator.gives_messages = messages
     for mounted in batches:
         estimator.configure(settings, mounted.body.mount)
         yield from estimator.feed(mounted.samples, mounted, mounted.motion, mounted.aids)

@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..attitude.samples import Angles, Sample
 from ..rotations.backends import ARRAY, SCALAR, Components, Value
@@ -34,6 +34,12 @@ class ImuLayout(NamedTuple):
     doubles_at: int
 
 
+class _ImuReader(NamedTuple):
+    frame_id: str
+    stamp_and_fields: struct.Struct
+    covariances: struct.Struct
+
+
 def cdr_padding(offset: int) -> int:
     """Doubles align to 8 bytes, counted from the end of the encapsulation."""
     return -(offset - 4) % 8
@@ -60,21 +66,31 @@ def sample_from_values(stamp_ns: object, v: tuple) -> Sample:
 
 
 @lru_cache(maxsize=64)
-def _imu_reader(encapsulation: bytes, frame: bytes, size: int) -> tuple[str, Any]:
+def _imu_reader(encapsulation: bytes, frame: bytes, size: int) -> _ImuReader:
     """For messages of this size, with these bytes around the stamp."""
     frame_id, byte_order, doubles_at = imu_layout((encapsulation + bytes(8) + frame).ljust(size))
-    doubles = "".join("d" if index in IMU_USED else "8x" for index in range(IMU_DOUBLES))
-    layout = struct.Struct(f"{byte_order}4xiI{doubles_at - FRAME_LENGTH_AT}x{doubles}")
-    return frame_id, layout.unpack_from
+    used, covariances = (
+        "".join("d" if index in wanted else "8x" for index in range(IMU_DOUBLES))
+        for wanted in (IMU_USED, IMU_COVARIANCES)
+    )
+    return _ImuReader(
+        frame_id,
+        struct.Struct(f"{byte_order}4xiI{doubles_at - FRAME_LENGTH_AT}x{used}"),
+        struct.Struct(f"{byte_order}{doubles_at}x{covariances}"),
+    )
+
+
+def _reader_of(data: bytes) -> _ImuReader:
+    end = FRAME_AT + int.from_bytes(
+        data[FRAME_LENGTH_AT:FRAME_AT], "little" if data[1:2] == b"\1" else "big"
+    )
+    return _imu_reader(data[:4], data[FRAME_LENGTH_AT:end], len(data))
 
 
 def decode_imu(data: bytes) -> tuple[str, Sample]:
     """The frame id and the sample in an Imu's CDR bytes."""
-    end = FRAME_AT + int.from_bytes(
-        data[FRAME_LENGTH_AT:FRAME_AT], "little" if data[1:2] == b"\1" else "big"
-    )
-    frame_id, unpack = _imu_reader(data[:4], data[FRAME_LENGTH_AT:end], len(data))
-    values = unpack(data)
+    frame_id, layout, _ = _reader_of(data)
+    values = layout.unpack_from(data)
     stamp_ns = min(values[0] * 10**9 + values[1], MAX_STAMP_NS)
     return frame_id, sample_from_values(stamp_ns, values[2:])
 
@@ -121,9 +137,7 @@ def imu_packing(
 
 
 def imu_covariances(data: bytes) -> tuple[float, ...]:
-    _, byte_order, doubles_at = imu_layout(data)
-    doubles = struct.unpack_from(f"{byte_order}{IMU_DOUBLES}d", data, doubles_at)
-    return tuple(doubles[index] for index in IMU_COVARIANCES)
+    return _reader_of(data).covariances.unpack_from(data)
 
 
 def encode_angles(frame_id: str, angles: Angles) -> bytes:

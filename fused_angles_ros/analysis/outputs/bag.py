@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.derived import body_covariances, body_imu, fixed_covariances, projected_gravity
+from ...attitude.derived import body_imu, fixed_covariances, projected_gravity
 from ...attitude.frames import Frames, chain
 from ...attitude.samples import Fault, joined, select, unanswered
 from ...attitude.settings import Settings
@@ -25,7 +25,7 @@ _CHUNK_SAMPLES = 4096
 
 
 class BagSink(Sink):
-    needs_attitudes = True
+    needs_messages = True
 
     def __init__(self, path: Path, settings: Settings, source: Source) -> None:
         self._settings, self._frames = settings, Frames(settings)
@@ -57,11 +57,11 @@ class BagSink(Sink):
             yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
             self._static = b""
         yield self._silences(part)
-        sample, mount = body_imu(ARRAY, part.estimate), part.mounted.body.mount
+        mount = part.mounted.body.mount
         if part.mounted.motion:
             mount = formulas.multiply(part.mounted.motion.turn, mount)
         fixed = fixed_covariances(self._settings, mount, imu.covariances)
-        variances = body_covariances(ARRAY, part.estimate, self._settings, fixed)
+        sample, variances = body_imu(ARRAY, angles.stamp_ns, part.estimate.body_imu, fixed)
         gravity = projected_gravity(ARRAY, angles)
         for code, body in part.mounted.bodies.items():
             mine, frame = imu.frame == code, body.frame

@@ -13,6 +13,7 @@ from .geometry import NO_ROTATION, Quaternion
 from .guards.agreement import Agreement
 from .guards.readings import Guards
 from .matrices import Matrix, Stamps, new_matrix
+from .messages import Messages
 from .moving_mount import MovingMount
 from .results import Results
 from .sensor import Sensor
@@ -30,6 +31,7 @@ class SamplePath:
         self._agreement = Agreement()
         self.mount = MovingMount()
         self.results = Results(settings, self.filter, self.mount)
+        self.messages = Messages(self.results, self.filter)
         self._aids: Matrix = new_matrix(AID_ROWS, 1)
         self._stamp_ns = NEVER_NS
 
@@ -75,7 +77,7 @@ class SamplePath:
         aids: Matrix,
         smoothed: Matrix,
         out: Matrix,
-        attitudes: Matrix,
+        messages: Matrix,
     ) -> None:
         """Each table has a column for each sample. All but `samples` and `out` may have no rows."""
         for i in range(stamps.shape[0]):
@@ -84,8 +86,8 @@ class SamplePath:
                 self.results.load_smoothed(smoothed, i)
             self._step(stamps[i])
             self.results.store(out, i)
-            if attitudes.shape[0]:
-                self.results.store_attitude(attitudes, i)
+            if messages.shape[0]:
+                self.messages.store(messages, i)
 
     def run_filter(
         self, stamps: Stamps, samples: Matrix, mounts: Matrix, aids: Matrix, blocks: Matrix

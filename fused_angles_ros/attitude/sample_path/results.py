@@ -36,7 +36,7 @@ from .geometry import (
     scale,
     world_z,
 )
-from .matrices import Matrix, new_matrix, store_quaternion, store_vector
+from .matrices import Matrix, store_vector
 from .moving_mount import MovingMount
 from .sensor import MIN_G, Readings, Sensor
 from .stamps import Stopwatch
@@ -49,11 +49,6 @@ FROM_SMOOTHER: int = TiltSource.SMOOTHED.value
 STILL_G = 0.04
 STILL_NS = 200_000_000
 LONGEST_FREE_FALL_NS = 1_000_000_000
-# Only the filter knows its standard deviations. These are assumed for the other sources, in rad.
-QUATERNION_TILT_STD = 0.017453292519943295
-RESTING_TILT_STD: float = 2 * QUATERNION_TILT_STD
-MOVING_TILT_STD: float = 20 * QUATERNION_TILT_STD
-QUATERNION_YAW_STD = 0.1
 
 
 class Results:
@@ -65,10 +60,10 @@ class Results:
         self.rates_valid = False
         self.quasi_static = False
         self.origin_moves = 0
-        self._angles = HeldAngles()
-        self._usable = Readings()
+        self.angles = HeldAngles()
+        self.usable = Readings()
         """The readings that the faults leave, with the gyro corrected and the joints taken out."""
-        self._tilt_std = 0.0
+        self.tilt_std = 0.0
         self._is_sure = False
         """Whether the filter's attitude is valid."""
         self._has_force = False
@@ -79,26 +74,25 @@ class Results:
         self._smoothed_variance = 0.0
         self._still_for = Stopwatch()
         self._weightless_for = Stopwatch()
-        self._attitude: Matrix = new_matrix(rows.SENT_ROWS, 1)
 
-        self._tilt_source = FROM_ACCELEROMETER
-        self._yaw_is_filtered = False
+        self.tilt_source = FROM_ACCELEROMETER
+        self.yaw_is_filtered = False
         self._max_tilt_std = 0.0
         self._max_gap = 0.0
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
-        self._tilt_source = TiltSource[settings.tilt_source.upper()].value
+        self.tilt_source = TiltSource[settings.tilt_source.upper()].value
         is_filtered: bool = settings.yaw_source == "filtered"
-        if is_filtered != self._yaw_is_filtered or not settings.zero_yaw_at_start:
-            self._angles.forget_origin()
-        self._yaw_is_filtered = is_filtered
-        self._angles.yaw_offset = settings.yaw_offset
-        self._angles.starts_at_zero = settings.zero_yaw_at_start
+        if is_filtered != self.yaw_is_filtered or not settings.zero_yaw_at_start:
+            self.angles.forget_origin()
+        self.yaw_is_filtered = is_filtered
+        self.angles.yaw_offset = settings.yaw_offset
+        self.angles.starts_at_zero = settings.zero_yaw_at_start
         self._max_tilt_std, self._max_gap = settings.max_tilt_std, settings.max_gap
 
     def keep_angles(self, other: "Results", settings: Settings) -> None:
-        self._angles, self._yaw_is_filtered = other._angles, other._yaw_is_filtered
+        self.angles, self.yaw_is_filtered = other.angles, other.yaw_is_filtered
         self.configure(settings)
 
     def load_smoothed(self, table: Matrix, i: int) -> None:
@@ -108,9 +102,9 @@ class Results:
 
     def update(self, sensor: Sensor, is_taken: bool, step_ns: int) -> None:
         """`is_taken` says whether the filter has used the sample."""
-        usable, attitude = self._usable, self._filter.attitude
+        usable, attitude = self.usable, self._filter.attitude
         self._take_usable(sensor.body, is_taken)
-        if self._tilt_source == FROM_SMOOTHER:
+        if self.tilt_source == FROM_SMOOTHER:
             attitude = multiply(from_rotation_vector(self._smoothed_turn), attitude)
         if self._mount.moves:
             self._mount.take_out(usable)
@@ -119,11 +113,11 @@ class Results:
         # The gyro alone carries a short free fall.
         falling_ns = self._weightless_for.update(sensor.g < MIN_G, step_ns, self._max_gap)
         self._has_force = usable.has_acceleration and falling_ns < LONGEST_FREE_FALL_NS
-        self._tilt_std = self._standard_deviation(is_taken)
+        self.tilt_std = self._standard_deviation(is_taken)
         self._is_sure = (
             is_taken
             and self._has_force
-            and self._tilt_std <= self._max_tilt_std
+            and self.tilt_std <= self._max_tilt_std
             and not self.faults & (FILTER_CONTRADICTED | FILTER_DOUBTED)
         )
         self._set_angles(attitude, sensor.g)
@@ -136,8 +130,8 @@ class Results:
         self.quasi_static = self._still_for.update(is_still, step_ns, self._max_gap) >= STILL_NS
 
     def _take_usable(self, read: Readings, is_taken: bool) -> None:
-        usable, faults = self._usable, self.faults
-        uses_filter = self._tilt_source >= FROM_FILTER or self._yaw_is_filtered
+        usable, faults = self.usable, self.faults
+        uses_filter = self.tilt_source >= FROM_FILTER or self.yaw_is_filtered
         usable.orientation, usable.acceleration = read.orientation, read.acceleration
         usable.gyro = self._filter.rate if is_taken and uses_filter else read.gyro
         is_contradicted = faults & ORIENTATION_CONTRADICTED != 0
@@ -147,30 +141,30 @@ class Results:
 
     def _standard_deviation(self, is_taken: bool) -> float:
         variance = self._filter.model_variance
-        if self._tilt_source == FROM_SMOOTHER:
+        if self.tilt_source == FROM_SMOOTHER:
             variance = self._smoothed_variance
         variance += self._filter.sample_variance
         return sqrt(variance if is_taken and 0 <= variance < UNKNOWN_VARIANCE else UNKNOWN_VARIANCE)
 
     def _set_angles(self, attitude: Quaternion, g: float) -> None:
-        body, angles = self._usable, self._angles
-        if self._tilt_source == FROM_ACCELEROMETER:
+        body, angles = self.usable, self.angles
+        if self.tilt_source == FROM_ACCELEROMETER:
             up = body.acceleration
             self.tilt_valid = body.has_acceleration and g >= MIN_G
-        elif self._tilt_source == FROM_ORIENTATION:
+        elif self.tilt_source == FROM_ORIENTATION:
             up, self.tilt_valid = world_z(body.orientation), body.has_orientation
         else:
             up, self.tilt_valid = world_z(attitude), self._is_sure
         self.rates_valid = self.tilt_valid and body.has_gyro
         if self.tilt_valid:
-            angles.set_tilt(up, self._tilt_source)
+            angles.set_tilt(up, self.tilt_source)
         if self.rates_valid:
             angles.set_rates(scale(up, 1.0 / norm(up)), body.gyro)
         if body.has_gyro:
             angles.gyro = body.gyro
 
         jump, self._filter.heading.jump = self._filter.heading.jump, 0.0
-        if self._yaw_is_filtered:
+        if self.yaw_is_filtered:
             angles.move_origin(jump)
             self.origin_moves += jump != 0 and not angles.starts_at_zero
             self.yaw_valid = self._is_sure and angles.set_yaw(attitude, self._filter.yaw_offset)
@@ -179,16 +173,16 @@ class Results:
             self.yaw_valid = self._has_heading() and angles.set_yaw(body.orientation, 0.0)
 
     def _has_heading(self) -> bool:
-        if self._yaw_is_filtered:
+        if self.yaw_is_filtered:
             return self._is_sure
-        return self._usable.has_orientation and not self.faults & HEADING_CONTRADICTED
+        return self.usable.has_orientation and not self.faults & HEADING_CONTRADICTED
 
     def resets(self) -> int:
         return self.origin_moves + self._filter.restarts
 
     def angle_fields(self, stamp_ns: Any) -> tuple:
         """Those of `Angles`."""
-        angles = self._angles
+        angles = self.angles
         return (
             stamp_ns,
             angles.yaw,
@@ -209,13 +203,13 @@ class Results:
 
     def store(self, out: Matrix, i: int) -> None:
         """Into a column of RESULT_ROWS."""
-        angles, body = self._angles, self._usable
+        angles, body = self.angles, self.usable
         out[rows.YAW, i], out[rows.YAW_RATE, i] = angles.yaw, angles.yaw_rate
         out[rows.PITCH, i], out[rows.PITCH_RATE, i] = angles.pitch, angles.pitch_rate
         out[rows.ROLL, i], out[rows.ROLL_RATE, i] = angles.roll, angles.roll_rate
         out[rows.HEMISPHERE, i], out[rows.TILT_SOURCE, i] = angles.hemisphere, angles.tilt_source
         out[rows.TILT_AXIS, i], out[rows.TILT_ANGLE, i] = angles.tilt_axis, angles.tilt_angle
-        out[rows.TILT_VALID, i], out[rows.TILT_STD, i] = self.tilt_valid, self._tilt_std
+        out[rows.TILT_VALID, i], out[rows.TILT_STD, i] = self.tilt_valid, self.tilt_std
         out[rows.YAW_VALID, i] = self.yaw_valid
         out[rows.YAW_STD, i] = self._filter.heading.deviation()
         out[rows.RATES_VALID, i], out[rows.QUASI_STATIC, i] = self.rates_valid, self.quasi_static
@@ -223,61 +217,29 @@ class Results:
         out[rows.HAS_GYRO, i], out[rows.HAS_ACCELERATION, i] = body.has_gyro, body.has_acceleration
         store_vector(out, rows.GYRO, i, body.gyro)
         store_vector(out, rows.ACCELERATION, i, body.acceleration)
-        store_vector(out, rows.LEARNT_BIAS, i, self._gyro_bias())
+        store_vector(out, rows.LEARNT_BIAS, i, self.gyro_bias())
 
-    def attitude(self) -> tuple:
-        """The values of an Attitude message."""
-        self.store_attitude(self._attitude, 0)
-        values: Any = []
-        for row in range(rows.SENT_TILT_VALID):
-            values.append(self._attitude[row, 0])
-        for row in range(rows.SENT_TILT_VALID, rows.SENT_FAULTS):
-            values.append(self._attitude[row, 0] != 0)
-        for row in range(rows.SENT_FAULTS, rows.SENT_ROWS):
-            values.append(int(self._attitude[row, 0]))
-        return tuple(values)
-
-    def store_attitude(self, out: Matrix, i: int) -> None:
-        angles = self._angles
-        yaw_std = self._filter.heading.deviation() if self._yaw_is_filtered else QUATERNION_YAW_STD
-        store_quaternion(out, rows.SENT_ORIENTATION, i, angles.orientation())
-        store_vector(out, rows.SENT_GRAVITY, i, scale(angles.up, -1.0 / norm(angles.up)))
-        store_vector(out, rows.SENT_GYRO, i, angles.gyro)
-        store_vector(out, rows.SENT_BIAS, i, self._gyro_bias())
-        out[rows.SENT_TILT_STD, i], out[rows.SENT_YAW_STD, i] = self._stated_tilt_std(), yaw_std
-        out[rows.SENT_TILT_VALID, i] = self.tilt_valid
-        out[rows.SENT_YAW_VALID, i] = self.yaw_valid
-        out[rows.SENT_RATES_VALID, i] = self.rates_valid
-        out[rows.SENT_QUASI_STATIC, i] = self.quasi_static
-        out[rows.SENT_FAULTS, i] = self._reasons()
-        out[rows.SENT_AIDS, i], out[rows.SENT_RESETS, i] = self._filter.used_aids(), self.resets()
-
-    def _gyro_bias(self) -> Vector:
+    def gyro_bias(self) -> Vector:
         bias = self._filter.gyro_bias
         return rotate(self._mount.turn, bias) if self._mount.moves else bias
 
-    def _stated_tilt_std(self) -> float:
-        if self._tilt_source == FROM_ACCELEROMETER:
-            return RESTING_TILT_STD if self.quasi_static else MOVING_TILT_STD
-        return QUATERNION_TILT_STD if self._tilt_source == FROM_ORIENTATION else self._tilt_std
-
-    def _reasons(self) -> int:
+    def reasons(self) -> int:
         """The bits of `Fault` that say why any flag is false."""
         if self.rates_valid and self.yaw_valid:
             return 0
         if self._mount.moves and not self._mount.is_known:
             return BECAUSE_MOUNT_UNKNOWN
-        body, reasons = self._usable, 0
+        body, reasons = self.usable, 0
         against_filter = reasons_against_filter(self.faults, body.has_gyro, self._has_force)
         against_quaternion = reasons_against_quaternion(self.faults)
         if not body.has_gyro:
             reasons |= BECAUSE_GYRO_INVALID
-        if not self.tilt_valid and self._tilt_source == FROM_ACCELEROMETER:
+        if not self.tilt_valid and self.tilt_source == FROM_ACCELEROMETER:
             reasons |= BECAUSE_ACCELERATION_INVALID
         elif not self.tilt_valid:
-            reasons |= against_quaternion if self._tilt_source < FROM_FILTER else against_filter
+            reasons |= against_quaternion if self.tilt_source < FROM_FILTER else against_filter
         if not self.yaw_valid and self._has_heading():
             reasons |= BECAUSE_UPSIDE_DOWN
         elif not self.yaw_valid:
-            reasons |= against_filter if self._yaw_is_filtered else against_quaternion
+            reasons |= against_filter if self.yaw_is_filtered else against_quaternion
         return reasons

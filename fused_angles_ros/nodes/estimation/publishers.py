@@ -8,7 +8,7 @@ from rclpy.qos import QoSProfile
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
-from ...attitude.derived import body_covariances, body_imu, fixed_covariances, projected_gravity
+from ...attitude.derived import body_imu, fixed_covariances, projected_gravity
 from ...attitude.samples import Angles, Fault, unanswered
 from ...messages import wire
 from ...messages.transforms import links_packing
@@ -64,7 +64,7 @@ class Publishers:
             packing = wire.vector_packing(frame, angles.stamp_ns, projected_gravity(SCALAR, angles))
             self._gravity.publish(wire.packed(packing))
         if self._sends_imu:
-            self._imu.publish(self._body_imu(frame, data))
+            self._imu.publish(self._body_imu(frame, angles.stamp_ns, data))
         if links := stream.links(angles):
             self._frames.publish(wire.packed(links_packing(angles.stamp_ns, links)))
 
@@ -76,7 +76,7 @@ class Publishers:
             values = unanswered(stream.attitude(), fault)
             self._attitude.publish(wire.packed(wire.attitude_packing(frame, now_ns, values)))
 
-    def _body_imu(self, frame: str, data: bytes) -> bytes:
+    def _body_imu(self, frame: str, stamp_ns: int, data: bytes) -> bytes:
         stream = self._stream
         given = wire.imu_covariances(data) if stream.message_type == wire.IMU_TYPE else ()
         # These seldom change, and turning the driver's covariances costs as much as all the rest.
@@ -84,6 +84,5 @@ class Publishers:
             drivers = np.reshape(given, (3, 3, 3)) if any(given) else None
             fixed = fixed_covariances(stream.settings, stream.mount, drivers)
             self._fixed_covariances, self._fixed_for = fixed.tolist(), inputs
-        estimate = stream.estimate()
-        covariances = body_covariances(SCALAR, estimate, stream.settings, self._fixed_covariances)
-        return wire.packed(wire.imu_packing(frame, body_imu(SCALAR, estimate), covariances))
+        sample, covariances = body_imu(SCALAR, stamp_ns, stream.body_imu(), self._fixed_covariances)
+        return wire.packed(wire.imu_packing(frame, sample, covariances))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from ...attitude.companions import Companions
 from ...attitude.derived import aid_bits
-from ...attitude.estimator import Estimate, Estimator
+from ...attitude.estimator import Estimator
 from ...attitude.frames import Frames, Link
 from ...attitude.joints import JOINT_WIDTH, Joint, JointMotion, Joints
 from ...attitude.mount import IDENTITY, Body, MountUnknownError, StaticTree, frame_name
@@ -176,13 +176,13 @@ class Stream:
         if len(self.joints.latest) > known:
             self.configure(self.settings)
 
-    def estimate(self) -> Estimate:
-        assert self.latest
-        return self._estimator.estimate(self.latest)
-
     def attitude(self) -> Components:
         """The values of the latest sample's Attitude."""
-        return self._estimator.path.results.attitude()
+        return self._estimator.path.messages.attitude()
+
+    def body_imu(self) -> Components:
+        """The values of its Imu in the body frame."""
+        return self._estimator.path.messages.body_imu()
 
     def reset(self) -> None:
         self._estimator.reset()

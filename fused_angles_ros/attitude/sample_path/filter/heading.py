@@ -30,7 +30,7 @@ class Heading:
         self.knows_north = False
         self.jump = 0.0
         """By how much finding north has moved the yaw's origin. The reader clears it."""
-        self._seeks_north: bool = seeks_north
+        self.seeks_north: bool = seeks_north
         self._has_found_north = False
         self._withheld = 0.0
         """What rest has shown the yaw to lack. A yaw that was given is not taken back."""
@@ -39,7 +39,7 @@ class Heading:
 
     def forget_north(self, seeks_north: bool) -> None:
         """The yaw goes on from where it is."""
-        self._seeks_north, self.knows_north, self._has_found_north = seeks_north, False, False
+        self.seeks_north, self.knows_north, self._has_found_north = seeks_north, False, False
 
     def rate(self, block: Block) -> Vector:
         """What the heading adds to the tilt filter's rate. Only the vertical part counts."""
@@ -49,13 +49,13 @@ class Heading:
         return self.offset + dot(block.up, self.rate(block))
 
     def variance(self) -> float:
-        if self._seeks_north and not self._has_found_north:
+        if self.seeks_north and not self._has_found_north:
             return UNKNOWN_YAW_VARIANCE
         return self.kalman.covariance[YAW_OFFSET, YAW_OFFSET] + square(self._withheld)
 
     def deviation(self) -> float:
         variance = self.variance()
-        is_known = 0 <= variance < UNKNOWN_YAW_VARIANCE and self.knows_north == self._seeks_north
+        is_known = 0 <= variance < UNKNOWN_YAW_VARIANCE and self.knows_north == self.seeks_north
         return sqrt(variance if is_known else UNKNOWN_YAW_VARIANCE)
 
     def add_variance(self, variance: float) -> None:
