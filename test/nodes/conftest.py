@@ -1,5 +1,8 @@
 import pytest
 
+DEPTH = 20000
+"""Holds a whole recording, so that a process which is short of CPU loses nothing."""
+
 
 @pytest.fixture
 def ros(rig):
@@ -16,18 +19,23 @@ def replayed(rig, ros):
 
     from fused_angles_ros.nodes.replay_settings import lossless_parameters
 
-    def replay(bag, count, loop=False, **settings):
-        # So that a test process which is short of CPU loses nothing either.
-        kept = QoSProfile(depth=20000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    def replay(bag, count, loop=False, rate=8, **settings):
+        kept = QoSProfile(depth=DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         messages = rig.collect(ros.FusedAngles, "/fused_angles", kept)
-        overrides = "qos_overrides./fused_angles.publisher"
-        settings |= {f"{overrides}.depth": 20000, f"{overrides}.durability": "transient_local"}
         reports = rig.collect(ros.DiagnosticArray, "/diagnostics")
         topics = {name: value for name, value in settings.items() if name.endswith("_topic")}
-        rig.start(**lossless_parameters("", topics.values()), **settings)
+        queues = {
+            "qos_overrides./imu/data.subscription.depth": DEPTH,
+            "qos_overrides./fused_angles.publisher.depth": DEPTH,
+            "qos_overrides./fused_angles.publisher.durability": "transient_local",
+        }
+        rig.start(**lossless_parameters("", topics.values()) | queues, **settings)
         rig.wait(lambda: reports)
-        player = rig.start(name="imu_replay", bag=bag, rate=8, loop=loop, **topics)
-        rig.wait(lambda: len(messages) >= count and (loop or player.poll() == 0))
+        player = rig.start(name="imu_replay", bag=bag, rate=rate, loop=loop, **topics)
+        # The wait is for each next message, as the time for all of them depends on the load.
+        while (seen := len(messages)) < count:
+            rig.wait(lambda seen=seen: len(messages) > seen)
+        rig.wait(lambda: loop or player.poll() == 0)
         return messages
 
     return replay

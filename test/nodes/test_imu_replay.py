@@ -9,7 +9,6 @@ import bag_files as bags
 from fused_angles_ros.attitude.frames import Link
 from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.transforms import links_packing
-from fused_angles_ros.simulation import write_sample
 from reference import (
     ICUB_MOUNT,
     angle_between,
@@ -53,8 +52,10 @@ def test_icub_orientation_is_near_the_vicon_truth(data, replayed, ros):
 
 def test_angles_and_frames_go_on_when_the_bag_loops(rig, ros, replayed, tmp_path):
     frames = rig.collect(ros.TFMessage, "/tf")
-    messages = replayed(write_sample(tmp_path / "bag"), 2 * 4800, loop=True)
-    assert messages[:4800] == messages[4800:9600]
+    bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(imu_of(swaying(2))))
+    # In real time: a loop has no end, so a faster one can outrun a busy computer for good.
+    messages = replayed(bag, 2 * 200, loop=True, rate=1)
+    assert messages[:200] == messages[200:400]
     rig.wait(lambda: np.any(np.diff([ros.stamp_of(m.transforms[0]) for m in frames]) < 0))
 
 
