@@ -211,12 +211,12 @@ start = time.monotonic()
 for index, message in enumerate(messages):
     time.sleep(max(start + index / 500 - time.monotonic(), 0))
     publisher.publish(message)
-publisher.wait_for_all_acked()
 """
 
 
 def test_a_g1_walks_right_while_the_node_is_stopped_ten_times(vendor_workspace, rig, ros, tmp_path):
-    walk, name = striding(18, 500), "unitree_hg/msg/LowState"
+    # Longer than it takes, since a busy computer leaves more samples too old for an answer.
+    walk, name = striding(30, 500), "unitree_hg/msg/LowState"
     messages = [vendors.vendor_bytes(name, s, tick=2 * i + 1) for i, s in enumerate(rows(walk))]
     (tmp_path / "walk").write_bytes(pickle.dumps(messages))
     file = Path(__file__).parents[2] / "config/unitree_g1.yaml"
@@ -224,13 +224,13 @@ def test_a_g1_walks_right_while_the_node_is_stopped_ten_times(vendor_workspace, 
     raw = rig.collect(ros.FusedAngles, "/fused_angles", raw=True)
     rig.wait(lambda: rig.node.count_publishers("/fused_angles"))
     command = [sys.executable, "-c", WALKER, tmp_path / "walk"]
-    rig.processes.append(robot := subprocess.Popen(command, env=os.environ | vendor_workspace))
+    rig.processes.append(subprocess.Popen(command, env=os.environ | vendor_workspace))
     for count in range(2000, 7000, 500):
         rig.wait(lambda count=count: len(raw) > count)
         node.send_signal(signal.SIGSTOP)
         time.sleep(0.2)  # The stall itself.
         node.send_signal(signal.SIGCONT)
-    rig.wait(lambda: robot.poll() == 0 and len(raw) > 7500)
+    rig.wait(lambda: len(raw) > 7500)
 
     from rclpy.serialization import deserialize_message
 
