@@ -32,6 +32,8 @@ _DIRECTIVES = {
 }
 # Fused multiply-adds would round in another way than Python does.
 _OPTIONS = ["-O3", "-g0", "-w", "-fno-math-errno", "-ffp-contract=off"]
+# Vectors then stay in registers, which saves a fifth of the time. Clang ignores these two.
+_OPTIONS += ["-finline-limit=1000", "--param=inline-unit-growth=200"]
 
 
 def _write_c(root: Path, sources: Sequence[Path], target: Path) -> str:
