@@ -59,7 +59,7 @@ def test_an_unknown_mount_and_a_moved_origin_are_told(rig, ros, attitudes, send)
 @pytest.mark.parametrize("max_age", [0.0, 0.5])
 def test_samples_that_waited_go_through_the_filter(max_age, rig, ros, attitudes, send):
     node = rig.start(max_age=max_age, tilt_source="filtered", yaw_source="filtered")
-    rig.wait(lambda: rig.angles and rig.angles[-1].yaw_valid, send)
+    rig.wait(lambda: all(each and each[-1].yaw_valid for each in (rig.angles, attitudes)), send)
     start_ns = ros.stamp_of(rig.angles[-1]) + 20 * STEP_NS
     level = Rotation.identity()
     for step in range(100):  # The filter settles on a level body.
@@ -75,6 +75,7 @@ def test_samples_that_waited_go_through_the_filter(max_age, rig, ros, attitudes,
     node.send_signal(signal.SIGCONT)
     after = rig.ask(ros.imu_message(level, stale[-1] + STEP_NS))
 
+    rig.wait(lambda: ros.stamp_of(after) in map(ros.stamp_of, attitudes))
     assert after.yaw - before.yaw == pytest.approx(0.5, abs=0.02)
     for messages in (rig.angles, attitudes):
         assert np.isin(stale, list(map(ros.stamp_of, messages))).sum() == (0 if max_age else 50)
