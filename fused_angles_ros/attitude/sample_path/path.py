@@ -43,6 +43,8 @@ class SamplePath:
             tilt_std = sqrt(abs(tilt_filter.model_variance + tilt_filter.sample_variance))
             found = self._agreement.check(self.sensor.body, results.faults, tilt_filter, tilt_std)
             results.faults |= found
+        else:
+            results.faults |= self._agreement.against_quaternion
         results.update(self.sensor, is_taken, step_ns)
         if not results.tilt_valid:
             results.faults |= TILT_INVALID

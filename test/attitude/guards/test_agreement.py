@@ -86,3 +86,15 @@ def test_a_quaternion_on_its_side_is_invalid_once_anything_shows_it(after_gap):
     samples = samples._replace(stamp_ns=samples.stamp_ns + 5 * 10**9 * is_wrong)
     seconds = np.count_nonzero(estimate(samples, **OWN).tilt_valid[is_wrong]) / RATE
     assert seconds <= (0 if after_gap else 0.35)
+
+
+@pytest.mark.parametrize("field", ["gyro", "acceleration"])
+@pytest.mark.parametrize("length", [1, 5 * RATE])
+@pytest.mark.parametrize("is_wrong", [False, True])
+def test_the_verdict_on_a_quaternion_stands_while_a_witness_is_lost(field, length, is_wrong):
+    samples = oriented(BOW, Rotation.from_euler("x", 0.35 * is_wrong) * BODY)
+    lost, readings = slice(10 * RATE, 10 * RATE + length), np.array(getattr(samples, field))
+    readings[:, lost] = np.nan
+    angles = estimate(samples._replace(**{field: tuple(readings)}), **OWN)
+    assert (angles.tilt_valid[lost] != is_wrong).all()
+    assert (angles.yaw_valid[lost] != is_wrong).all()

@@ -48,6 +48,8 @@ SUSPECT = 2
 
 class Agreement:
     def __init__(self) -> None:
+        self.against_quaternion = 0
+        """The faults of the last check. They stand while a lost witness allows no other check."""
         self._by_filter = ForceResidual()
         self._by_quaternion = ForceResidual()
         self._departure = Departure()
@@ -82,7 +84,9 @@ class Agreement:
             self._departure.interrupt()
             self._by_filter.follow_vertical(rotate(tilt_filter.attitude, body.acceleration), dt)
             self._by_quaternion.restart(tilt_filter.weight() * (-1 if self._impulse[2] < 0 else 1))
-        return faults | self._verdict()
+        faults |= self._verdict()
+        self.against_quaternion = faults & (ORIENTATION_CONTRADICTED | HEADING_CONTRADICTED)
+        return faults
 
     def _compare(
         self, body: Readings, has_orientation: bool, tilt_filter: TiltFilter, tilt_std: float
