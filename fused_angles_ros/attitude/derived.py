@@ -1,17 +1,28 @@
 """What other software wants of the estimate: an Imu in the body frame, and projected gravity."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from ..rotations import formulas
 from ..rotations.backends import Backend, Components, Value
+from .sample_path import rows
 from .sample_path.geometry import GRAVITY
 from .samples import Aid, Angles, Sample
 from .settings import RADIANS_PER_UNIT, Settings
 
 # Variances that are assumed, as docs/reference.md says.
 _GYRO, _ACCELERATION = 1e-4, 0.01
+_BODY_EDGES = (
+    rows.BODY_ORIENTATION,
+    rows.BODY_GYRO,
+    rows.BODY_ACCELERATION,
+    rows.BODY_HAS_ORIENTATION,
+    rows.BODY_TILT_VARIANCE,
+    rows.MESSAGE_ROWS,
+)
+_BODY_PARTS = [slice(a - rows.SENT_ROWS, b - rows.SENT_ROWS) for a, b in pairwise(_BODY_EDGES)]
 
 
 def projected_gravity(xp: Backend, angles: Angles) -> Components:
@@ -57,11 +68,12 @@ def body_imu(
     xp: Backend, stamp_ns: Value, values: Components, fixed: Iterable[Value]
 ) -> tuple[Sample, list[Value]]:
     """From the sample path's values, and the `fixed_covariances`, whose gaps those fill."""
-    covariances, (tilt, yaw) = list(fixed), values[13:]
+    orientation, gyro, acceleration, flags, (tilt, yaw) = (values[part] for part in _BODY_PARTS)
+    covariances = list(fixed)
     for index, variance in ((0, tilt), (4, tilt), (8, yaw)):
         given = covariances[index]
         covariances[index] = xp.where(given >= 0, given, variance)  # NaN fails.
-    return Sample(stamp_ns, values[:4], values[4:7], values[7:10], *values[10:13]), covariances
+    return Sample(stamp_ns, orientation, gyro, acceleration, *flags), covariances
 
 
 def aid_bits(settings: Settings) -> dict[str, int]:
