@@ -34,9 +34,10 @@ class FieldFit(NamedTuple):
     bias: tuple[float, ...] | None
     """A clearly better one than that of the settings, if the motion shows it."""
     turns: bool
-    """Whether there is enough turning to tell anything."""
+    """Whether there is enough turning, with readings in each window, for the fit."""
     unexplained: float
-    """The median of what the field's change is off by, as a share of what it should be."""
+    """The median of what the field's change is off by, as a share of what it should be. Without
+    a fit, the share of the time in which the field failed the filter's own test of its turn."""
     size_change: float
 
     @property
@@ -64,7 +65,7 @@ def _without(values: np.ndarray, cause: np.ndarray) -> np.ndarray:
 
 
 def field_fit(windows: Windows, settings: Settings) -> FieldFit:
-    estimate, _ = with_aids(windows, settings, IDENTITY)
+    estimate, estimator = with_aids(windows, settings, IDENTITY)
     age, *raw = windows.aids["mag_topic", settings.mag_topic]
     present = np.array(settings.mag_bias or (0.0, 0.0, 0.0))
     field = np.where(age < ABSENT, raw - present[:, None], np.nan)
@@ -88,7 +89,9 @@ def field_fit(windows: Windows, settings: Settings) -> FieldFit:
     is_known = np.isfinite(seen + by_delay + by_holding).all(axis=0)
     usable = is_known & (length(predicted) > _LEAST_TURN * size)
     if np.count_nonzero(usable) < _LEAST_MEANS:
-        return FieldFit(None, False, 0.0, size_change)
+        aid = estimator.path.filter.magnetometer
+        failed_share = aid.failed_seconds / (aid.compared_seconds or 1.0)
+        return FieldFit(None, False, failed_share, size_change)
 
     seen, *columns = (
         _without(each[:, usable], by_delay[:, usable]) for each in (seen, *design.swapaxes(0, 1))

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
-from aided import Run, field_of, real_field, rms, seconds_of
+from aided import EARTH, Run, field_of, real_field, rms, seconds_of
 from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.samples import Aid, Sample
 from fused_angles_ros.attitude.settings import Settings
 from motion import body_of, striding
+from reference import imu_of
 from scoring import graded
 from simulated import bowing
 
@@ -57,6 +59,24 @@ def test_a_spoilt_field_leaves_the_tilt_and_the_turn_alone_and_is_named(name):
     assert len(run.findings) == 1 and run.findings.keys() < {"magnetometer_disagrees", "aid_silent"}
     assert np.ptp(np.unwrap(run.yaw_error[400:])) < np.ptp(alone.yaw_error[400:]) + 0.1
     assert np.mean(abs(run.yaw_error) < 3 * run.yaw_std) > 0.8
+
+
+@pytest.mark.parametrize("name", ["frozen", "other axes", "mirrored"])
+@pytest.mark.parametrize("hertz", [1, 2])
+def test_a_spoilt_field_is_also_refused_if_it_falls_silent_between_readings(name, hertz):
+    at, field = (each[:: 50 // hertz] for each in field_of(WALK))
+    run, alone = Run(WALK, magnetic_field=(at, SPOILT[name](field))), Run(WALK)
+    assert "magnetometer_disagrees" in run.findings
+    assert np.ptp(np.unwrap(run.yaw_error[2000:])) < np.ptp(alone.yaw_error[2000:]) + 0.1
+    healthy = Run(WALK, magnetic_field=(at, field))
+    assert not healthy.findings and rms(healthy.yaw_error[400:]) < 0.05
+
+
+def test_a_slow_magnetometer_is_believed_in_the_end_too():
+    still = graded(imu_of(Rotation.identity(16_000), 100))
+    at = np.arange(0, 160, 0.5)
+    run = Run(still, magnetic_field=(at, np.where(at[:, None] < 30, EARTH, [2e-5, 0, -4e-5])))
+    assert abs(run.yaw_error[8000]) < 0.1 and run.yaw_error[-1] == pytest.approx(np.pi / 2, abs=0.1)
 
 
 def test_hard_iron_is_named_with_its_cure_and_auto_takes_it():

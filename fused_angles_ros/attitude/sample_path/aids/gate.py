@@ -26,7 +26,11 @@ class Gate:
         return self._aid if self.status == USED else 0
 
     def fall_silent(self) -> None:
-        self.status, self._refused_seconds = SILENT, 0.0
+        """The timeout only pauses, or an aid that is silent between readings would have none."""
+        self.status = SILENT
+
+    def restart_timeout(self) -> None:
+        self._refused_seconds = 0.0
 
     def admits(self, passes: bool, seconds: float, timeout: float) -> bool:
         """Whether to use a measurement that spans these seconds."""
@@ -34,7 +38,7 @@ class Gate:
         self.has_timed_out = not passes and self._refused_seconds > timeout
         self.status = USED if passes or self.has_timed_out else REFUSED
         if self.status == USED:
-            self._refused_seconds = 0.0
+            self.restart_timeout()
         return self.status == USED
 
 

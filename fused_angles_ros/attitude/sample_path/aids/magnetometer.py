@@ -42,10 +42,19 @@ LEAST_FIELD_SLOPE = 0.5
 """Half way between a field that turns as the body does, and one that is fixed in it."""
 
 
+def _turn_in(block: Block) -> Vector:
+    """In the world's axes."""
+    return rotate(block.attitude, turn_between(block.first_attitude, block.attitude))
+
+
 class Magnetometer:
     def __init__(self, settings: Settings, mount: Quaternion, tuning: Tuning) -> None:
         self.gate = Gate(Aid.MAGNETOMETER.value)
         self.is_fresh = False
+        # For the checks: how long the field has been held against the turn, and has failed
+        self.compared_seconds = 0.0
+        self.failed_seconds = 0.0
+
         self._turns_with_the_body = True
         self._tuning: Tuning = tuning
         self._mount: Quaternion = mount
@@ -58,8 +67,10 @@ class Magnetometer:
 
         self._slope = Slope(tuning.field_slope_prior)
         self._last: Vector = ZERO
-        """The last block's field, in the world's axes, or zero."""
-        self._last_turn: Vector = ZERO
+        """The last field that was measured, in the world's axes, or zero."""
+        self._turn_since: Vector = ZERO
+        """The body's, from the middle of that block on."""
+        self._silent_seconds = 0.0
         self._usual: Vector = ZERO
         """The horizontal part, 0, and the vertical part."""
         self._usual_seconds = 0.0
@@ -89,7 +100,10 @@ class Magnetometer:
 
     def update(self, block: Block, correction: Quaternion, heading: Heading) -> None:
         """`correction` is what the block has shown the tilt to lack."""
-        weight = 1.0 / self._seconds if self._seconds > 0 else 0.0
+        if self._seconds == 0:
+            self._wait(block, correction)
+            return
+        weight = 1.0 / self._seconds
         field = scale(self._sum, weight)
         scatter = max(self._squares * weight - dot(field, field), square(MIN_FIELD))
         if square(norm(horizontal(field))) <= scatter:  # It points nowhere.
@@ -110,6 +124,13 @@ class Magnetometer:
         if self._keeps_its_size(norm(field), block.seconds) and not self._turns_with_the_body:
             heading.knows_north = False
 
+    def _wait(self, block: Block, correction: Quaternion) -> None:
+        """Through a block without a reading, so that the next is still compared with the last."""
+        self.gate.fall_silent()
+        self._last = rotate(correction, self._last)
+        self._turn_since = add(self._turn_since, _turn_in(block))
+        self._silent_seconds += block.seconds
+
     def _keeps_its_size(self, size: float, seconds: float) -> bool:
         share = seconds / min(self._usual_seconds, SLOPE_MEMORY)
         self._size += share * (size - self._size)
@@ -118,15 +139,17 @@ class Magnetometer:
 
     def _follow_turn(self, block: Block, field: Vector) -> None:
         """Seen from the body, the field must turn back as far as the gyro says that that turned."""
-        turn = rotate(block.attitude, turn_between(block.first_attitude, block.attitude))
+        half_turn, seconds = scale(_turn_in(block), 0.5), self._silent_seconds + block.seconds
         if norm(self._last) > 0:
             mean = scale(add(field, self._last), 0.5)
-            unit = 1.0 / ((norm(field) + norm(self._last)) / 2 * block.seconds)
-            predicted = scale(cross(mean, blend(turn, self._last_turn, 0.5)), unit)
+            unit = 1.0 / ((norm(field) + norm(self._last)) / 2 * seconds)
+            predicted = scale(cross(mean, add(self._turn_since, half_turn)), unit)
             seen = add_scaled(predicted, subtract(field, self._last), unit)
-            self._slope.update(seen, predicted, block.seconds)
-        self._last_turn = turn
+            self._slope.update(seen, predicted, seconds)
+        self._turn_since, self._silent_seconds = half_turn, 0.0
         self._turns_with_the_body = self._slope.value > LEAST_FIELD_SLOPE
+        self.compared_seconds += seconds
+        self.failed_seconds += 0.0 if self._turns_with_the_body else seconds
 
     def _variance(self, block: Block, field: Vector) -> float:
         """The usual field is learnt slowly, and more slowly in a disturbance."""

@@ -45,6 +45,7 @@ class Rest:
         bias = subtract(block.gyro_error.bias, rate)  # What, added to the gyro, makes it read zero.
         if not (self._is_steady(block, rate) and abs(dot(up, bias)) < STILL_TURN_RATE):
             self.gate.fall_silent()
+            self.gate.restart_timeout()  # The next steady rate may be another turn.
             return
 
         variance = square(self._noise) / block.seconds
