@@ -6,7 +6,7 @@ import pytest
 from fused_angles_ros.attitude.sample_path.filter.clock import SampleClock
 from fused_angles_ros.attitude.samples import select
 from motion import FILTERED, degrees_off, striding
-from scoring import estimate, spoiled
+from scoring import estimate, estimated, spoiled
 
 WALK = striding(14, 500)
 INDEX = np.arange(7000)
@@ -75,6 +75,16 @@ def test_the_backlog_of_a_stall_is_used_not_bridged(source, held):
     clean = estimate(WALK, tilt_source=source)
     assert angles.tilt_valid[3000 + held :].all()
     assert np.abs(angles.pitch - clean.pitch)[3000 + held :].max() < 0.005
+
+
+@pytest.mark.parametrize("lost", [25, 40])
+@pytest.mark.parametrize("at", range(3000, 3500, 110))
+def test_the_first_sample_after_a_hole_owns_up_to_the_turn_that_it_lacks(at, lost):
+    samples = select(WALK, np.delete(INDEX, slice(at, at + lost)))
+    samples = samples._replace(has_orientation=np.zeros(len(samples.stamp_ns), bool))
+    result = estimated(samples, **FILTERED)[0]
+    error = degrees_off(result.angles, samples)
+    assert error[at] < 2 * np.degrees(result.tilt_std[at]) and error[at + 1] < 0.5
 
 
 @pytest.mark.parametrize("seed", range(5))
