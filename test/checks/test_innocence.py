@@ -9,7 +9,7 @@ from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.attitude.samples import Angles, select
 from motion import FILTERED, body_of, degrees_off, striding
 from scoring import estimate, graded
-from simulated import MANOEUVRES, VEHICLES, bowing, creeping, roaming
+from simulated import MANOEUVRES, VEHICLES, bowing, creeping, felt, roaming
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 OWN = {"tilt_source": "orientation", "yaw_source": "orientation"}
@@ -103,6 +103,13 @@ def test_a_step_in_the_gyros_bias_is_not_held_against_the_heading():
     walk = striding(35)
     samples = walk._replace(gyro=tuple(walk.gyro + np.outer([0, 0, 0.05], TIME > 15)))
     assert findings(samples) == {} and estimate(samples).yaw_valid.all()
+
+
+@pytest.mark.parametrize("hertz", [1.5, 2, -2.5])
+def test_a_body_that_swings_round_a_cone_at_times_is_accused_of_nothing(hertz):
+    phase, lean = 2 * np.pi * hertz * TIME, 0.4 * np.sin(np.pi * TIME / 12) ** 2
+    body = Rotation.from_rotvec(np.c_[lean * np.cos(phase), lean * np.sin(phase), 0 * TIME])
+    assert findings(graded(felt(body, 200)), **OWN) == {}
 
 
 def test_an_unused_quaternion_that_is_nonsense_leaves_a_right_tilt_valid():
