@@ -127,9 +127,10 @@ class Magnetometer:
     def _wait(self, block: Block, correction: Quaternion) -> None:
         """Through a block without a reading, so that the next is still compared with the last."""
         self.gate.fall_silent()
-        self._last = rotate(correction, self._last)
-        self._turn_since = add(self._turn_since, _turn_in(block))
         self._silent_seconds += block.seconds
+        if norm(self._last) > 0:
+            self._last = rotate(correction, self._last)
+            self._turn_since = add(self._turn_since, _turn_in(block))
 
     def _keeps_its_size(self, size: float, seconds: float) -> bool:
         share = seconds / min(self._usual_seconds, SLOPE_MEMORY)
