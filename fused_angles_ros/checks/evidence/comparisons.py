@@ -28,7 +28,7 @@ def turns(quat: np.ndarray) -> np.ndarray:
     return vector * np.where(angle < _LARGEST_TURN, np.sign(w) * angle / (size + 1e-30), np.nan)
 
 
-def rate_sums(quat: np.ndarray) -> np.ndarray:
+def delta_angles(quat: np.ndarray) -> np.ndarray:
     """What a right gyro adds up to in each window: the turn, less its coning.
 
     A rate whose axis moves also turns the body about a third axis. The neighbouring windows show
@@ -55,12 +55,12 @@ def _fit(design: np.ndarray, seen: np.ndarray, size: int, tolerance: Tolerance) 
 def gyro_against_quaternion(view: View, quat: np.ndarray) -> GyroFit:
     """A window's turn is the map times the gyro's reading."""
     design = np.eye(3)[:, :, None, None] * _steps(view)
-    return _fit(design, rate_sums(quat), _TURN_WINDOWS, _BY_QUATERNION)
+    return _fit(design, delta_angles(quat), _TURN_WINDOWS, _BY_QUATERNION)
 
 
 def gyro_against_world(view: View) -> GyroFit:
     """The same with the turns in the world's axes, in which some simulators give the rates."""
-    turned = -rate_sums(np.array(formulas.conjugate(tuple(view.quat))))
+    turned = -delta_angles(np.array(formulas.conjugate(tuple(view.quat))))
     return _fit(np.eye(3)[:, :, None, None] * _steps(view), turned, _TURN_WINDOWS, _BY_QUATERNION)
 
 

@@ -9,7 +9,7 @@ from ...attitude.sample_path import faults
 from ...attitude.sample_path.guards.departure import MOST_HEADING_APART
 from ...rotations import formulas
 from ..check import Batch, Case, Check
-from ..evidence.comparisons import rate_sums
+from ..evidence.comparisons import delta_angles
 from ..evidence.view import View, before
 from ..evidence.windows import WINDOW_SECONDS
 from ..finding import Finding
@@ -32,7 +32,7 @@ def _wander(view: View, size: int) -> float:
     up = np.array(formulas.up_from_quat(tuple(view.quat)))
     by_gyro = view.gyro * view.windows.seconds
     turned, seen = (
-        ((up + before(up)) * each).sum(axis=0) / 2 for each in (by_gyro, rate_sums(view.quat))
+        ((up + before(up)) * each).sum(axis=0) / 2 for each in (by_gyro, delta_angles(view.quat))
     )
     turned[view.windows.faults & _OF_THE_TILT > 0] = np.nan
     if len(turned) < 2 * size:
