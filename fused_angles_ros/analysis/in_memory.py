@@ -48,7 +48,7 @@ def _result(source: Source, values: dict[str, Any], topic: str = "", columns: An
         raise SettingError("truth must be the name of a topic or of a CSV file")
     settings = Settings(**Settings.pick(values))
     request = Request(
-        bool(values.get("auto")),
+        bool(values.get("auto", "tilt_source" not in values)),
         values,
         bool(values.get("level")),
         Window(values.get("start", -math.inf), values.get("end", math.inf)),

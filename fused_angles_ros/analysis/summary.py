@@ -176,7 +176,7 @@ def require_tilt(summary: dict[str, Any]) -> None:
 def holds_tilt(summary: dict[str, Any]) -> bool:
     """Whether the data is good, even if it is misread, or is too short for the filter to settle."""
     if wording.is_trusted(summary):
-        return summary["settings"]["tilt_source"] in ("filtered", "smoothed")
+        return summary["settings"]["tilt_source"] in ("auto", "filtered", "smoothed")
     advice = summary["advice"]
     causes = {"ignore_covariance", "gyro_unit", "gyro_scale", "gyro_axes"}
     return bool(causes & advice.keys()) and advice.get("tilt_source") != "orientation"

@@ -16,6 +16,7 @@ from .samples import (
     Aids,
     Angles,
     Sample,
+    TiltSource,
     sample_table,
     stamps_of,
     table_of,
@@ -235,10 +236,13 @@ class Estimator:
         self._running.start((batch, table, messages), self.path.run, *arguments)
 
     def _estimate(self, angles: Angles, table: Any) -> Estimate:
-        is_filtered = self._settings.tilt_source in ("filtered", "smoothed")
+        tilt_std = table[rows.TILT_STD] if self._settings.filters_tilt else np.nan
+        if self._settings.tilt_source == "auto":
+            is_raw = angles.tilt_valid & (angles.tilt_source == TiltSource.ACCELEROMETER.value)
+            tilt_std = np.where(is_raw, np.nan, tilt_std)
         return Estimate(
             angles,
-            tilt_std=table[rows.TILT_STD] if is_filtered else np.nan,
+            tilt_std=tilt_std,
             faults=np.asarray(table[rows.FAULTS], int),
             gyro=tuple(table[rows.GYRO : rows.GYRO + 3]),
             acceleration=tuple(table[rows.ACCELERATION : rows.ACCELERATION + 3]),

@@ -28,9 +28,10 @@ CONTROL_MAX_AGE = 0.05
 @dataclass(frozen=True)
 class Settings(Declared):
     tilt_source: str = setting(
-        "accelerometer",
-        "What gives pitch, roll and hemisphere. smoothed is for bags only.",
-        choices=("accelerometer", "orientation", "filtered", "smoothed"),
+        "auto",
+        "What gives pitch, roll and hemisphere. auto is the filter, or else a steady "
+        "accelerometer. smoothed is for bags only.",
+        choices=("auto", "accelerometer", "orientation", "filtered", "smoothed"),
     )
     yaw_source: str = setting(
         "orientation",
@@ -177,7 +178,11 @@ class Settings(Declared):
     @property
     def fuses(self) -> bool:
         """Whether gyro and accelerometer are fused, for the tilt or for the yaw."""
-        return self.tilt_source in ("filtered", "smoothed") or self.yaw_source == "filtered"
+        return self.filters_tilt or self.yaw_source == "filtered"
+
+    @property
+    def filters_tilt(self) -> bool:
+        return self.tilt_source in ("auto", "filtered", "smoothed")
 
     @property
     def seeks_north(self) -> bool:

@@ -76,7 +76,7 @@ def fitting_aids(windows: Windows, settings: Settings, mount: Components) -> lis
     """The settings and the reason for each of the windows' candidates that a replay confirms."""
     found: list[tuple[Cure, str]] = []
     with np.errstate(all="ignore"):
-        if settings.tilt_source in ("filtered", "smoothed"):
+        if settings.filters_tilt:
             found += _odometry(windows, settings, mount)
         if settings.yaw_source == "filtered":
             found += _magnetometer(windows, settings)

@@ -1,6 +1,6 @@
 """The best settings that a recording itself can confirm."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,6 +19,9 @@ from .tilt_source import quaternion_is_better
 
 _ROUNDS = 5
 _SURE = 0.98
+_GAINS = {"orientation": 0.0, "auto": 0.1}
+"""The share of valid tilts that another source must gain. `auto` cannot look ahead."""
+_BY_THE_GYRO = "Lasting accelerations mislead the filter, and the quaternion keeps to the gyro."
 _SMOOTHED, _BY_TICK = {"tilt_source": "smoothed"}, {"stamp_source": "tick"}
 
 
@@ -38,15 +41,19 @@ class Chosen(NamedTuple):
     """Give it the evidence of a whole pass under these settings. It may raise WrongGuess."""
 
 
-def _against_the_smoother(evidence: Evidence, view: View, has_odometry: bool) -> str:
-    """Why the quaternion should give the tilt, if it should."""
+def _against_the_smoother(
+    evidence: Evidence, view: View, has_odometry: bool
+) -> Iterator[tuple[str, str]]:
+    """Each tilt source that would serve better, with the reason."""
     if not has_odometry and quaternion_is_better(view):
-        return "Lasting accelerations mislead the filter, and the quaternion keeps to the gyro."
-    share = evidence.valid_share(view.settings) if view.has_orientation.any() else 1.0
-    own = replace(view.settings, tilt_source="orientation")
-    if share < _SURE and evidence.valid_share(own) > share:
-        return f"The filter is sure of only {share:.0%}, as on a vehicle or in a clip."
-    return ""
+        yield "orientation", _BY_THE_GYRO
+    share = evidence.valid_share(view.settings)
+    if share >= _SURE:
+        return
+    others = ["orientation", "auto"] if view.has_orientation.any() else ["auto"]
+    for other in others:
+        if evidence.valid_share(replace(view.settings, tilt_source=other)) > share + _GAINS[other]:
+            yield other, f"The filter is sure of only {share:.0%} of the tilts."
 
 
 def choose(
@@ -115,14 +122,14 @@ def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) 
     for cure, reason in fitting_aids(review.history.windows, settings, context.body.mount):
         take(cure, reason)
     if settings.tilt_source == "smoothed":
-        own = replace(settings, tilt_source="orientation")
         is_sound = not {"odometry_disagrees", "aid_silent"} & {each.code for each in found}
         has_odometry = bool(settings.odometry_topic) and is_sound
-        reason = _against_the_smoother(
-            evidence, View(review.history.windows, settings), has_odometry
-        )
-        if reason and not any(each.is_error for each in review.findings(context, own)):
-            take({"tilt_source": "orientation"}, reason)
+        view = View(review.history.windows, settings)
+        for other, reason in _against_the_smoother(evidence, view, has_odometry):
+            left = review.findings(context, replace(settings, tilt_source=other))
+            if other == "auto" or not any(each.is_error for each in left):
+                take({"tilt_source": other}, reason)
+                break
     # Of a choice that a later one has overruled, nothing is left to say.
     final = ({n: v for n, v in c.items() if getattr(settings, n) == v} for c, _ in choices)
     return Chosen(settings, [Choice(new, old.reason) for new, old in zip(final, choices) if new])

@@ -81,7 +81,7 @@ class Case:
 
     @property
     def uses_accelerometer(self) -> bool:
-        return self.settings.fuses or self.settings.tilt_source == "accelerometer"
+        return self.settings.tilt_source != "orientation" or self.settings.fuses
 
     def without_quaternion(self, names: Sequence[str] = ("tilt_source", "yaw_source")) -> Cure:
         """The sources that do without it, if the filter could work."""

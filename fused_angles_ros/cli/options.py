@@ -49,8 +49,9 @@ def declare_tables(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 def declare_common(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--auto",
-        action="store_true",
-        help="use the bag's mount, the best sources and each sure cure. Settings you give win",
+        action=argparse.BooleanOptionalAction,
+        help="use the bag's mount, the best sources and each sure cure. Settings you give win. "
+        "It is on unless you give --tilt-source or --params-file",
     )
     parser.add_argument("--level", action="store_true", help="take the first rest as upright")
     parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
@@ -113,9 +114,10 @@ def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> di
 def common(arguments: argparse.Namespace) -> dict[str, Any]:
     """The arguments that `analyze`, `batch` and `compare` all take."""
     values = given(arguments, Settings, "fused_angles")
+    is_chosen = arguments.params_file or "tilt_source" in values
     return {
         "settings": Settings(**values),
-        "auto": arguments.auto,
+        "auto": not is_chosen if arguments.auto is None else arguments.auto,
         "fixed": tuple(values),
         "level": arguments.level,
         "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),

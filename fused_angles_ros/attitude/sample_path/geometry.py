@@ -135,6 +135,10 @@ def turn_between(p: Quaternion, q: Quaternion) -> Vector:
     return scale((x, y, z), -factor if w < 0 else factor)
 
 
+def angle_between(a: Vector, b: Vector) -> float:
+    return atan2(norm(cross(a, b)), dot(a, b))
+
+
 def angle_between_lines(a: Vector, b: Vector) -> float:
     """Opposite vectors are 0 apart."""
     return atan2(norm(cross(a, b)), abs(dot(a, b)))

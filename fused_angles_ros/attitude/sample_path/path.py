@@ -1,17 +1,16 @@
 """One sample from the driver's numbers to the angles and their flags. A batch is a loop over it."""
 
-from math import sqrt
 from typing import Any
 
 from ..samples import AID_ROWS
 from ..settings import QUATERNION_SETTINGS, YAW_SETTINGS, Settings
 from ..threads import without_lock
-from .faults import ACCELEROMETER_STUCK, TILT_INVALID
+from .faults import TILT_INVALID
 from .filter.tilt_filter import TiltFilter
 from .filter.tuning import Tuning
 from .geometry import NO_ROTATION, Quaternion
-from .guards.agreement import Agreement
 from .guards.readings import Guards
+from .judge.judge import Judge
 from .matrices import Matrix, Stamps, new_matrix
 from .messages import Messages
 from .moving_mount import MovingMount
@@ -28,33 +27,29 @@ class SamplePath:
         self.sensor = Sensor(settings, mount)
         self._guards = Guards(settings)
         self.filter = TiltFilter(settings, mount, tuning, smooths)
-        self._agreement = Agreement()
+        self._judge = Judge(self.filter, settings.max_gap)
         self.mount = MovingMount()
-        self.results = Results(settings, self.filter, self.mount)
+        self.results = Results(settings, self.filter, self._judge, self.mount)
         self.messages = Messages(self.results, self.filter)
         self._aids: Matrix = new_matrix(AID_ROWS, 1)
         self._stamp_ns = NEVER_NS
 
     def _step(self, stamp_ns: int) -> None:
-        results, tilt_filter, step_ns = self.results, self.filter, stamp_ns - self._stamp_ns
-        # The filter runs whatever the sources are, since it cross-checks the quaternion.
+        results, step_ns = self.results, stamp_ns - self._stamp_ns
         is_taken = self._step_filter(stamp_ns)
-        if is_taken and not results.faults & ACCELEROMETER_STUCK:
-            tilt_std = sqrt(abs(tilt_filter.model_variance + tilt_filter.sample_variance))
-            found = self._agreement.check(self.sensor.body, results.faults, tilt_filter, tilt_std)
-            results.faults |= found
-        else:
-            results.faults |= self._agreement.against_quaternion
         results.update(self.sensor, is_taken, step_ns)
         if not results.tilt_valid:
             results.faults |= TILT_INVALID
 
     def _step_filter(self, stamp_ns: int) -> bool:
+        """The filter runs whatever the sources are, since the judge needs it."""
         self.sensor.read()
-        self.results.faults = self._guards.check(self.sensor, stamp_ns - self._stamp_ns)
+        faults = self._guards.check(self.sensor, stamp_ns - self._stamp_ns)
         self._stamp_ns = stamp_ns
         self.filter.mount_turn = self.mount.turn if self.mount.moves else NO_ROTATION
-        return self.filter.step(stamp_ns, self.sensor, self.results.faults)
+        is_taken = self.filter.step(stamp_ns, self.sensor, faults)
+        self.results.faults = faults | self._judge.check(stamp_ns, self.sensor, faults, is_taken)
+        return is_taken
 
     def step(self, sample: Any, aids: Any) -> tuple:
         """From a `Sample`, and any column of the aids' readings, to the fields of `Angles`."""
@@ -94,7 +89,7 @@ class SamplePath:
     def run_filter(
         self, stamps: Stamps, samples: Matrix, mounts: Matrix, aids: Matrix, blocks: Matrix
     ) -> None:
-        """As `run`, but only as far as the filter. `blocks` gets those that have been smoothed."""
+        """As `run`, but only as far as the judge. `blocks` gets those that have been smoothed."""
         self.filter.backward_pass.write_to(blocks)
         self._run_filter(stamps, samples, mounts, aids)
 
@@ -122,8 +117,9 @@ class SamplePath:
         self._guards.configure(settings, changed)
         self.filter.configure(settings, mount, changed)
         self.results.configure(settings)
+        self._judge.max_gap = settings.max_gap
         if changed & QUATERNION_SETTINGS:
-            self._agreement = Agreement()
+            self._judge.forget_quaternion()
         uses_quaternion = settings.yaw_source != "filtered"
         if changed & YAW_SETTINGS or (changed & QUATERNION_SETTINGS and uses_quaternion):
             self.results.origin_moves += self._stamp_ns != NEVER_NS

@@ -14,12 +14,17 @@ from .faults import (
     BECAUSE_GYRO_INVALID,
     BECAUSE_MOUNT_UNKNOWN,
     BECAUSE_UPSIDE_DOWN,
-    FILTER_CONTRADICTED,
     FILTER_DOUBTED,
+    FORCE_EXCLUDED,
+    GYRO_EXCLUDED,
     GYRO_SATURATED,
-    HEADING_CONTRADICTED,
+    HEADING_EXCLUDED,
     HEADING_STEPPED,
-    ORIENTATION_CONTRADICTED,
+    HEADING_UNDECIDED,
+    ORIENTATION_EXCLUDED,
+    POSE_RESET,
+    TILT_JUMPED,
+    UNDECIDED,
     reasons_against_filter,
     reasons_against_quaternion,
 )
@@ -36,6 +41,7 @@ from .geometry import (
     scale,
     world_z,
 )
+from .judge.judge import Judge
 from .matrices import Matrix, store_vector
 from .moving_mount import MovingMount
 from .sensor import MIN_G, Readings, Sensor
@@ -52,7 +58,9 @@ LONGEST_FREE_FALL_NS = 1_000_000_000
 
 
 class Results:
-    def __init__(self, settings: Settings, tilt_filter: TiltFilter, mount: MovingMount) -> None:
+    def __init__(
+        self, settings: Settings, tilt_filter: TiltFilter, judge: Judge, mount: MovingMount
+    ) -> None:
         self.faults = 0
         """The bits of faults.py. They are set before `update`."""
         self.tilt_valid = False
@@ -67,8 +75,10 @@ class Results:
         self._is_sure = False
         """Whether the filter's attitude is valid."""
         self._has_force = False
+        self._heading_was_disputed = False
 
         self._filter: TiltFilter = tilt_filter
+        self._judge: Judge = judge
         self._mount: MovingMount = mount
         self._smoothed_turn: Vector = ZERO
         self._smoothed_variance = 0.0
@@ -76,13 +86,17 @@ class Results:
         self._weightless_for = Stopwatch()
 
         self.tilt_source = FROM_ACCELEROMETER
+        """That of the latest sample, valid or not."""
+        self._is_auto = False
         self.yaw_is_filtered = False
         self._max_tilt_std = 0.0
         self._max_gap = 0.0
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
-        self.tilt_source = TiltSource[settings.tilt_source.upper()].value
+        self._is_auto = settings.tilt_source == "auto"
+        name: Any = "filtered" if self._is_auto else settings.tilt_source
+        self.tilt_source = TiltSource[name.upper()].value
         is_filtered: bool = settings.yaw_source == "filtered"
         if is_filtered != self.yaw_is_filtered or not settings.zero_yaw_at_start:
             self.angles.forget_origin()
@@ -102,13 +116,21 @@ class Results:
 
     def update(self, sensor: Sensor, is_taken: bool, step_ns: int) -> None:
         """`is_taken` says whether the filter has used the sample."""
-        usable, attitude = self.usable, self._filter.attitude
+        usable, attitude, faults = self.usable, self._filter.attitude, self.faults
         self._take_usable(sensor.body, is_taken)
         if self.tilt_source == FROM_SMOOTHER:
             attitude = multiply(from_rotation_vector(self._smoothed_turn), attitude)
         if self._mount.moves:
             self._mount.take_out(usable)
             attitude = multiply(attitude, conjugate(self._mount.turn))
+        is_still = (
+            usable.has_acceleration
+            and usable.has_gyro
+            and abs(sensor.g - 1) <= STILL_G
+            and sensor.turn_rate <= STILL_TURN_RATE
+        )
+        self.quasi_static = self._still_for.update(is_still, step_ns, self._max_gap) >= STILL_NS
+        self._leave_out_the_excluded()
 
         # The gyro alone carries a short free fall.
         falling_ns = self._weightless_for.update(sensor.g < MIN_G, step_ns, self._max_gap)
@@ -118,26 +140,41 @@ class Results:
             is_taken
             and self._has_force
             and self.tilt_std <= self._max_tilt_std
-            and not self.faults & (FILTER_CONTRADICTED | FILTER_DOUBTED)
+            and not faults & FILTER_DOUBTED
+            and (self._judge.filter_rests or not faults & GYRO_EXCLUDED)
         )
-        self._set_angles(attitude, sensor.g)
-        is_still = (
-            usable.has_acceleration
-            and usable.has_gyro
-            and abs(sensor.g - 1) <= STILL_G
-            and sensor.turn_rate <= STILL_TURN_RATE
-        )
-        self.quasi_static = self._still_for.update(is_still, step_ns, self._max_gap) >= STILL_NS
+        if self._is_auto:
+            self._choose_source(sensor.turn_rate)
+        self._set_tilt(attitude, sensor.g)
+        self._set_yaw(attitude)
 
     def _take_usable(self, read: Readings, is_taken: bool) -> None:
         usable, faults = self.usable, self.faults
-        uses_filter = self.tilt_source >= FROM_FILTER or self.yaw_is_filtered
+        uses_filter = self._is_auto or self.tilt_source >= FROM_FILTER or self.yaw_is_filtered
         usable.orientation, usable.acceleration = read.orientation, read.acceleration
         usable.gyro = self._filter.rate if is_taken and uses_filter else read.gyro
-        is_contradicted = faults & ORIENTATION_CONTRADICTED != 0
-        usable.has_orientation = read.has_sound_orientation(faults) and not is_contradicted
+        usable.has_orientation = read.has_sound_orientation(faults)
         usable.has_gyro = read.has_sound_gyro(faults) and not faults & GYRO_SATURATED
         usable.has_acceleration = read.has_acceleration and not faults & ACCELEROMETER_STUCK
+
+    def _leave_out_the_excluded(self) -> None:
+        """Where the judge is undecided, a user who has named one of the two sources decides."""
+        against_gyro = GYRO_EXCLUDED | UNDECIDED
+        against_quaternion = ORIENTATION_EXCLUDED | TILT_JUMPED
+        if not self.yaw_is_filtered:
+            against_gyro |= HEADING_UNDECIDED
+        if self.tilt_source != FROM_ORIENTATION:
+            against_quaternion |= UNDECIDED
+        self.usable.has_gyro &= not self.faults & against_gyro
+        self.usable.has_orientation &= not self.faults & against_quaternion
+        self.usable.has_acceleration &= not self.faults & FORCE_EXCLUDED
+
+    def _choose_source(self, turn_rate: float) -> None:
+        has_filter = self._is_sure and self._judge.has_gyro and not self.faults & GYRO_EXCLUDED
+        has_force = self._judge.force_is_up and self.usable.has_acceleration
+        self.tilt_source = FROM_ACCELEROMETER if has_force and not has_filter else FROM_FILTER
+        if self.tilt_source == FROM_ACCELEROMETER and turn_rate > STILL_TURN_RATE:
+            self.usable.has_gyro = False  # Only the filter shows that such a reading is a turn.
 
     def _standard_deviation(self, is_taken: bool) -> float:
         variance = self._filter.model_variance
@@ -146,7 +183,7 @@ class Results:
         variance += self._filter.sample_variance
         return sqrt(variance if is_taken and 0 <= variance < UNKNOWN_VARIANCE else UNKNOWN_VARIANCE)
 
-    def _set_angles(self, attitude: Quaternion, g: float) -> None:
+    def _set_tilt(self, attitude: Quaternion, g: float) -> None:
         body, angles = self.usable, self.angles
         if self.tilt_source == FROM_ACCELEROMETER:
             up = body.acceleration
@@ -163,19 +200,29 @@ class Results:
         if body.has_gyro:
             angles.gyro = body.gyro
 
+    def _set_yaw(self, attitude: Quaternion) -> None:
+        angles, faults = self.angles, self.faults
         jump, self._filter.heading.jump = self._filter.heading.jump, 0.0
         if self.yaw_is_filtered:
             angles.move_origin(jump)
             self.origin_moves += jump != 0 and not angles.starts_at_zero
-            self.yaw_valid = self._is_sure and angles.set_yaw(attitude, self._filter.yaw_offset)
+            self.yaw_valid = self._has_heading() and angles.set_yaw(
+                attitude, self._filter.yaw_offset
+            )
         else:
-            self.origin_moves += self.faults & HEADING_STEPPED != 0
-            self.yaw_valid = self._has_heading() and angles.set_yaw(body.orientation, 0.0)
+            self.yaw_valid = self._has_heading() and angles.set_yaw(self.usable.orientation, 0.0)
+        # What a heading has slipped by in a dispute stays in it, so its origin has moved.
+        slips = GYRO_EXCLUDED | UNDECIDED if self.yaw_is_filtered else HEADING_EXCLUDED
+        steps = POSE_RESET if self.yaw_is_filtered else POSE_RESET | HEADING_STEPPED
+        self._heading_was_disputed |= faults & slips != 0
+        if faults & steps or (self._heading_was_disputed and self.yaw_valid):
+            self.origin_moves += 1
+            self._heading_was_disputed = False
 
     def _has_heading(self) -> bool:
         if self.yaw_is_filtered:
-            return self._is_sure
-        return self.usable.has_orientation and not self.faults & HEADING_CONTRADICTED
+            return self._is_sure and not self.faults & (GYRO_EXCLUDED | UNDECIDED)
+        return self.usable.has_orientation and not self.faults & HEADING_EXCLUDED
 
     def resets(self) -> int:
         return self.origin_moves + self._filter.restarts

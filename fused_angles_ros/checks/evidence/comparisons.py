@@ -1,17 +1,15 @@
-"""The three sources, held against each other in pairs, at rest and in motion."""
+"""Fits between the sources, which show how to cure a dispute that the sample path has found."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...attitude.sample_path.geometry import GRAVITY
-from ...attitude.sample_path.guards.agreement import MOST_SPEED_CHANGE
 from ...rotations import formulas
 from .gyro_fit import GyroFit, Tolerance
-from .view import STRIDE, View, angle_between, before, known, length, middle, moving_means
+from .view import STRIDE, View, before, known, length, middle, moving_means
 from .windows import WINDOW_SECONDS
 
-_LEVEL_WINDOWS, _TURN_WINDOWS, _TILT_WINDOWS, _SWAY_WINDOWS = 21, 7, 15, 61
+_LEVEL_WINDOWS, _TURN_WINDOWS, _TILT_WINDOWS = 21, 7, 15
 _LONG = round(15 / WINDOW_SECONDS / STRIDE)
 """So many moving means that disagree count, even if most others agree."""
 _LARGEST_TURN = 1.0
@@ -58,12 +56,6 @@ def gyro_against_quaternion(view: View, quat: np.ndarray) -> GyroFit:
     return _fit(design, delta_angles(quat), _TURN_WINDOWS, _BY_QUATERNION)
 
 
-def gyro_against_world(view: View) -> GyroFit:
-    """The same with the turns in the world's axes, in which some simulators give the rates."""
-    turned = -delta_angles(np.array(formulas.conjugate(tuple(view.quat))))
-    return _fit(np.eye(3)[:, :, None, None] * _steps(view), turned, _TURN_WINDOWS, _BY_QUATERNION)
-
-
 def gyro_against_accelerometer(view: View) -> GyroFit:
     """The up vector changes by up × turn, whichever sign the accelerometer has."""
     force, steps = view.force / (view.weight if view.feels_gravity else np.nan), _steps(view)
@@ -75,34 +67,14 @@ def gyro_against_accelerometer(view: View) -> GyroFit:
     return _fit(design, change, _TILT_WINDOWS, _BY_ACCELEROMETER)
 
 
-def keeps_its_size(view: View, share: float) -> bool:
-    """Whether the force's size is too steady for this share of its swing to be an acceleration.
-
-    One that tilts the force by an angle e adds e²/2 to its size. A turn adds nothing.
-    """
-    mean = moving_means(view.force, _SWAY_WINDOWS)
-    force = view.force[:, _SWAY_WINDOWS // 2 :: STRIDE][:, : mean.shape[1]]
-    added = (share * angle_between(force, mean)) ** 2 / 2
-    size = length(force)[np.isfinite(added)] / view.weight
-    return len(size) >= _SWAY_WINDOWS // STRIDE and size.std() < known(added).std() / 2
-
-
 class Level(NamedTuple):
     """The quaternion's up against the mean force. The angles are in rad, and NaN if unknown."""
 
     flipped: bool
     """Whether they point opposite ways. The angles then count from that."""
     angle: float
-    excess: float
-    """What the body's own acceleration cannot account for."""
-    world: np.ndarray
-    """The moving means of the force, in the quaternion's world."""
     leak: float
     """The RMS horizontal force in short moving means. Any error of the tilt adds to it."""
-
-    @property
-    def seconds(self) -> float:
-        return len(known(self.world[0])) * STRIDE * WINDOW_SECONDS
 
 
 def _often(angles: np.ndarray) -> float:
@@ -120,36 +92,8 @@ def level(view: View, quat: np.ndarray, force: np.ndarray | None = None) -> Leve
     rows = formulas.matrix_from_quat(tuple(half_way / length(half_way)))
     world = np.array(formulas.transform(rows, tuple(force)))
     mean = moving_means(world, _LEVEL_WINDOWS)
-    squares = moving_means((world * world).sum(axis=0), _LEVEL_WINDOWS)
-    scatter = np.sqrt(np.maximum(squares / (mean * mean).sum(axis=0) - 1, 0))
     flipped = middle(mean[2]) < 0
     angles = np.arctan2(length(mean[:2]), -mean[2] if flipped else mean[2])
     across = known(length(moving_means(world[:2], _TURN_WINDOWS)))
     leak = float(np.sqrt(np.sum(across**2) / max(len(across), 1)))
-    excess = (angles - 0.3 * scatter) * ~_is_acceleration(mean * view.weight)
-    return Level(flipped, _often(angles), _often(excess), mean, leak)
-
-
-def _is_acceleration(force: np.ndarray) -> np.ndarray:
-    """The means in which a vehicle's motion explains a tilted force, given in units of `gravity`.
-
-    That adds to the weight, whereas a wrong tilt keeps the force's size. And it gains only so much.
-    """
-    speed = np.nan_to_num(force[:2]).cumsum(axis=1) * STRIDE * WINDOW_SECONDS * GRAVITY
-    earlier = speed[:, np.maximum(np.arange(speed.shape[1]) - _LONG, 0)]
-    is_bounded = (length(speed - earlier) < MOST_SPEED_CHANGE).all()
-    return is_bounded & (abs(abs(force[2]) - 1) < abs(length(force) - 1))
-
-
-def world_spread(found: Level) -> float:
-    """What is left of the angle if the quaternion's world is merely tilted."""
-    usual = np.array([[middle(part)] for part in found.world])
-    return _often(angle_between(found.world, usual))
-
-
-def body_spread(view: View, quat: np.ndarray) -> float:
-    """What is left of the angle if the accelerometer merely has other axes."""
-    up = moving_means(np.array(formulas.up_from_quat(tuple(quat))), _LEVEL_WINDOWS)
-    force = moving_means(view.force, _LEVEL_WINDOWS)
-    left, _, right = np.linalg.svd(np.nan_to_num(up) @ np.nan_to_num(force).T)
-    return _often(angle_between(up, left @ right @ force))
+    return Level(flipped, _often(angles), leak)

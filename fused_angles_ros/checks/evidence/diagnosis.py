@@ -1,4 +1,4 @@
-"""Which source is the suspect, and which ways to read the IMU would make all three agree."""
+"""For a dispute that the sample path has found, the ways to read the IMU that would end it."""
 
 import math
 from collections.abc import Iterator
@@ -8,18 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...attitude.sample_path import faults
+from ...attitude.settings import QUATERNION_SETTINGS, Settings
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
 from ..finding import NO_CURE, Cure
-from . import comparisons
+from . import comparisons, replay
 from .comparisons import Level
-from .gyro_fit import GyroFit, GyroMap, present_map
+from .gyro_fit import present_map
 from .view import View, known, length
 
-_APART, _FAR_APART, _LONG_SECONDS = math.radians(6), math.radians(25), 8
+_OF_THE_UPS = faults.ORIENTATION_EXCLUDED | faults.FORCE_EXCLUDED
+_OF_THE_QUATERNION = _OF_THE_UPS | faults.TURNS_DIFFER | faults.HEADING_EXCLUDED
+_AS_CONVERTED = {name: getattr(Settings, name) for name in QUATERNION_SETTINGS}
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
 _MORE_LEAK, _LEAK_NOISE = 1.02, 0.001
 _WIDEST_GYRO_RANGE = math.radians(4000)
+_WIDE_TURN = 0.5  # rad
 _CHANGE = 2.5
 """An explanation must fit this many times better for each change that it takes."""
 _CLEAR_LEAD = 2.0
@@ -33,6 +38,7 @@ class Suspect(Enum):
     QUATERNION = auto()
     ACCELEROMETER = auto()
     QUATERNION_OR_ACCELEROMETER = auto()
+    GYRO_OR_QUATERNION = auto()
 
 
 class Explanation(NamedTuple):
@@ -72,39 +78,47 @@ def _readings(view: View) -> Iterator[tuple[Cure, bool, np.ndarray]]:
             yield from ((cure, True, each) for each in _counted_back(quat))
 
 
-def _is_off(view: View, quat: np.ndarray, found: Level) -> bool:
-    """A vehicle's acceleration, or the IMU's own filter, may put them some way apart for a while.
-    So a small angle counts only if it lasts, and stays the same in the world or in the body."""
-    if not _APART < found.excess <= _FAR_APART:
-        return bool(found.excess > _APART)
-    spread = min(comparisons.world_spread(found), comparisons.body_spread(view, quat))
-    return found.seconds > _LONG_SECONDS and spread < found.angle / 3
+def _ends_the_dispute(view: View, quat: np.ndarray, gyro: Cure, turn: np.ndarray) -> bool:
+    """By a replay with this quaternion, this cure of the gyro, and the force turned so."""
+    windows = view.windows._replace(orientation=quat, acceleration=turn @ view.windows.acceleration)
+    judged = replay.replayed(windows, replace(view.settings, **gyro, **_AS_CONVERTED))
+    return np.count_nonzero(judged & _OF_THE_UPS) <= view.verdicts(_OF_THE_UPS) / 4
 
 
 def _fits(
     view: View, quat: np.ndarray, is_plain: bool, plain: Level
 ) -> Iterator[tuple[float, Explanation]]:
-    """How well this reading of the quaternion fits, and what else it takes.
-
-    It must fit the accelerometer much as well as the `plain` reading, or far better if that is off.
-    """
+    """How well this reading of the quaternion fits, and what else it takes."""
     fit = comparisons.gyro_against_quaternion(view, quat)
     gyro_map = fit.best(view.settings)
     if fit.disagrees(gyro_map):
         return
-    most = max(plain.excess / 2, _APART) if _is_off(view, view.quat, plain) else math.inf
-    options = [(view.force, gyro_map.changes, Explanation(gyro_map.cure))]
+    options = []
+    if not gyro_map.cure or _may_change_the_gyro(view):
+        options.append((np.eye(3), gyro_map.changes, Explanation(gyro_map.cure)))
     # If the accelerometer needs the gyro's map too, those two agree, and the quaternion is off.
     turn = np.sign(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix))
     if is_plain and np.linalg.det(turn) > 0 and (turn != np.eye(3)).any():
-        options.append((turn @ view.force, gyro_map.changes - 0.5, Explanation(other_axes=True)))
-    for force, changes, explanation in options:
-        found = comparisons.level(view, quat, force)
-        is_worse = found.excess > most or found.leak > _MORE_LEAK * plain.leak + _LEAK_NOISE
-        if not (is_worse or _is_off(view, quat, found)):
+        options.append((turn, gyro_map.changes - 0.5, Explanation(other_axes=True)))
+    for turn, changes, explanation in options:
+        found = comparisons.level(view, quat, turn @ view.force)
+        if found.leak > _MORE_LEAK * plain.leak + _LEAK_NOISE:
+            continue
+        if _ends_the_dispute(view, quat, gyro_map.cure, -turn if found.flipped else turn):
             angle = np.nan_to_num(found.angle) + _LEVEL_NOISE
             cost = (fit.unexplained + _TURN_NOISE) * angle**2 * _CHANGE ** (changes + found.flipped)
             yield cost, explanation._replace(flipped=found.flipped)
+
+
+def _may_change_the_gyro(view: View) -> bool:
+    """One fault is likelier than two. Beside an excluded quaternion, the force must blame it."""
+    excluded = view.verdicts(faults.ORIENTATION_EXCLUDED)
+    undecided = view.verdicts(faults.UNDECIDED | faults.HEADING_UNDECIDED)
+    return excluded <= undecided or _force_blames_the_gyro(view)
+
+
+def _force_blames_the_gyro(view: View) -> bool:
+    return view.troubles_filter or view.filter_is_mostly_unsure
 
 
 def _explanations(view: View, plain: Level) -> tuple[Explanation, ...]:
@@ -133,68 +147,53 @@ def _possible_unit(view: View) -> Cure:
     return {**unit, "gyro_scale": milli} if min(map(abs, milli)) > 1e-6 else NO_CURE
 
 
-def _is_confirmed(view: View, fit: GyroFit, gyro_map: GyroMap) -> bool:
-    """The accelerometer also feels a swing, a spin or a shove, so its fit alone proves nothing."""
-    # Degrees that are read as radians can spin the filter's world so fast that any force averages
-    # out, so the filter cannot cross-check those. And no body tilts 57 times more than it seems.
-    if gyro_map.cure.get("gyro_unit") == "deg/s" and fit.explains(gyro_map):
-        return True
-    # Nor can it see a gyro that reads too little, since it takes the rest of the tilt for sway.
-    gain = np.diagonal(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix)).min()
-    if gain > 1 and comparisons.keeps_its_size(view, 1 - 1 / gain):
-        return True
-    return view.troubles_filter or view.filter_is_mostly_unsure
-
-
 def _without_quaternion(view: View) -> Diagnosis:
+    """The accelerometer also feels a swing, a spin or a shove, so its fit alone proves nothing."""
     if unit := _possible_unit(view):  # The filter takes no reading that is out of range.
         view = View(view.windows, replace(view.settings, **unit))
+    if not _force_blames_the_gyro(view):
+        return Diagnosis((Explanation(unit),) if unit else ())
     fit = comparisons.gyro_against_accelerometer(view)
     gyro_map = fit.best(view.settings)
-    if gyro_map.cure and _is_confirmed(view, fit, gyro_map):
+    if unit or gyro_map.cure:
         return Diagnosis((Explanation({**unit, **gyro_map.cure}),))
-    if unit:
-        return Diagnosis(suspect=Suspect.GYRO) if gyro_map.cure else Diagnosis((Explanation(unit),))
     is_off = gyro_map.changes or fit.disagrees(gyro_map)
     return Diagnosis(suspect=Suspect.GYRO if is_off and view.troubles_filter else None)
 
 
-def _off_level(view: View, quat: np.ndarray, found: Level) -> Suspect:
-    """The gyro agrees with a quaternion whose world is tilted too, so it cannot decide."""
-    if view.troubles_filter:
-        return Suspect.ACCELEROMETER
-    in_body, in_world = comparisons.body_spread(view, quat), comparisons.world_spread(found)
-    if in_body > found.angle / 2 or in_body > 2 * in_world + 0.01:
-        return Suspect.QUATERNION
-    if in_world > 2 * in_body + 0.01:
-        return Suspect.ACCELEROMETER
-    return Suspect.QUATERNION_OR_ACCELEROMETER
+def _has_turned(quat: np.ndarray) -> bool:
+    quat = quat[:, np.isfinite(quat[0])]
+    return bool((abs(quat[:, :1].T @ quat) < math.cos(_WIDE_TURN / 2)).any())
 
 
-def _is_in_world_axes(view: View) -> bool:
-    """The filter may stay right with such a gyro, since in an upright body its z is right."""
-    fit, present = comparisons.gyro_against_world(view), present_map(view.settings)
-    return fit.explains(present) and not fit.disagrees(present)
+def _suspect(view: View) -> Suspect | None:
+    """The source that the judge excludes for longest."""
+    turns_differ = view.verdicts(faults.TURNS_DIFFER)
+    counts = {
+        Suspect.ACCELEROMETER: view.verdicts(faults.FORCE_EXCLUDED),
+        Suspect.QUATERNION: view.verdicts(faults.ORIENTATION_EXCLUDED),
+        Suspect.GYRO: min(view.verdicts(faults.GYRO_EXCLUDED), turns_differ),
+    }
+    suspect = max(counts, key=counts.__getitem__)
+    if not counts[suspect]:
+        return Suspect.GYRO_OR_QUATERNION if turns_differ else None
+    if suspect == Suspect.QUATERNION and not (turns_differ or _has_turned(view.quat)):
+        return Suspect.QUATERNION_OR_ACCELEROMETER
+    return suspect
 
 
 def diagnose(view: View) -> Diagnosis:
-    quat = view.quat
-    found, fit = comparisons.level(view, quat), comparisons.gyro_against_quaternion(view, quat)
-    gyro_map = fit.best(view.settings)
-    turns_alike = not fit.disagrees(gyro_map)
-    is_off = _is_off(view, quat, found)
-    if turns_alike and not (gyro_map.cure or is_off or found.flipped):
-        return Diagnosis() if fit.is_known else _without_quaternion(view)
-    apart = math.pi - found.angle if found.flipped else found.angle if is_off else 0.0
-    if explanations := _explanations(view, found):
-        return Diagnosis(() if explanations[0] == Explanation() else explanations, None, apart)
-    if is_off and turns_alike and not gyro_map.cure:
-        return Diagnosis((), _off_level(view, quat, found), apart)
-    alone = _without_quaternion(view)
-    # A tilted world does not change the turns, so such a quaternion still gives the gyro's scale.
-    only_scale = "gyro_axes" not in gyro_map.cure and min(gyro_map.cure.get("gyro_scale", [1])) > 0
-    if is_off and turns_alike and only_scale:
-        alone = Diagnosis((Explanation(gyro_map.cure),))
-    if alone == Diagnosis() and not is_off and (view.troubles_filter or _is_in_world_axes(view)):
-        return Diagnosis(suspect=Suspect.GYRO)
-    return Diagnosis(alone.explanations, alone.suspect or Suspect.QUATERNION, apart)
+    if not view.verdicts(_OF_THE_QUATERNION):
+        has_witness = comparisons.gyro_against_quaternion(view, view.quat).is_known
+        return Diagnosis() if has_witness and not _possible_unit(view) else _without_quaternion(view)
+    found, apart = comparisons.level(view, view.quat), 0.0
+    if view.verdicts(_OF_THE_UPS):
+        apart = math.pi - found.angle if found.flipped else found.angle
+    explanations = _explanations(view, found)
+    if explanations and explanations[0] != Explanation():
+        return Diagnosis(explanations, None, apart)
+    suspect = _suspect(view)
+    if suspect == Suspect.QUATERNION:  # The gyro may have a fault of its own.
+        alone = _without_quaternion(view)
+        return Diagnosis(alone.explanations, suspect, apart)
+    return Diagnosis((), suspect, apart)

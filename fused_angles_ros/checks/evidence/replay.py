@@ -61,4 +61,4 @@ def troubled_windows(windows: Windows, bits: np.ndarray) -> int:
     last_settled = np.maximum.accumulate(np.where(lasting(~unsure, _SETTLED_WINDOWS), index, 0))
     last_start = np.maximum.accumulate(np.where(age > 0, 0, index))
     unsure &= (last_settled > last_start) | (age > _SLOWEST_SETTLING_SECONDS)
-    return int(np.count_nonzero(unsure | (bits & faults.FILTER_CONTRADICTED > 0)))
+    return int(np.count_nonzero(unsure | (bits & faults.GYRO_EXCLUDED > 0)))

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...attitude.estimator import converted
 from ...attitude.sample_path import faults
 from ...attitude.sample_path.filter.tilt_filter import SURE_TILT_STD
-from ...attitude.settings import Settings
+from ...attitude.sample_path.sensor import MIN_G
+from ...attitude.settings import QUATERNION_SETTINGS, Settings
 from ...rotations.backends import Components
 from . import replay
 from .windows import Windows, lasting
@@ -18,7 +19,11 @@ STRIDE = 2
 """A moving mean begins at every second window."""
 _STEADY_SCATTER, _STEADY_CHANGE, _STEADY_WINDOWS = 0.03, 0.015, 5
 _TROUBLED_WINDOWS = 20
-_of_the_gyro = attrgetter("gyro_unit", "gyro_scale", "gyro_axes", "gyro_bias", "ignore_covariance")
+_LASTING_WINDOWS = 30
+_of_the_reading = attrgetter(
+    *("gyro_unit", "gyro_scale", "gyro_axes", "gyro_bias"),
+    *("invert_acceleration", "ignore_covariance", *QUATERNION_SETTINGS),
+)
 
 
 def length(vectors: np.ndarray) -> np.ndarray:
@@ -72,7 +77,7 @@ class View:
         quat = usable(samples.orientation, self.has_orientation, faults.ORIENTATION_OUTLIER)
         # A quaternion that proves frozen has been so since it last changed.
         run = np.cumsum((windows.orientation != before(windows.orientation)).any(axis=0))
-        stuck = self._filter_faults & faults.ORIENTATION_STUCK > 0
+        stuck = self.judged & faults.ORIENTATION_STUCK > 0
         self.frozen = np.isin(run, run[stuck])
         self.frozen &= ~np.isin(run, run[windows.faults & faults.GYRO_STUCK > 0])
         self.quat = np.where(self.frozen, np.nan, quat)
@@ -92,27 +97,35 @@ class View:
         return self.windows._replace(seconds=np.where(is_fast, np.nan, seconds))
 
     @property
-    def reads_gyro_as_recorded(self) -> bool:
-        return _of_the_gyro(self.settings) == _of_the_gyro(self.windows.settings)
+    def reads_as_recorded(self) -> bool:
+        """The judge needs no `gravity`, as long as the force is in the range of a sensor."""
+        recorded = self.windows.settings
+        is_in_range = MIN_G < self.settings.gravity / recorded.gravity < 1 / MIN_G
+        return is_in_range and _of_the_reading(self.settings) == _of_the_reading(recorded)
 
     @property
     def valid_share(self) -> float:
         return replay.valid_share(self._followed, self._replayed)
 
     @property
-    def _filter_faults(self) -> np.ndarray:
+    def judged(self) -> np.ndarray:
         """Those at the full rate are the better evidence, if they hold for these settings."""
-        return self.windows.faults if self.reads_gyro_as_recorded else self._replayed
+        return self.windows.faults if self.reads_as_recorded else self._replayed
+
+    def verdicts(self, bits: int) -> int:
+        """In how many windows the judge sets any of these bits, or 0 if that soon passes."""
+        count = int(np.count_nonzero(self.judged & bits))
+        return count if count > min(_LASTING_WINDOWS, len(self.judged) / 2) else 0
 
     @property
     def troubles_filter(self) -> bool:
         """Whether the filter confirms that gyro and accelerometer are at odds."""
-        windows = self.windows if self.reads_gyro_as_recorded else self._followed
-        return replay.troubled_windows(windows, self._filter_faults) >= _TROUBLED_WINDOWS
+        windows = self.windows if self.reads_as_recorded else self._followed
+        return replay.troubled_windows(windows, self.judged) >= _TROUBLED_WINDOWS
 
     @property
     def filter_is_mostly_unsure(self) -> bool:
-        return bool(np.mean(self._filter_faults & faults.FILTER_UNSURE > 0) > 0.5)
+        return bool(np.mean(self.judged & faults.FILTER_UNSURE > 0) > 0.5)
 
     @cached_property
     def steady(self) -> np.ndarray:

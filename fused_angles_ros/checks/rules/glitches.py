@@ -50,7 +50,7 @@ class Glitches(Check):
         if not case.is_judged:
             return
         # With a wrong gyro, the guards expect the wrong things of the quaternion.
-        judges_quaternion = case.uses_quaternion and case.view.reads_gyro_as_recorded
+        judges_quaternion = case.uses_quaternion and case.view.reads_as_recorded
         stuck = {
             "gyro": evidence.gyro_stuck,
             "accelerometer": evidence.accelerometer_stuck,

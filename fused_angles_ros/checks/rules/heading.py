@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...attitude.sample_path import faults
-from ...attitude.sample_path.guards.departure import MOST_HEADING_APART
+from ...attitude.sample_path.judge.turns import MAX_HEADING_APART
 from ...rotations import formulas
 from ..check import Batch, Case, Check
 from ..evidence.comparisons import delta_angles
@@ -17,11 +17,13 @@ from .validity import MANY
 
 _STRETCH_SECONDS = 3, 10
 _GAIN_ERROR = 0.1
-_OF_THE_TILT = faults.ORIENTATION_CONTRADICTED | faults.FILTER_CONTRADICTED
+_OF_THE_TILT = faults.ORIENTATION_EXCLUDED | faults.GYRO_EXCLUDED
+_OF_A_JUMP = faults.ORIENTATION_JUMPED | faults.ORIENTATION_OUTLIER
 
 
 class Steps(NamedTuple):
     steps: int
+    resets: int
 
 
 def _wander(view: View, size: int) -> float:
@@ -35,6 +37,7 @@ def _wander(view: View, size: int) -> float:
         ((up + before(up)) * each).sum(axis=0) / 2 for each in (by_gyro, delta_angles(view.quat))
     )
     turned[view.windows.faults & _OF_THE_TILT > 0] = np.nan
+    turned[view.windows.faults & _OF_A_JUMP > 0] = np.nan
     if len(turned) < 2 * size:
         return 0.0
     change = np.repeat([1.0, -1.0], size)
@@ -45,7 +48,8 @@ def _wander(view: View, size: int) -> float:
 
 class Heading(Check):
     def observe(self, batch: Batch) -> Steps:
-        return Steps(int(np.count_nonzero(batch.faults & faults.HEADING_STEPPED)))
+        kinds = faults.HEADING_STEPPED, faults.POSE_RESET
+        return Steps(*(int(np.count_nonzero(batch.faults & kind)) for kind in kinds))
 
     def judge(self, case: Case, evidence: Steps) -> Iterator[Finding]:
         explanations, suspect, _ = case.diagnosis
@@ -53,9 +57,10 @@ class Heading(Check):
             return
         if np.mean(case.windows.faults & _OF_THE_TILT > 0) > MANY:
             return
-        steps = evidence.steps if evidence and case.is_as_recorded else 0
+        # In a simulator that resets the pose, a step is a reset that happened to keep the tilt.
+        steps = evidence.steps if evidence and case.is_as_recorded and not evidence.resets else 0
         wander = max(_wander(case.view, round(each / WINDOW_SECONDS)) for each in _STRETCH_SECONDS)
-        if steps or wander > MOST_HEADING_APART / 2:
+        if steps or wander > MAX_HEADING_APART / 2:
             yield Finding(
                 "heading_disagrees",
                 "The quaternion's tilt is right, but its heading "

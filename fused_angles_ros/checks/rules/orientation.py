@@ -109,3 +109,9 @@ class Orientation(Check):
                 "accelerometer has other axes. Turn the robot half way round to tell which."
             )
             yield Finding("", text)
+        elif suspect == Suspect.GYRO_OR_QUATERNION:
+            text = (
+                ", and the accelerometer has not shown which of the two is wrong. Slow, wide "
+                "leans about each axis show it."
+            )
+            yield Finding("", text)

@@ -11,9 +11,9 @@ from ..evidence.replay import troubled_windows
 from ..finding import Finding
 
 MANY, _LEAST_WINDOWS = 0.2, 50
-_OF_THE_QUATERNION = faults.ORIENTATION_CONTRADICTED | faults.HEADING_CONTRADICTED
+_OF_THE_QUATERNION = faults.ORIENTATION_EXCLUDED | faults.HEADING_EXCLUDED
 _OF_THE_BODY = ("not_quasi_static", "upside_down")
-_OF_THE_FILTER = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
+_OF_THE_FILTER = faults.GYRO_EXCLUDED | faults.FORCE_EXCLUDED | faults.FILTER_UNSURE
 
 
 class Invalid(NamedTuple):
@@ -41,8 +41,7 @@ class Validity(Check):
         if is_explained or not case.is_as_recorded:
             return
         many = MANY * evidence.samples
-        is_filtered = case.settings.tilt_source in ("filtered", "smoothed")
-        by_filter = evidence.tilt_by_filter * is_filtered
+        by_filter = evidence.tilt_by_filter * case.settings.filters_tilt
         if case.uses_quaternion and evidence.quaternion > many:
             count, cure = evidence.quaternion, case.without_quaternion()
             cause = "the gyro and the accelerometer agree with each other, and not with it"

@@ -164,9 +164,14 @@ class TiltFilter:
     def step_seconds(self) -> float:
         return self._clock.step + self._clock.lost
 
-    def weight(self) -> float:
-        """What the accelerometer reads at rest, in units of `gravity`."""
-        return self._unseen_turn.weight / GRAVITY
+    def force_jumps(self) -> bool:
+        return self._force.jump > 0
+
+    def restart_tilt(self, orientation: Quaternion) -> None:
+        """The body has been put into this pose, which the gyro did not see."""
+        self.end_block()
+        self._start_anew(world_z(orientation))
+        self.heading.add_variance(UNKNOWN_VARIANCE)
 
     def end_block(self) -> None:
         """Correct the attitude by the samples since the last correction."""
@@ -208,9 +213,7 @@ class TiltFilter:
             block.velocity_variance = square(self._tuning.velocity_prior)
             block.force_jump = 2 * GRAVITY  # So that a wrong turn is found as an unseen one.
         else:
-            yaw = from_rotation_vector((0.0, 0.0, fused_yaw(block.attitude)))
-            block.begin(multiply(yaw, from_rotation_vector(levelling(force))))
-            self._is_started = False
+            self._start_anew(force)
             if self._stamp_ns != NEVER_NS:
                 self.restarts += 1
                 self.heading.add_variance(min(square(UNSEEN_TURN_RATE * seconds), UNKNOWN_VARIANCE))
@@ -218,6 +221,11 @@ class TiltFilter:
         self._clock.restart()
         self._gyro.restart(body.gyro)
         self._force.restart(force)
+
+    def _start_anew(self, up: Vector) -> None:
+        yaw = from_rotation_vector((0.0, 0.0, fused_yaw(self._block.attitude)))
+        self._block.begin(multiply(yaw, from_rotation_vector(levelling(up))))
+        self._is_started = False
 
     def _fill_hole(self, seconds: float) -> None:
         block, bridge, period = self._block, self.bridge, self._clock.period

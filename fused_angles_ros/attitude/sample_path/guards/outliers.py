@@ -15,6 +15,8 @@ class Outliers:
         """How far the latest reading is from the good one before it."""
         self.came_back = False
         """Whether it is the first good one after some that were refused."""
+        self.has_jumped = False
+        """Whether it is good although it is out of reach."""
         self._refused: Quaternion = NO_ROTATION
         self._has_refused = False
         self._confirmations = 0
@@ -34,5 +36,8 @@ class Outliers:
             if self._confirmations < STEPS_TO_CONFIRM:
                 self._refused, self._has_refused = reading, True
                 return True
-        self.good, self._has_refused = reading, False
+        self.accept(reading, not is_near and self._has_refused)
         return False
+
+    def accept(self, reading: Quaternion, has_jumped: bool) -> None:
+        self.good, self._has_refused, self.has_jumped = reading, False, has_jumped

@@ -11,11 +11,12 @@ from ..faults import (
     GYRO_SATURATED,
     GYRO_STUCK,
     ORIENTATION_CAME_BACK,
+    ORIENTATION_JUMPED,
     ORIENTATION_OUTLIER,
     ORIENTATION_STUCK,
 )
-from ..geometry import PI, ZERO, are_equal, inner, norm
-from ..sensor import Sensor
+from ..geometry import PI, ZERO, Quaternion, angle_between, are_equal, inner, norm, world_z
+from ..sensor import Readings, Sensor
 from .outliers import Outliers
 from .saturation import Saturation
 from .stuck import FrozenQuaternion, Repeats
@@ -47,6 +48,14 @@ def _gyro_limits(settings: Settings) -> Saturation:
 def _accelerometer_limits(settings: Settings) -> Saturation:
     narrowest: float = NARROWEST_ACCELEROMETER_RANGE * settings.gravity
     return Saturation(settings.accelerometer_range, narrowest)
+
+
+def _force_jumps_alike(body: Readings, before: Quaternion) -> bool:
+    """So exactly as only a simulator's or a test publisher's does."""
+    if not body.has_acceleration:
+        return False
+    off = angle_between(body.acceleration, world_z(body.orientation))
+    return 100 * off + ORIENTATION_STEP / 2 < angle_between(body.acceleration, world_z(before))
 
 
 class Guards:
@@ -122,9 +131,13 @@ class Guards:
             x, y, z, w = -x, -y, -z, -w
         # Two quaternions lie half as far apart as their rotations.
         if outliers.is_outlier((x, y, z, w), angle / 2, step_ns != 0):
-            return ORIENTATION_OUTLIER
+            if not _force_jumps_alike(sensor.body, outliers.good):
+                return ORIENTATION_OUTLIER
+            outliers.accept((x, y, z, w), True)
         is_sound = sensor.body.has_sound_gyro(faults)
         quat, dt = sensor.body.orientation, min(seconds, self._max_gap) * is_sound
         if self._frozen_quaternion.is_frozen(quat, sensor.body.gyro, dt):
             return ORIENTATION_STUCK
+        if outliers.has_jumped:
+            return ORIENTATION_JUMPED
         return ORIENTATION_CAME_BACK if outliers.came_back else 0

@@ -1,6 +1,6 @@
 """How well an attitude fits the force, which is vertical on average in the right one's world."""
 
-from math import atan2
+from math import atan2, cos
 
 from ..geometry import (
     LEAST_UPWARD_SHARE,
@@ -14,7 +14,9 @@ from ..geometry import (
     scale,
     square,
 )
+from .steady import MISFIT_SECONDS, SIZE_SECONDS
 
+MAX_TILT_APART = 0.14  # rad
 FORCE_SECONDS = 0.5
 RESIDUAL_SECONDS = 2.0
 SCATTER_LEAK = 0.15
@@ -28,6 +30,13 @@ class ForceResidual:
         self.mean_square = 0.0
         """Of the angle by which the low-passed force is off the vertical, in rad²."""
         self.force: Vector = UP
+        self.shortfall = 0.0
+        """The running mean square of the share of the weight that the vertical force lacks.
+
+        A sideways acceleration adds to the force's size, and leaves this at zero. A wrong tilt
+        keeps the size, and so takes from the vertical part.
+        """
+        self._latest: Vector = UP
         self._once_smoothed: Vector = UP
         # Running means
         self._size = 0.0
@@ -36,8 +45,8 @@ class ForceResidual:
         self._bounce = 0.0
 
     def restart(self, weight: float) -> None:
-        self.force = self._once_smoothed = scale(UP, weight)
-        self._size = abs(weight)
+        self.force = self._once_smoothed = self._latest = scale(UP, weight)
+        self._size, self.shortfall = weight, 0.0
 
     def follow_vertical(self, force: Vector, dt: float) -> None:
         """For an attitude that is unsure. It may be off, but its world must not spin."""
@@ -45,7 +54,11 @@ class ForceResidual:
         self.restart(self.force[2] + share * (force[2] - self.force[2]))
         self._size = size + share * (norm(force) - size)
 
-    def update(self, force: Vector, dt: float) -> None:
+    def update(self, force: Vector, weight: float, dt: float) -> None:
+        self._latest = blend(self._latest, force, dt / (dt + SIZE_SECONDS))
+        lack = max(1 - self._latest[2] / weight, 0.0)
+        self.shortfall += dt / (dt + MISFIT_SECONDS) * (square(lack) - self.shortfall)
+
         share = dt / (dt + FORCE_SECONDS)
         self._once_smoothed = blend(self._once_smoothed, force, share)
         self.force = blend(self.force, self._once_smoothed, share)
@@ -55,11 +68,15 @@ class ForceResidual:
         self._bounce += share * (abs(force[2] - self.force[2]) - self._bounce)
 
         across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
-        angle = atan2(across, abs(self.force[2]))
+        angle = atan2(across, self.force[2])
         # In a world that spins, as with a gyro in degrees, the force averages out altogether.
         if norm(self.force) < LEAST_UPWARD_SHARE * min(self._size, 1.0):
             angle = PI / 2
         self.mean_square += dt / (dt + RESIDUAL_SECONDS) * (square(angle) - self.mean_square)
+
+    def is_off(self, angle: float) -> bool:
+        """Whether the latest force is further than this from the vertical."""
+        return self._latest[2] < cos(angle) * norm(self._latest)
 
     def follows_the_force(self) -> bool:
         """An attitude that is made from the accelerometer leaves a body no sway, only bounce."""

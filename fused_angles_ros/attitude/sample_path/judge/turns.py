@@ -1,0 +1,126 @@
+"""The gyro with the quaternion: whether they turn alike. Nothing here comes from the filter."""
+
+from ..faults import ORIENTATION_JUMPED
+from ..filter.model import FASTEST_BIAS
+from ..geometry import (
+    NO_ROTATION,
+    ZERO,
+    Quaternion,
+    Vector,
+    add,
+    add_scaled,
+    dot,
+    from_rotation_vector,
+    horizontal,
+    multiply,
+    norm,
+    rotate,
+    scale,
+    turn_between,
+    world_z,
+)
+from ..guards.readings import ORIENTATION_PERIOD, ORIENTATION_STEP
+from ..sensor import Readings
+from .dispute import Dispute
+from .regression import HEADING_GAIN_ERROR, Regression
+from .steady import SWING_SECONDS
+from .table import AGREE, DEPARTS, MISREAD
+
+DEPARTURE_MEMORY = 20.0  # s
+MAX_HEADING_APART = 0.25  # rad
+INTERVAL_SECONDS = 0.045
+"""The turns are summed over at least this long, and then compared."""
+
+
+class Turns:
+    def __init__(self) -> None:
+        self.tilt = Dispute()
+        self.heading = Dispute()
+        self.has_jumped = False
+        """Whether the latest quaternion has jumped from where the gyro had carried the last."""
+        self._predicted: Quaternion = NO_ROTATION
+        self._is_anchored = False
+        self._regression = Regression()
+
+        # Sums over the present interval, in the body's axes
+        self._seconds = 0.0
+        self._gyro_turn: Vector = ZERO
+        # Turns that fade in SWING_SECONDS
+        self._gyro_swing: Vector = ZERO
+        self._seen_swing: Vector = ZERO
+
+        self._departure: Vector = ZERO
+        """The recent difference of the turns in the world's axes, beyond `_steady_rate`."""
+        self._steady_rate: Vector = ZERO
+        """The mean difference of the two rates, which a bias explains."""
+        self._total_seconds = 0.0
+        self._heading_apart = 0.0
+
+    def interrupt(self) -> None:
+        """The gyro has missed part of the turn."""
+        self._is_anchored = self.has_jumped = False
+
+    def forget_departure(self) -> None:
+        self._departure = ZERO
+
+    def update(self, body: Readings, faults: int, tilts_apart: float, dt: float) -> None:
+        """`tilts_apart` is the angle between the quaternion and the filter, if that is too large."""
+        step = scale(body.gyro, dt)
+        self._predicted = multiply(self._predicted, from_rotation_vector(step))
+        self._gyro_turn, self._seconds = add(self._gyro_turn, step), self._seconds + dt
+        self.has_jumped = False
+        if not body.has_sound_orientation(faults):
+            return
+        if self._is_anchored:
+            may_have_jumped = faults & ORIENTATION_JUMPED != 0
+            if self._seconds < INTERVAL_SECONDS and not may_have_jumped:
+                return
+            difference = turn_between(self._predicted, body.orientation)
+            reach = ORIENTATION_STEP + ORIENTATION_PERIOD * norm(body.gyro)
+            self.has_jumped = may_have_jumped and norm(difference) > reach
+            if self.has_jumped:
+                self._departure = add(self._departure, rotate(body.orientation, difference))
+            elif self._seconds > 0:
+                self._compare(difference, body.orientation, tilts_apart)
+        self._predicted, self._is_anchored = body.orientation, True
+        self._gyro_turn, self._seconds = ZERO, 0.0
+
+    def _compare(self, difference: Vector, orientation: Quaternion, tilts_apart: float) -> None:
+        seconds, up, regression = self._seconds, world_z(orientation), self._regression
+        rate = scale(self._gyro_turn, 1.0 / seconds)
+        regression.update(rate, scale(difference, 1.0 / seconds), up, seconds)
+        self._follow_departure(difference, orientation)
+        self._follow_motion(difference, up)
+
+        # What the quaternion has not moved away from the gyro, the filter has.
+        departs = 0 < tilts_apart < 2 * norm(horizontal(self._departure))
+        self.tilt.update(max(regression.tilt_outcome, DEPARTS if departs else AGREE), seconds)
+        heading = self._heading_outcome(dot(up, difference), abs(dot(up, rate)))
+        if heading != AGREE and abs(dot(up, self._steady_rate)) > FASTEST_BIAS:
+            heading = MISREAD
+        self.heading.update(max(regression.heading_outcome, heading), seconds)
+
+    def _follow_departure(self, difference: Vector, orientation: Quaternion) -> None:
+        seconds = self._seconds
+        self._total_seconds = min(self._total_seconds + seconds, max(DEPARTURE_MEMORY, seconds))
+        unsteady = add_scaled(difference, self._steady_rate, -seconds)
+        self._steady_rate = add_scaled(self._steady_rate, unsteady, 1.0 / self._total_seconds)
+        kept = DEPARTURE_MEMORY / (DEPARTURE_MEMORY + seconds)
+        self._departure = add_scaled(rotate(orientation, unsteady), self._departure, kept)
+
+    def _follow_motion(self, difference: Vector, up: Vector) -> None:
+        kept = SWING_SECONDS / (SWING_SECONDS + self._seconds)
+        gyro = self._gyro_swing = add_scaled(self._gyro_turn, self._gyro_swing, kept)
+        seen = add_scaled(add(self._gyro_turn, difference), self._seen_swing, kept)
+        self._seen_swing = seen
+        yaw, seen_yaw = dot(up, gyro), dot(up, seen)
+        self.heading.follow(scale(up, yaw), scale(up, seen_yaw), self._seconds)
+        self.tilt.follow(add_scaled(gyro, up, -yaw), add_scaled(seen, up, -seen_yaw), self._seconds)
+
+    def _heading_outcome(self, difference: float, yaw_rate: float) -> int:
+        """By a cumulative sum that loses what a gyro's bias and gain can be."""
+        allowed = (FASTEST_BIAS + HEADING_GAIN_ERROR * yaw_rate) * self._seconds
+        total, most = self._heading_apart + difference, MAX_HEADING_APART
+        size, most = max(abs(total) - allowed, 0.0), most + ORIENTATION_PERIOD * yaw_rate
+        self._heading_apart = min(size, most) if total > 0 else -min(size, most)
+        return DEPARTS if size > most else AGREE

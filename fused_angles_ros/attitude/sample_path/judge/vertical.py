@@ -1,0 +1,77 @@
+"""The force with the quaternion: whether the force points up in the quaternion's world."""
+
+from ..geometry import (
+    GRAVITY,
+    UP,
+    ZERO,
+    Vector,
+    add_scaled,
+    horizontal,
+    norm,
+    points_up,
+    scale,
+    square,
+)
+from .dispute import Dispute
+from .force import MAX_TILT_APART, ForceResidual
+from .steady import STEADY_TOLERANCE, SteadyForce
+from .table import AGREE, CONFLICTS, OPPOSITE, TILTED
+
+MAX_SPEED_CHANGE = 30.0  # m/s. No motion explains a force that stays tilted for longer.
+FIRST_SECONDS = 0.3
+
+
+class Vertical:
+    def __init__(self, steady: SteadyForce) -> None:
+        self.dispute = Dispute()
+        self.residual = ForceResidual()
+        self.is_proven = False
+        """Whether the two have agreed since the start or the last gap."""
+        self._steady: SteadyForce = steady
+        self._impulse: Vector = ZERO
+        """The force's integral in the quaternion's world, since they last agreed."""
+        self._seconds = 0.0
+
+    def restart(self) -> None:
+        self.is_proven, self._impulse, self._seconds = False, ZERO, 0.0
+        self.residual.restart(self._steady.weight)
+        self.dispute.skip_hold()
+
+    def add(self, force: Vector, dt: float) -> None:
+        """The force is in the quaternion's world."""
+        seconds = max(dt, 1e-6)
+        self._impulse = add_scaled(self._impulse, force, seconds)
+        self._seconds += seconds
+        self.residual.update(force, self._steady.weight, dt)
+
+    def agree(self, dt: float) -> None:
+        self.dispute.update(AGREE, dt)
+        if self.dispute.outcome <= TILTED:
+            self.is_proven = True
+        self._impulse, self._seconds = ZERO, 0.0
+
+    def disagree(self, dt: float) -> None:
+        outcome = TILTED if self._may_accelerate() else CONFLICTS
+        if points_up(scale(self._impulse, -1.0), UP) and not self.is_proven:
+            outcome = OPPOSITE
+        self.dispute.update(outcome, dt)
+
+    def is_far_off(self, is_urgent: bool) -> bool:
+        """Whether the mean force is not even near the vertical. That needs no other source.
+
+        A single reading of a running body may point anywhere, so it waits unless `is_urgent`.
+        """
+        has_waited = self._seconds > FIRST_SECONDS or is_urgent
+        return has_waited and not self.is_proven and not points_up(self._impulse, UP)
+
+    def steady_force_is_off(self) -> bool:
+        return self._seconds > FIRST_SECONDS and self.residual.is_off(MAX_TILT_APART)
+
+    def _may_accelerate(self) -> bool:
+        residual, impulse = self.residual, self._impulse
+        if norm(horizontal(impulse)) * GRAVITY > MAX_SPEED_CHANGE or residual.follows_the_force():
+            return False
+        if self.is_proven:  # The floor is for a vehicle on hills.
+            return residual.shortfall < 2 * self._steady.size_misfit + square(STEADY_TOLERANCE)
+        lack, excess = abs(impulse[2] - self._seconds), abs(norm(impulse) - self._seconds)
+        return lack < excess and points_up(impulse, UP) and self._steady.is_gravity()
