@@ -14,6 +14,7 @@ from .faults import (
     BECAUSE_GYRO_INVALID,
     BECAUSE_MOUNT_UNKNOWN,
     BECAUSE_UPSIDE_DOWN,
+    FILTER_CONTRADICTED,
     FILTER_DOUBTED,
     FORCE_EXCLUDED,
     GYRO_EXCLUDED,
@@ -51,6 +52,8 @@ FROM_ACCELEROMETER: int = TiltSource.ACCELEROMETER.value
 FROM_ORIENTATION: int = TiltSource.ORIENTATION.value
 FROM_FILTER: int = TiltSource.FILTERED.value
 FROM_SMOOTHER: int = TiltSource.SMOOTHED.value
+
+AGAINST_THE_FILTER: int = GYRO_EXCLUDED | FILTER_CONTRADICTED
 
 STILL_G = 0.04
 STILL_NS = 200_000_000
@@ -141,7 +144,7 @@ class Results:
             and self._has_force
             and self.tilt_std <= self._max_tilt_std
             and not faults & FILTER_DOUBTED
-            and (self._judge.filter_rests or not faults & GYRO_EXCLUDED)
+            and (self._judge.filter_rests or not faults & AGAINST_THE_FILTER)
         )
         if self._is_auto:
             self._choose_source(sensor.turn_rate)
@@ -170,7 +173,7 @@ class Results:
         self.usable.has_acceleration &= not self.faults & FORCE_EXCLUDED
 
     def _choose_source(self, turn_rate: float) -> None:
-        has_filter = self._is_sure and self._judge.has_gyro and not self.faults & GYRO_EXCLUDED
+        has_filter = self._is_sure and self._judge.has_gyro and not self.faults & AGAINST_THE_FILTER
         has_force = self._judge.force_is_up and self.usable.has_acceleration
         self.tilt_source = FROM_ACCELEROMETER if has_force and not has_filter else FROM_FILTER
         if self.tilt_source == FROM_ACCELEROMETER and turn_rate > STILL_TURN_RATE:

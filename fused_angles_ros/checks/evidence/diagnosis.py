@@ -24,7 +24,9 @@ _AS_CONVERTED = {name: getattr(Settings, name) for name in QUATERNION_SETTINGS}
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
 _MORE_LEAK, _LEAK_NOISE = 1.02, 0.001
 _WIDEST_GYRO_RANGE = math.radians(4000)
-_WIDE_TURN = 0.5  # rad
+_WIDE_TURN = 1.5  # rad
+MANY, _LONG_WINDOWS = 0.2, 150
+"""A verdict that lasts for less than both is left to the flags, unless a cure explains it."""
 _CHANGE = 2.5
 """An explanation must fit this many times better for each change that it takes."""
 _CLEAR_LEAD = 2.0
@@ -94,7 +96,7 @@ def _fits(
     if fit.disagrees(gyro_map):
         return
     options = []
-    if not gyro_map.cure or _may_change_the_gyro(view):
+    if not gyro_map.cure or _may_change_the_gyro(view, is_plain):
         options.append((np.eye(3), gyro_map.changes, Explanation(gyro_map.cure)))
     # If the accelerometer needs the gyro's map too, those two agree, and the quaternion is off.
     turn = np.sign(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix))
@@ -110,11 +112,13 @@ def _fits(
             yield cost, explanation._replace(flipped=found.flipped)
 
 
-def _may_change_the_gyro(view: View) -> bool:
+def _may_change_the_gyro(view: View, is_plain: bool) -> bool:
     """One fault is likelier than two. Beside an excluded quaternion, the force must blame it."""
+    if not view.verdicts(faults.TURNS_DIFFER | faults.HEADING_EXCLUDED):
+        return False
     excluded = view.verdicts(faults.ORIENTATION_EXCLUDED)
     undecided = view.verdicts(faults.UNDECIDED | faults.HEADING_UNDECIDED)
-    return excluded <= undecided or _force_blames_the_gyro(view)
+    return (is_plain and excluded <= undecided) or _force_blames_the_gyro(view)
 
 
 def _force_blames_the_gyro(view: View) -> bool:
@@ -175,8 +179,9 @@ def _suspect(view: View) -> Suspect | None:
         Suspect.GYRO: min(view.verdicts(faults.GYRO_EXCLUDED), turns_differ),
     }
     suspect = max(counts, key=counts.__getitem__)
-    if not counts[suspect]:
-        return Suspect.GYRO_OR_QUATERNION if turns_differ else None
+    least = min(MANY * len(view.judged), _LONG_WINDOWS)
+    if counts[suspect] <= least:
+        return Suspect.GYRO_OR_QUATERNION if view.verdicts(faults.UNDECIDED) > least else None
     if suspect == Suspect.QUATERNION and not (turns_differ or _has_turned(view.quat)):
         return Suspect.QUATERNION_OR_ACCELEROMETER
     return suspect
@@ -193,7 +198,8 @@ def diagnose(view: View) -> Diagnosis:
     if explanations and explanations[0] != Explanation():
         return Diagnosis(explanations, None, apart)
     suspect = _suspect(view)
-    if suspect == Suspect.QUATERNION:  # The gyro may have a fault of its own.
+    if suspect == Suspect.QUATERNION and view.verdicts(faults.TURNS_DIFFER):
+        # The gyro may have a fault of its own.
         alone = _without_quaternion(view)
         return Diagnosis(alone.explanations, suspect, apart)
     return Diagnosis((), suspect, apart)

@@ -49,7 +49,8 @@ def _since_start(windows: Windows) -> np.ndarray:
 
 def valid_share(windows: Windows, bits: np.ndarray) -> float:
     """Of the tilts, once the filter has had time to settle. NaN if it hardly ever has."""
-    settled = bits[_since_start(windows) > _SETTLING_SECONDS]
+    either = faults.FORCE_EXCLUDED | faults.ORIENTATION_EXCLUDED  # No replay tells which is wrong.
+    settled = bits[(_since_start(windows) > _SETTLING_SECONDS) & (bits & either != either)]
     is_valid = settled & faults.TILT_INVALID == 0
     return float(np.mean(is_valid)) if len(settled) >= _SETTLED_WINDOWS else np.nan
 
@@ -61,4 +62,4 @@ def troubled_windows(windows: Windows, bits: np.ndarray) -> int:
     last_settled = np.maximum.accumulate(np.where(lasting(~unsure, _SETTLED_WINDOWS), index, 0))
     last_start = np.maximum.accumulate(np.where(age > 0, 0, index))
     unsure &= (last_settled > last_start) | (age > _SLOWEST_SETTLING_SECONDS)
-    return int(np.count_nonzero(unsure | (bits & faults.GYRO_EXCLUDED > 0)))
+    return int(np.count_nonzero(unsure | (bits & faults.FILTER_CONTRADICTED > 0)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...attitude.sample_path.filter.model import FASTEST_BIAS
 from ..check import Case, Check
+from ..evidence.diagnosis import Suspect
 from ..evidence.view import View, length, middle
 from ..finding import Finding, rounded
 
@@ -53,6 +54,8 @@ class GravityAtRest(Check):
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         view = case.view
         if not (case.uses_accelerometer and view.feels_gravity):
+            return
+        if case.diagnosis.suspect == Suspect.ACCELEROMETER:  # No factor makes that force gravity.
             return
         at_rest = reading_at_rest(view)
         off = at_rest / case.settings.gravity - 1

@@ -10,14 +10,14 @@ from ...attitude.sample_path.judge.turns import MAX_HEADING_APART
 from ...rotations import formulas
 from ..check import Batch, Case, Check
 from ..evidence.comparisons import delta_angles
+from ..evidence.diagnosis import MANY
 from ..evidence.view import View, before
 from ..evidence.windows import WINDOW_SECONDS
 from ..finding import Finding
-from .validity import MANY
 
 _STRETCH_SECONDS = 3, 10
 _GAIN_ERROR = 0.1
-_OF_THE_TILT = faults.ORIENTATION_EXCLUDED | faults.GYRO_EXCLUDED
+_OF_THE_TILT = faults.ORIENTATION_EXCLUDED | faults.GYRO_EXCLUDED | faults.FILTER_CONTRADICTED
 _OF_A_JUMP = faults.ORIENTATION_JUMPED | faults.ORIENTATION_OUTLIER
 
 

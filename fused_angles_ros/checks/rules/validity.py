@@ -7,13 +7,14 @@ import numpy as np
 
 from ...attitude.sample_path import faults
 from ..check import Batch, Case, Check
+from ..evidence.diagnosis import MANY
 from ..evidence.replay import troubled_windows
 from ..finding import Finding
 
-MANY, _LEAST_WINDOWS = 0.2, 50
+_LEAST_WINDOWS = 50
 _OF_THE_QUATERNION = faults.ORIENTATION_EXCLUDED | faults.HEADING_EXCLUDED
 _OF_THE_BODY = ("not_quasi_static", "upside_down")
-_OF_THE_FILTER = faults.GYRO_EXCLUDED | faults.FORCE_EXCLUDED | faults.FILTER_UNSURE
+_OF_THE_FILTER = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
 
 
 class Invalid(NamedTuple):

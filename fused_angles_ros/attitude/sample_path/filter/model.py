@@ -2,6 +2,7 @@
 
 from math import cos, exp, sin, sqrt
 
+from ..aids.gate import REFUSED, USED
 from ..geometry import (
     ZERO,
     Quaternion,
@@ -69,11 +70,11 @@ class Model:
         force that is then off the vertical is as likely to be our error as an acceleration."""
         covariance = self.kalman.covariance
         variance = covariance[TILT, TILT] + covariance[TILT + 1, TILT + 1]
-        if self._excess_drift() > 0:
+        if self.excess_drift() > 0:
             variance = max(variance, square(norm(levelling(self.activity.usual_force)) / 2))
         return variance
 
-    def _excess_drift(self) -> float:
+    def excess_drift(self) -> float:
         """e"""
         drift = dot(self._drift, self._drift) / self._tuning.drift_time
         return min(max(drift - self._tuning.drift_allowed, 0.0), MOST_DRIFT)
@@ -89,16 +90,11 @@ class Model:
 
     def start(self, block: Block, weight: float) -> None:
         """Begin after this block, from an attitude in which a force of this size points up."""
-        tuning, covariance = self._tuning, self.kalman.covariance
+        tuning = self._tuning
         is_moving = block.squared_rate > square(FASTEST_BIAS) * block.seconds
         travel = tuning.travel_prior if is_moving else 0.0
         self._forget(TILT, VELOCITY, tuning.tilt_prior)
-        self._forget(VELOCITY, TRAVEL, tuning.velocity_prior)
-        self._forget(TRAVEL, ACCELEROMETER_BIAS, travel)
-        for axis in range(2):  # The travel is part of the velocity.
-            covariance[VELOCITY + axis, VELOCITY + axis] += square(travel)
-            covariance[VELOCITY + axis, TRAVEL + axis] = square(travel)
-            covariance[TRAVEL + axis, VELOCITY + axis] = square(travel)
+        self._forget_velocity(travel)
         self.activity.start((0.0, 0.0, weight), square(travel) / 2)
         self._drift = self._odometry = ZERO
         self._is_aided = False
@@ -111,8 +107,8 @@ class Model:
         correction = self.kalman.correction
         return from_rotation_vector((correction[TILT], correction[TILT + 1], 0.0))
 
-    def predict(self, block: Block, odometry: Vector, is_aided: bool) -> None:
-        """x ← F·x, and P ← F·P·Fᵀ + Q."""
+    def predict(self, block: Block, odometry: Vector, status: int) -> None:
+        """x ← F·x, and P ← F·P·Fᵀ + Q. `status` is that of the odometry's gate."""
         self._fill_transition(block)
         state, transition = self._state, self.kalman.transition
         state[VELOCITY] += block.velocity[0]
@@ -122,8 +118,13 @@ class Model:
         state[TRAVEL], state[TRAVEL + 1] = cosine * x - sine * y, sine * x + cosine * y
         for index in range(ACCELEROMETER_BIAS, GYRO_GAIN):
             state[index] *= transition[index, index]
-        self._follow_odometry(block, odometry, is_aided)
+        is_dropped = self._is_aided and status == REFUSED
+        self._follow_odometry(block, odometry, status == USED)
+        if is_dropped:
+            self._clear_velocity()
         self.kalman.predict()
+        if is_dropped:
+            self._forget_velocity(self._tuning.travel_prior)
         self._add_process_noise(block)
 
     def measure(self, block: Block) -> None:
@@ -152,6 +153,25 @@ class Model:
         for index in range(first, end):
             self._state[index] = self.kalman.correction[index] = 0.0
             self.kalman.forget(index, square(deviation))
+
+    def _forget_velocity(self, travel: float) -> None:
+        """`travel` is the travel's standard deviation."""
+        covariance = self.kalman.covariance
+        self._forget(VELOCITY, TRAVEL, self._tuning.velocity_prior)
+        self._forget(TRAVEL, ACCELEROMETER_BIAS, travel)
+        for axis in range(2):  # The travel is part of the velocity.
+            covariance[VELOCITY + axis, VELOCITY + axis] += square(travel)
+            covariance[VELOCITY + axis, TRAVEL + axis] = square(travel)
+            covariance[TRAVEL + axis, VELOCITY + axis] = square(travel)
+
+    def _clear_velocity(self) -> None:
+        """A speed that came from a wrong odometry would bend the tilt as it fades or turns.
+
+        It leaves through F, so that the smoother does not go back through it either.
+        """
+        for row in range(VELOCITY, ACCELEROMETER_BIAS):
+            for column in range(STATES):
+                self.kalman.transition[row, column] = 0.0
 
     def _fill_transition(self, block: Block) -> None:
         transition = self.kalman.transition
@@ -207,7 +227,7 @@ class Model:
 
     def _add_process_noise(self, block: Block) -> None:
         tuning, covariance, seconds = self._tuning, self.kalman.covariance, block.seconds
-        excess = self._excess_drift()
+        excess = self.excess_drift()
         tilt = square(tuning.tilt_noise) + square(tuning.tilt_noise_per_drift) * excess
         tilt = tilt * seconds + square(tuning.tilt_noise_per_rate) * block.squared_rate
         travel = square(tuning.travel_noise_per_activity) * self.activity.level

@@ -164,6 +164,10 @@ class TiltFilter:
     def step_seconds(self) -> float:
         return self._clock.step + self._clock.lost
 
+    def runs_away(self) -> bool:
+        """Whether the drift test fires."""
+        return self._model.excess_drift() > 0
+
     def force_jumps(self) -> bool:
         return self._force.jump > 0
 
@@ -310,7 +314,7 @@ class TiltFilter:
         else:
             odometry.skip()
             block.velocity_variance += square(GRAVITY * block.seconds)
-        model.predict(block, odometry.velocity, odometry.gate.status == USED)
+        model.predict(block, odometry.velocity, odometry.gate.status)
         if is_seen:
             model.measure(block)
         self._record(True)

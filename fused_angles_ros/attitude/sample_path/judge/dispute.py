@@ -6,7 +6,7 @@ from .table import AGREE
 HOLD_SECONDS = 2.0
 MOTION_MEMORY = 5.0  # s
 WIDE_TURN = 0.2  # rad. A wider one counts for no more, so getting up makes up for a fall.
-MIN_MOTION = 0.001  # rad²·s
+MIN_MOTION = 0.01  # rad²·s
 
 
 def _total(a: Vector) -> float:
@@ -47,6 +47,21 @@ class Dispute:
             lacking = _total(_excess(self._needed, self._passed))
             if self._hold <= 0 and lacking <= _total(self._needed) / 4 + MIN_MOTION:
                 self.outcome, self._needed = AGREE, ZERO
+
+    def needs_motion(self) -> bool:
+        return _total(self._needed) > MIN_MOTION
+
+    def start_over(self) -> None:
+        """The comparison neither fails nor clearly passes."""
+        self._passed = ZERO
+
+    def has_passed(self) -> bool:
+        """Whether it has passed on wide turns, for as long as a verdict holds."""
+        return _total(self._passed) > HOLD_SECONDS * square(WIDE_TURN)
+
+    def forgive_motion(self) -> None:
+        """For a dispute that has convicted no source."""
+        self._needed = ZERO
 
     def skip_hold(self) -> None:
         """After a gap or a reset, only the motion is still owed."""

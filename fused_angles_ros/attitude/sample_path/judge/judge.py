@@ -13,11 +13,12 @@ from ..faults import (
     FILTER_DOUBTED,
     FILTER_UNSURE,
     FORCE_EXCLUDED,
+    GYRO_EXCLUDED,
     HEADING_STEPPED,
     ORIENTATION_EXCLUDED,
+    ORIENTATION_OUTLIER,
     POSE_RESET,
     TILT_JUMPED,
-    TURNS_DIFFER,
 )
 from ..filter.tilt_filter import SURE_TILT_STD, TiltFilter
 from ..geometry import (
@@ -30,6 +31,7 @@ from ..geometry import (
     dot,
     norm,
     rotate,
+    scale,
     square,
     world_z,
 )
@@ -39,13 +41,13 @@ from ..stamps import NEVER_NS, clock_jumped
 from .dispute import HOLD_SECONDS, Dispute
 from .force import MAX_TILT_APART, ForceResidual
 from .jump import Jump
+from .preference import CLEAR_PREFERENCE, Preference
 from .steady import SWING_SECONDS, SteadyForce
-from .table import AGREE, CONFLICTS, CONTRADICTS, MISREAD, TILTED, verdict
+from .table import AGREE, CONFLICTS, CONTRADICTS, DEPARTS, MISREAD, OPPOSITE, REFUTES, TILTED, UNTESTED, Outcomes
 from .turns import Turns
 from .vertical import Vertical
 
 MAX_RESIDUAL = 0.2  # rad
-CLEARLY_WORSE = 0.035  # rad, of a residual
 
 
 class Judge:
@@ -67,15 +69,18 @@ class Judge:
         self._gyro_swing: Vector = ZERO
         self._turns = Turns()
         self._vertical = Vertical(self._steady)
+        self._preference = Preference()
         self._jump = Jump()
         self._has_quaternion = False
         """Not while it has only ever been the identity."""
         self._force_has_jumped = False
         self._doubt_seconds = 0.0
+        self._outcomes = Outcomes()
         self._verdict = 0
 
     def forget_quaternion(self) -> None:
         self._turns, self._vertical, self._jump = Turns(), Vertical(self._steady), Jump()
+        self._preference.restart()
         self._doubt_seconds, self._verdict = 0.0, 0
 
     def check(self, stamp_ns: int, sensor: Sensor, faults: int, is_taken: bool) -> int:
@@ -92,8 +97,8 @@ class Judge:
         elif self.has_gyro and body.has_sound_gyro(faults) and not body.has_acceleration:
             self._compare_turns_alone(stamp_ns, body, faults)
         if self._jump.is_open:
-            events |= TILT_JUMPED | FILTER_DOUBTED
-        if self._doubt_seconds > 0 and not self._verdict & ORIENTATION_EXCLUDED:
+            events |= TILT_JUMPED
+        elif self._doubt_seconds > 0 and not self._verdict & ORIENTATION_EXCLUDED:
             events |= FILTER_DOUBTED
         return self._verdict | events
 
@@ -103,7 +108,7 @@ class Judge:
         dt = 0.0 if follows_gap else max(stamp_ns - self._stamp_ns, 0) / 1e9
         if is_taken:
             dt = tilt_filter.step_seconds()
-        is_first, self._stamp_ns = self._stamp_ns == NEVER_NS, stamp_ns
+        self._stamp_ns = stamp_ns
         has_gyro = self.has_gyro and is_taken
         is_turning = has_gyro and sensor.turn_rate > STILL_TURN_RATE
         if follows_gap:
@@ -116,11 +121,11 @@ class Judge:
         is_sure = is_taken and tilt_std <= SURE_TILT_STD
         events = 0 if is_sure or not is_taken else FILTER_UNSURE
         has_quaternion = body.has_sound_orientation(faults)
+        self._doubt_seconds -= dt
         apart = self._tilts_apart(body, tilt_std) if is_sure and has_quaternion else 0.0
-        self._doubt_seconds = HOLD_SECONDS if apart > 0 else self._doubt_seconds - dt
         if has_gyro:
             self._turns.update(body, faults, 0.0 if self._jump.is_open else apart, dt)
-            events |= self._follow_jump(body, has_quaternion, dt)
+            events |= self._follow_jump(body, faults, dt)
         elif is_taken or tilt_filter.follows_gap:
             self._turns.interrupt()
         if self._jump.is_open or events & POSE_RESET:
@@ -131,10 +136,13 @@ class Judge:
         if has_quaternion:
             self._vertical.add(rotate(body.orientation, force), dt)
         if is_taken:
-            self._compare_gyro_with_force(force, tilt_std, apart, dt)
+            self._compare_gyro_with_force(force, tilt_std, dt)
             self.filter_rests = is_steady and not (is_turning or self._is_off_the_filter(body))
+        if has_quaternion and is_sure:
+            up = rotate(tilt_filter.attitude, world_z(body.orientation))
+            self._preference.update(scale(self._residual.force, 1.0 / steady.weight), up, dt)
         if has_quaternion:
-            is_urgent = has_gyro and (is_steady or not is_first and self._vertical_is_new())
+            is_urgent = has_gyro and (is_steady or self._vertical.has_agreed)
             self._compare_force_with_quaternion(is_sure, apart, is_urgent, dt)
         self._decide()
         self.force_is_up = is_steady and not (has_quaternion and self._accelerates())
@@ -148,14 +156,12 @@ class Judge:
             self._turns.update(body, faults, 0.0, max(step_ns, 0) / 1e9)
             self._decide()
 
-    def _vertical_is_new(self) -> bool:
-        return self._filter.restarts > 0
-
     def _restart(self) -> None:
         self._turns.interrupt()
         self._turns.forget_departure()
         self._vertical.restart()
         self._gyro_force.skip_hold()
+        self._preference.restart()
         self._residual.restart(self._steady.weight)
         self._jump.is_open, self._doubt_seconds = False, 0.0
 
@@ -163,21 +169,23 @@ class Judge:
         """The angle between the quaternion's up and the filter's, or 0 if that is small."""
         up = world_z(body.orientation)
         angle = angle_between(up, world_z(self._filter.attitude))
-        most = max(MAX_TILT_APART, GATE_WIDTH * tilt_std)
-        if self._turns.tilt.outcome >= MISREAD:  # Then either may be wrong by the whole angle.
-            most = MAX_TILT_APART / 2
-        delay = ORIENTATION_PERIOD * min(norm(cross(up, self._filter.rate)), 10.0)
-        return angle if angle > most + delay else 0.0
+        excess = angle - ORIENTATION_PERIOD * norm(cross(up, self._filter.rate))
+        are_apart = excess > max(MAX_TILT_APART, GATE_WIDTH * tilt_std)
+        # The filter's own deviation says nothing if its gyro may be misread.
+        if are_apart or (self._turns.is_misread() and excess > SURE_TILT_STD):
+            self._doubt_seconds = HOLD_SECONDS
+        return angle if are_apart else 0.0
 
     def _is_off_the_filter(self, body: Readings) -> bool:
         up = world_z(self._filter.attitude)
         return angle_between(body.acceleration, up) > MAX_TILT_APART / 2
 
-    def _follow_jump(self, body: Readings, has_quaternion: bool, dt: float) -> int:
+    def _follow_jump(self, body: Readings, faults: int, dt: float) -> int:
+        has_quaternion = body.has_sound_orientation(faults)
         attitude, jump = self._filter.attitude, self._jump
         force_has_jumped = self._force_has_jumped or self._filter.force_jumps()
-        self._force_has_jumped = force_has_jumped and not has_quaternion
-        events = 0
+        self._force_has_jumped = force_has_jumped and faults & ORIENTATION_OUTLIER != 0
+        events = FILTER_DOUBTED if self._force_has_jumped else 0
         if self._turns.has_jumped:
             tilt = angle_between(world_z(body.orientation), world_z(attitude))
             if tilt < MAX_TILT_APART / 2:
@@ -187,46 +195,53 @@ class Judge:
                 jump.open()
         if jump.is_open and has_quaternion:
             jump.add(body.acceleration, body.orientation, attitude, dt)
-            if jump.is_confirmed(self._steady.is_steady):
+            if not jump.closes(self._steady.is_steady):
+                return 0 if jump.favours_filter() else FILTER_DOUBTED
+            if jump.favours_quaternion():
                 self._filter.restart_tilt(body.orientation)
                 self._restart()
                 return POSE_RESET | FILTER_DOUBTED
+            if jump.favours_filter():
+                self._vertical.dispute.update(TILTED, 0.0)
+                self._turns.tilt.update(DEPARTS, 0.0)
         return events
 
-    def _compare_gyro_with_force(
-        self, force: Vector, tilt_std: float, apart: float, dt: float
-    ) -> None:
+    def _compare_gyro_with_force(self, force: Vector, tilt_std: float, dt: float) -> None:
         tilt_filter, residual, steady = self._filter, self._residual, self._steady
         up, world = world_z(tilt_filter.attitude), rotate(tilt_filter.attitude, force)
         tilting = add_scaled(tilt_filter.rate, up, -dot(up, tilt_filter.rate))
         kept = SWING_SECONDS / (SWING_SECONDS + dt)
         self._gyro_swing = add_scaled(add_scaled(ZERO, self._gyro_swing, kept), tilting, dt)
-        swing = steady.swing()
-        self._gyro_force.follow(self._gyro_swing, swing, dt)
+        swing, dispute = steady.swing(), self._gyro_force
+        dispute.follow(self._gyro_swing, swing, dt)
         self._vertical.dispute.follow(self._gyro_swing, swing, dt)
         if not self.has_gyro:
             moves = not steady.is_steady or angle_between(force, up) > MAX_TILT_APART / 2
-            self._gyro_force.update(CONTRADICTS if moves else AGREE, dt)
-        elif tilt_std > SURE_TILT_STD:
+            dispute.update(REFUTES if moves else AGREE, dt)
+            return
+        if tilt_std > SURE_TILT_STD:
             residual.follow_vertical(world, dt)
+            self._preference.forget_difference()
+            outcome, is_clear = CONTRADICTS if tilt_filter.runs_away() else AGREE, False
         else:
             residual.update(world, steady.weight, dt)
-            is_refuted = (
-                steady.is_steady
-                and residual.shortfall > 4 * steady.size_misfit
-                and residual.is_off(max(MAX_TILT_APART, GATE_WIDTH * tilt_std))
-            )
-            is_beaten = (
-                apart > 0
-                and self._turns.tilt.outcome >= MISREAD
-                and self._vertical.dispute.outcome == AGREE
-                and self._quaternion_fits_worse_by() < -square(CLEARLY_WORSE)
-            )
-            contradicts = is_refuted or is_beaten or residual.mean_square > square(MAX_RESIDUAL)
-            self._gyro_force.update(CONTRADICTS if contradicts else AGREE, dt)
+            outcome = self._outcome_of_the_filter(tilt_std)
+            is_off = steady.is_steady and residual.is_off(MAX_TILT_APART / 2)
+            is_clear = not is_off and residual.mean_square < square(MAX_TILT_APART / 2)
+        if outcome == AGREE and dispute.outcome == REFUTES and dispute.needs_motion() and not is_clear:
+            dispute.start_over()
+        else:
+            dispute.update(outcome, dt)
 
-    def _quaternion_fits_worse_by(self) -> float:
-        return self._vertical.residual.mean_square - self._residual.mean_square
+    def _outcome_of_the_filter(self, tilt_std: float) -> int:
+        residual, steady = self._residual, self._steady
+        is_off = steady.is_steady and residual.is_off(max(MAX_TILT_APART, GATE_WIDTH * tilt_std))
+        if is_off and residual.shortfall > 4 * steady.size_misfit:
+            return REFUTES
+        is_judge = self._turns.tilt.outcome >= MISREAD and self._vertical.dispute.outcome < CONFLICTS
+        if is_judge and self._preference.for_filter() < -CLEAR_PREFERENCE:
+            return REFUTES
+        return CONTRADICTS if residual.mean_square > square(MAX_RESIDUAL) else AGREE
 
     def _compare_force_with_quaternion(
         self, is_sure: bool, apart: float, is_urgent: bool, dt: float
@@ -235,9 +250,12 @@ class Judge:
         if vertical.is_far_off(is_urgent):
             vertical.disagree(dt)
         elif is_sure and self.has_gyro and self._gyro_force.outcome == AGREE:
-            if apart == 0:
+            preference, is_misread = self._preference.for_filter(), self._turns.tilt.outcome >= MISREAD
+            if is_misread and preference > CLEAR_PREFERENCE:
+                vertical.dispute.update(TILTED, dt)
+            elif apart == 0:
                 vertical.agree(dt)
-            elif self._quaternion_fits_worse_by() > 0 or vertical.residual.follows_the_force():
+            elif preference > CLEAR_PREFERENCE or vertical.residual.follows_the_force():
                 vertical.disagree(dt)
         elif self._steady.is_steady:
             if vertical.steady_force_is_off():
@@ -250,20 +268,22 @@ class Judge:
     def _accelerates(self) -> bool:
         """Whether a quaternion that is believed shows the force to be off the vertical."""
         is_believed = self._has_quaternion and not self._verdict & ORIENTATION_EXCLUDED
-        is_off = self._vertical.residual.is_off(MAX_TILT_APART)
+        is_off = self._vertical.residual.is_off(SURE_TILT_STD)
         return self.has_gyro and is_believed and self._vertical.is_proven and is_off
 
     def _decide(self) -> None:
-        gyro_force, vertical = self._gyro_force.outcome, self._vertical.dispute.outcome
-        tilt, heading, steady = self._turns.tilt.outcome, self._turns.heading.outcome, self._steady
-        if self._verdict & FORCE_EXCLUDED and vertical == CONFLICTS:
-            gyro_force = CONTRADICTS  # The force is not acquitted by one of its accusers alone.
-        if self.has_gyro and self._has_quaternion:
-            is_gravity = vertical <= TILTED or steady.is_gravity()
-            self._verdict = verdict(gyro_force, tilt, heading, vertical, is_gravity, steady.stands())
-            self._verdict |= TURNS_DIFFER if tilt != AGREE else 0
-            return
+        outcomes, steady = self._outcomes, self._steady
+        outcomes.gyro_force = self._gyro_force.outcome
+        outcomes.force_quaternion = self._vertical.dispute.outcome
         # A source that has never shown anything can be excluded, but excludes no other.
-        stands = steady.stands() or not self._has_quaternion
-        self._verdict = verdict(self._gyro_force.outcome, AGREE, AGREE, AGREE, True, True)
-        self._verdict |= verdict(AGREE, AGREE, AGREE, vertical, True, stands)
+        are_witnesses = self.has_gyro and self._has_quaternion
+        outcomes.gyro_tilt = self._turns.tilt.outcome if are_witnesses else UNTESTED
+        outcomes.gyro_heading = self._turns.heading.outcome
+        if outcomes.force_quaternion >= CONFLICTS:
+            outcomes.is_gravity = self._vertical.is_gravity() or not are_witnesses
+            is_opposite = outcomes.force_quaternion == OPPOSITE and self._has_quaternion
+            is_tested = self._gyro_force.has_passed() or not are_witnesses
+            outcomes.is_plausible = steady.stands() or (is_tested and not is_opposite)
+        self._verdict = outcomes.verdict()
+        if not self._verdict & (GYRO_EXCLUDED | FORCE_EXCLUDED):
+            self._gyro_force.forgive_motion()

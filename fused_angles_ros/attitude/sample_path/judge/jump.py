@@ -25,8 +25,14 @@ class Jump:
             self._by_quaternion = add_scaled(self._by_quaternion, rotate(orientation, force), unit)
             self._by_filter = add_scaled(self._by_filter, rotate(attitude, force), unit)
 
-    def is_confirmed(self, force_is_steady: bool) -> bool:
-        """Closes once it is, or once it is too late. A steady force needs no time."""
-        fits = angle_between(self._by_quaternion, UP) < angle_between(self._by_filter, UP) / 2
-        self.is_open = self._seconds < JUMP_SECONDS and not (fits and force_is_steady)
-        return fits and not self.is_open
+    def favours_quaternion(self) -> bool:
+        return angle_between(self._by_quaternion, UP) < angle_between(self._by_filter, UP) / 2
+
+    def favours_filter(self) -> bool:
+        return angle_between(self._by_filter, UP) < angle_between(self._by_quaternion, UP) / 2
+
+    def closes(self, force_is_steady: bool) -> bool:
+        """A steady force needs no time to confirm the jump."""
+        is_early = force_is_steady and self.favours_quaternion()
+        self.is_open = self._seconds < JUMP_SECONDS and not is_early
+        return not self.is_open

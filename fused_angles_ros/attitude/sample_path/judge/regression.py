@@ -21,6 +21,8 @@ from .table import AGREE, MISREAD, SCALED
 
 RATE_SECONDS = 0.1
 REGRESSION_MEMORY = 5.0  # s
+MIN_SECONDS = 1.5
+"""Over less, nine coefficients explain any smooth difference."""
 MAX_UNEXPLAINED = 0.05
 EXPLAINED_SECONDS = 0.5
 """At its onset any difference is in step with the motion, so the map must hold for this long."""
@@ -67,6 +69,10 @@ class Part:
         self.quaternion += share * (dot(quaternion, quaternion) - self.quaternion)
         self.product += share * (dot(gyro, quaternion) - self.product)
 
+    def is_far_apart(self) -> bool:
+        """Whether they differ by over half of the rate. At rest, their noise does."""
+        return self.gyro + self.quaternion - 2 * self.product > self.gyro / 4
+
     def outcome(self, gain_error: float, allowed: float) -> int:
         """For a difference that a map explains. A still quaternion shows only a change of bias."""
         difference = self.gyro + self.quaternion - 2 * self.product
@@ -96,8 +102,8 @@ class Regression:
         self._of_difference = 0.0
         self._of_delay = 0.0
         """The mean square difference that a late quaternion would have."""
-        self._tilt = Part()
-        self._heading = Part()
+        self.tilt = Part()
+        self.heading = Part()
 
     def update(self, gyro: Vector, difference: Vector, up: Vector, dt: float) -> None:
         """From the gyro's mean rate over `dt`, and what the quaternion's exceeds it by."""
@@ -118,8 +124,8 @@ class Regression:
         self._of_delay += share * (square(delay) - self._of_delay)
         seen = add(gyro, difference)
         yawing, seen_yawing = dot(up, gyro), dot(up, seen)
-        self._heading.update(scale(up, yawing), scale(up, seen_yawing), share)
-        self._tilt.update(add_scaled(gyro, up, -yawing), add_scaled(seen, up, -seen_yawing), share)
+        self.heading.update(scale(up, yawing), scale(up, seen_yawing), share)
+        self.tilt.update(add_scaled(gyro, up, -yawing), add_scaled(seen, up, -seen_yawing), share)
         self._judge(dt)
 
     def _judge(self, dt: float) -> None:
@@ -128,12 +134,12 @@ class Regression:
         explained = of_gyro.inverse_form(of_both.x, ridge) + of_gyro.inverse_form(of_both.y, ridge)
         explained += of_gyro.inverse_form(of_both.z, ridge)
         tilt = heading = AGREE
-        if explained > (1 - MAX_UNEXPLAINED) * self._of_difference:
+        if self._seconds > MIN_SECONDS and explained > (1 - MAX_UNEXPLAINED) * self._of_difference:
             # A gyro that reads too much must not widen what it is allowed.
-            seen = min((self._tilt.quaternion + self._heading.quaternion) / (moving + ridge), 1.0)
+            seen = min((self.tilt.quaternion + self.heading.quaternion) / (moving + ridge), 1.0)
             allowed = square(MIN_RATE) + seen * (self._of_delay + square(MISALIGNMENT) * moving)
-            tilt = self._tilt.outcome(TILT_GAIN_ERROR, allowed)
-            heading = self._heading.outcome(HEADING_GAIN_ERROR, allowed)
+            tilt = self.tilt.outcome(TILT_GAIN_ERROR, allowed)
+            heading = self.heading.outcome(HEADING_GAIN_ERROR, allowed)
         self._explained_seconds = self._explained_seconds + dt if tilt or heading else 0.0
         is_sure = self._explained_seconds > EXPLAINED_SECONDS
         self.tilt_outcome = tilt if is_sure else AGREE

@@ -9,9 +9,8 @@ from ..geometry import GRAVITY, ZERO, Vector, blend, cross, distance, norm, scal
 STEADY_TOLERANCE = 0.025
 STEADY_SECONDS = 0.5
 SIZE_SECONDS = 0.03
-MISFIT_SECONDS = 1.0
+MISFIT_SECONDS = 2.0
 SWING_SECONDS = 2.0
-GRAVITY_TOLERANCE = 0.2
 
 
 def nominal_weight(size: float) -> float:
@@ -26,7 +25,7 @@ class SteadyForce:
         """The force's size at the first rest. If it followed the force, a spin would pass."""
         self.size_misfit = 0.0
         """The running mean square of the size's difference from the weight, as a share of it."""
-        self._has_weight = False
+        self.has_weight = False
         self._size = 0.0
         self._seconds = 0.0
         self._steady_seconds = 0.0
@@ -48,8 +47,8 @@ class SteadyForce:
         self._seconds = self._resting_seconds = self.size_misfit = 0.0
         self._steady_seconds = STEADY_SECONDS
         if not has_gyro:
-            self.weight, self._has_weight = self._size, False
-        elif not self._has_weight:
+            self.weight, self.has_weight = self._size, False
+        elif not self.has_weight:
             self.weight = nominal_weight(self._size)
 
     def update(self, force: Vector, is_turning: bool, has_gyro: bool, dt: float) -> None:
@@ -62,7 +61,7 @@ class SteadyForce:
         if abs(self._mean[2]) > norm(self._mean) / 2:
             self._upright_seconds += max(dt, 1e-6) * (1.0 if self._mean[2] > 0 else -1.0)
         # Without a gyro, there is none that a wrong weight could convict.
-        if not (self._has_weight and has_gyro):
+        if not (self.has_weight and has_gyro):
             self._weigh(is_turning, dt)
 
         off = self._size / self.weight - 1
@@ -78,10 +77,6 @@ class SteadyForce:
         sizes = norm(self._mean) * norm(self._slow)
         return scale(cross(self._mean, self._slow), 1.0 / sizes) if sizes > 0 else ZERO
 
-    def is_gravity(self) -> bool:
-        size = self.weight if self._has_weight else norm(self._slow)
-        return abs(size / nominal_weight(size) - 1) < GRAVITY_TOLERANCE
-
     def stands(self) -> bool:
         return self._upright_seconds > 0
 
@@ -95,5 +90,5 @@ class SteadyForce:
             self._resting_force, self._fast, dt / max(self._resting_seconds, SIZE_SECONDS)
         )
         if self._resting_seconds >= STEADY_SECONDS:
-            self.weight, self._has_weight = norm(self._resting_force), True
+            self.weight, self.has_weight = norm(self._resting_force), True
             self._steady_seconds = max(self._steady_seconds, STEADY_SECONDS)

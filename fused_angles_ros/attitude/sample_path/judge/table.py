@@ -1,19 +1,26 @@
 """From the outcomes of the three comparisons to the sources that are excluded."""
 
 from ..faults import (
+    FILTER_CONTRADICTED,
     FORCE_EXCLUDED,
     GYRO_EXCLUDED,
     HEADING_EXCLUDED,
     HEADING_UNDECIDED,
     ORIENTATION_EXCLUDED,
+    TURNS_DIFFER,
     UNDECIDED,
 )
 
 # The outcomes of each comparison, from the mildest to the gravest.
+UNTESTED = -1
+"""The quaternion is absent, or the gyro is, so the two have not been compared."""
 AGREE = 0
 
 # The gyro with the force
 CONTRADICTS = 1
+"""The mean force is off the filter's vertical, as it also is in a hard manoeuvre."""
+REFUTES = 2
+"""No acceleration explains that."""
 
 # The gyro with the quaternion, once for the tilt and once for the heading
 DEPARTS = 1
@@ -32,45 +39,61 @@ OPPOSITE = 3
 """The force points down, as with a world in NED or a negated accelerometer."""
 
 
-def verdict(
-    gyro_force: int,
-    gyro_tilt: int,
-    gyro_heading: int,
-    force_quaternion: int,
-    is_gravity: bool,
-    stands: bool,
-) -> int:
-    """The bits of faults.py. The first row that fits decides.
+class Outcomes:
+    def __init__(self) -> None:
+        self.gyro_force = AGREE
+        self.gyro_tilt = UNTESTED
+        self.gyro_heading = AGREE
+        self.force_quaternion = AGREE
+        self.is_gravity = True
+        """Whether the force has gravity's size."""
+        self.is_plausible = True
+        """Whether the force has mostly shown the body upright. Unless the ups are opposite, it
+        will also do that it has followed the gyro through wide turns."""
+        self._convicted = 0
 
-    `is_gravity` says whether the force has gravity's size, and `stands` whether it shows the
-    body upright.
-    """
-    blames_gyro = gyro_force != AGREE or gyro_tilt == SCALED
-    conflicts = force_quaternion >= CONFLICTS
-    if gyro_tilt != AGREE:
-        if blames_gyro and conflicts:
-            return GYRO_EXCLUDED | ORIENTATION_EXCLUDED
-        if blames_gyro:
-            return GYRO_EXCLUDED
-        if force_quaternion != AGREE:
+    def verdict(self) -> int:
+        """The bits of faults.py."""
+        self._convict()
+        bits = self._convicted | self._of_the_quaternion()
+        if not bits & (GYRO_EXCLUDED | ORIENTATION_EXCLUDED):
+            bits |= self._of_the_heading()
+        bits |= FILTER_CONTRADICTED if self.gyro_force > AGREE else 0
+        return bits | (TURNS_DIFFER if self.gyro_tilt > AGREE else 0)
+
+    def _convict(self) -> None:
+        """A sensor that disagrees with both other sources, until it agrees with both again."""
+        filter_is_off, conflicts = self.gyro_force > AGREE, self.force_quaternion >= CONFLICTS
+        turns_differ = self.gyro_tilt > AGREE or self.gyro_heading >= MISREAD
+        if filter_is_off and conflicts and self.gyro_tilt == AGREE:
+            self._convicted = FORCE_EXCLUDED
+        elif self._convicted == FORCE_EXCLUDED and self.gyro_tilt == AGREE:
+            self._convicted *= filter_is_off or conflicts
+        elif self.gyro_tilt == SCALED or (self.gyro_force == REFUTES and self.gyro_tilt == UNTESTED):
+            self._convicted = GYRO_EXCLUDED
+        elif filter_is_off and (turns_differ or self._convicted == GYRO_EXCLUDED):
+            self._convicted = GYRO_EXCLUDED
+        elif conflicts or not turns_differ or self._convicted == FORCE_EXCLUDED:
+            self._convicted = 0
+
+    def _of_the_quaternion(self) -> int:
+        ups, turns = self.force_quaternion, self.gyro_tilt
+        is_force_wrong = self._convicted == FORCE_EXCLUDED or not self.is_gravity
+        if ups == CONFLICTS and turns == AGREE and is_force_wrong:
+            return FORCE_EXCLUDED
+        if ups >= CONFLICTS and (turns <= AGREE or self._convicted):  # The gyro cannot tell.
+            is_believed = self.is_gravity and self.is_plausible
+            return ORIENTATION_EXCLUDED | (0 if is_believed else FORCE_EXCLUDED)
+        if ups >= CONFLICTS:
             return ORIENTATION_EXCLUDED
-        return UNDECIDED | _heading_verdict(gyro_heading)
-    if force_quaternion == OPPOSITE:
-        force = 0 if is_gravity and stands else FORCE_EXCLUDED
-        return ORIENTATION_EXCLUDED | force | (GYRO_EXCLUDED if blames_gyro else 0)
-    if conflicts and (blames_gyro or not is_gravity):
-        return FORCE_EXCLUDED | _heading_verdict(gyro_heading)
-    if conflicts:
-        return ORIENTATION_EXCLUDED
-    if blames_gyro:
-        return GYRO_EXCLUDED
-    return _heading_verdict(gyro_heading)
+        if turns > AGREE and not self._convicted:
+            return ORIENTATION_EXCLUDED if ups == TILTED else UNDECIDED
+        return 0
 
-
-def _heading_verdict(gyro_heading: int) -> int:
-    """The force shows no heading, so it cannot decide between the other two."""
-    if gyro_heading == SCALED:
-        return HEADING_EXCLUDED | UNDECIDED
-    if gyro_heading == MISREAD:
-        return HEADING_EXCLUDED | HEADING_UNDECIDED
-    return HEADING_EXCLUDED if gyro_heading == DEPARTS else 0
+    def _of_the_heading(self) -> int:
+        """The force shows no heading, so it cannot decide between the other two."""
+        if self.gyro_heading == SCALED:
+            return HEADING_EXCLUDED | UNDECIDED
+        if self.gyro_heading == MISREAD:
+            return HEADING_EXCLUDED | HEADING_UNDECIDED
+        return HEADING_EXCLUDED if self.gyro_heading == DEPARTS else 0

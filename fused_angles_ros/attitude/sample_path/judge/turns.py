@@ -22,7 +22,7 @@ from ..geometry import (
 from ..guards.readings import ORIENTATION_PERIOD, ORIENTATION_STEP
 from ..sensor import Readings
 from .dispute import Dispute
-from .regression import HEADING_GAIN_ERROR, Regression
+from .regression import HEADING_GAIN_ERROR, Part, Regression
 from .steady import SWING_SECONDS
 from .table import AGREE, DEPARTS, MISREAD
 
@@ -30,6 +30,12 @@ DEPARTURE_MEMORY = 20.0  # s
 MAX_HEADING_APART = 0.25  # rad
 INTERVAL_SECONDS = 0.045
 """The turns are summed over at least this long, and then compared."""
+
+
+def _update(dispute: Dispute, outcome: int, rates: Part, seconds: float) -> None:
+    """A map that no longer explains the difference does not show that the difference is gone."""
+    goes_on = dispute.outcome >= MISREAD and rates.is_far_apart()
+    dispute.update(MISREAD if goes_on and outcome < MISREAD else outcome, seconds)
 
 
 class Turns:
@@ -59,6 +65,9 @@ class Turns:
     def interrupt(self) -> None:
         """The gyro has missed part of the turn."""
         self._is_anchored = self.has_jumped = False
+
+    def is_misread(self) -> bool:
+        return max(self.tilt.outcome, self.heading.outcome) >= MISREAD
 
     def forget_departure(self) -> None:
         self._departure = ZERO
@@ -94,11 +103,12 @@ class Turns:
 
         # What the quaternion has not moved away from the gyro, the filter has.
         departs = 0 < tilts_apart < 2 * norm(horizontal(self._departure))
-        self.tilt.update(max(regression.tilt_outcome, DEPARTS if departs else AGREE), seconds)
+        tilt = max(regression.tilt_outcome, DEPARTS if departs else AGREE)
+        _update(self.tilt, tilt, regression.tilt, seconds)
         heading = self._heading_outcome(dot(up, difference), abs(dot(up, rate)))
         if heading != AGREE and abs(dot(up, self._steady_rate)) > FASTEST_BIAS:
             heading = MISREAD
-        self.heading.update(max(regression.heading_outcome, heading), seconds)
+        _update(self.heading, max(regression.heading_outcome, heading), regression.heading, seconds)
 
     def _follow_departure(self, difference: Vector, orientation: Quaternion) -> None:
         seconds = self._seconds

@@ -14,17 +14,19 @@ from ..geometry import (
 )
 from .dispute import Dispute
 from .force import MAX_TILT_APART, ForceResidual
-from .steady import STEADY_TOLERANCE, SteadyForce
+from .steady import STEADY_TOLERANCE, SteadyForce, nominal_weight
 from .table import AGREE, CONFLICTS, OPPOSITE, TILTED
 
 MAX_SPEED_CHANGE = 30.0  # m/s. No motion explains a force that stays tilted for longer.
 FIRST_SECONDS = 0.3
+GRAVITY_TOLERANCE = 0.2
 
 
 class Vertical:
     def __init__(self, steady: SteadyForce) -> None:
         self.dispute = Dispute()
         self.residual = ForceResidual()
+        self.has_agreed = False
         self.is_proven = False
         """Whether the two have agreed since the start or the last gap."""
         self._steady: SteadyForce = steady
@@ -47,7 +49,7 @@ class Vertical:
     def agree(self, dt: float) -> None:
         self.dispute.update(AGREE, dt)
         if self.dispute.outcome <= TILTED:
-            self.is_proven = True
+            self.is_proven = self.has_agreed = True
         self._impulse, self._seconds = ZERO, 0.0
 
     def disagree(self, dt: float) -> None:
@@ -64,6 +66,13 @@ class Vertical:
         has_waited = self._seconds > FIRST_SECONDS or is_urgent
         return has_waited and not self.is_proven and not points_up(self._impulse, UP)
 
+    def is_gravity(self) -> bool:
+        """Whether the force has gravity's size at rest, or failing a rest on average."""
+        size = self._steady.weight
+        if not self._steady.has_weight and self._seconds > 0:
+            size = norm(self._impulse) / self._seconds
+        return abs(size / nominal_weight(size) - 1) < GRAVITY_TOLERANCE
+
     def steady_force_is_off(self) -> bool:
         return self._seconds > FIRST_SECONDS and self.residual.is_off(MAX_TILT_APART)
 
@@ -74,4 +83,4 @@ class Vertical:
         if self.is_proven:  # The floor is for a vehicle on hills.
             return residual.shortfall < 2 * self._steady.size_misfit + square(STEADY_TOLERANCE)
         lack, excess = abs(impulse[2] - self._seconds), abs(norm(impulse) - self._seconds)
-        return lack < excess and points_up(impulse, UP) and self._steady.is_gravity()
+        return lack < excess and points_up(impulse, UP) and self.is_gravity()
