@@ -33,6 +33,11 @@ def _check_name(kind: str, target: Path) -> None:
         raise OutputError(f"--plot writes {', '.join(_FIGURES)}, so end {target} with one of them.")
 
 
+def is_auto(auto: bool | None, settings: Settings, fixed: Collection[str]) -> bool:
+    """Unless the user says, the settings are chosen if no tilt source is given."""
+    return "tilt_source" not in {*fixed, *settings.changed()} if auto is None else bool(auto)
+
+
 def given(settings: Settings, balance: BalanceSettings, **options: Any) -> dict[str, Any]:
     """What the user asked for, as the JSON holds it."""
     return plain(settings.changed() | balance.changed() | {k: v for k, v in options.items() if v})
@@ -47,7 +52,7 @@ def analyze(
     outputs: Mapping[str, str | Path] | None = None,
     force: bool = False,
     progress: Callable[[float], None] = lambda done: None,
-    auto: bool = False,
+    auto: bool | None = None,
     fixed: Collection[str] = (),
     start: float = -math.inf,
     end: float = math.inf,
@@ -61,12 +66,13 @@ def analyze(
     """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
 
     `auto`, and the units in a table's header, choose among the settings that are at their default
-    and are not named in `fixed`. The arguments after those are as the flags of their names,
-    and `sinks` get the recording beside the outputs.
+    and are not named in `fixed`. It is on unless a `tilt_source` is given. The arguments after
+    those are as the flags of their names, and `sinks` get the recording beside the outputs.
     Raises FusedAnglesError if the input cannot be read, and then writes nothing. If the data holds
     no valid tilt, it raises after it has written the outputs.
     """
     settings, balance = settings or Settings(), balance or BalanceSettings()
+    auto = is_auto(auto, settings, fixed)
     request = Request(auto, fixed, level, Window(start, end), str(truth), align_truth)
     flags = given(settings, balance, auto=auto, level=level, topic=topic, columns=columns)
     targets = {kind: Path(target) for kind, target in (outputs or {}).items()}

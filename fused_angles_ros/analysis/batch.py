@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.finding import as_flags, combined
 from ..errors import FusedAnglesError, require, stop_like_ctrl_c
-from .analyze import analyze, given
+from .analyze import analyze, given, is_auto
 from .measures.gait import in_degrees
 from .outputs.kinds import KINDS
 from .report.index import index_page
@@ -62,7 +62,8 @@ def _finished(job: Job) -> dict[str, Any] | None:
         without: dict[str, Any] = options | {"outputs": {}}
         return analyze(job.bag, job.settings, **without)
     summary, balance = read_summary(outputs["json"]), options["balance"] or BalanceSettings()
-    flags = {name: options.get(name) for name in ("auto", "level", "topic", "columns")}
+    flags = {name: options.get(name) for name in ("level", "topic", "columns")}
+    flags["auto"] = is_auto(options.get("auto"), job.settings, options.get("fixed", ()))
     is_same = summary.get("given") == given(job.settings, balance, **flags)
     return summary if is_same and summary["bag"] == str(job.bag) else None
 

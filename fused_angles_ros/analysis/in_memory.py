@@ -15,7 +15,7 @@ from ..calibration.auto import Chosen
 from ..checks.finding import as_yaml
 from ..errors import FindingWarning
 from ..messages.streams import MAGNETOMETER, ODOMETRY
-from .analyze import given
+from .analyze import given, is_auto
 from .outputs.kinds import Sink
 from .outputs.tables import Tables
 from .parts import Part, Window
@@ -48,7 +48,7 @@ def _result(source: Source, values: dict[str, Any], topic: str = "", columns: An
         raise SettingError("truth must be the name of a topic or of a CSV file")
     settings = Settings(**Settings.pick(values))
     request = Request(
-        bool(values.get("auto", "tilt_source" not in values)),
+        is_auto(values.get("auto"), settings, values),
         values,
         bool(values.get("level")),
         Window(values.get("start", -math.inf), values.get("end", math.inf)),

@@ -114,10 +114,9 @@ def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> di
 def common(arguments: argparse.Namespace) -> dict[str, Any]:
     """The arguments that `analyze`, `batch` and `compare` all take."""
     values = given(arguments, Settings, "fused_angles")
-    is_chosen = arguments.params_file or "tilt_source" in values
     return {
         "settings": Settings(**values),
-        "auto": not is_chosen if arguments.auto is None else arguments.auto,
+        "auto": bool(arguments.auto) if arguments.params_file else arguments.auto,
         "fixed": tuple(values),
         "level": arguments.level,
         "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),

@@ -21,10 +21,11 @@ from .view import View, known, length
 _OF_THE_UPS = faults.ORIENTATION_EXCLUDED | faults.FORCE_EXCLUDED
 _OF_THE_QUATERNION = _OF_THE_UPS | faults.TURNS_DIFFER | faults.HEADING_EXCLUDED
 _AS_CONVERTED = {name: getattr(Settings, name) for name in QUATERNION_SETTINGS}
+_APART = math.radians(6)
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
 _MORE_LEAK, _LEAK_NOISE = 1.02, 0.001
 _WIDEST_GYRO_RANGE = math.radians(4000)
-_WIDE_TURN = 1.5  # rad
+_WIDE_TURN = 1.0  # rad
 MANY, _LONG_WINDOWS = 0.2, 150
 """A verdict that lasts for less than both is left to the flags, unless a cure explains it."""
 _CHANGE = 2.5
@@ -96,7 +97,7 @@ def _fits(
     if fit.disagrees(gyro_map):
         return
     options = []
-    if not gyro_map.cure or _may_change_the_gyro(view, is_plain):
+    if not gyro_map.cure or _may_change_the_gyro(view, gyro_map.cure, is_plain):
         options.append((np.eye(3), gyro_map.changes, Explanation(gyro_map.cure)))
     # If the accelerometer needs the gyro's map too, those two agree, and the quaternion is off.
     turn = np.sign(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix))
@@ -112,10 +113,15 @@ def _fits(
             yield cost, explanation._replace(flipped=found.flipped)
 
 
-def _may_change_the_gyro(view: View, is_plain: bool) -> bool:
+def _may_change_the_gyro(view: View, cure: Cure, is_plain: bool) -> bool:
     """One fault is likelier than two. Beside an excluded quaternion, the force must blame it."""
     if not view.verdicts(faults.TURNS_DIFFER | faults.HEADING_EXCLUDED):
         return False
+    if (
+        "gyro_axes" not in cure
+        and min(np.divide(cure.get("gyro_scale", 1), view.settings.gyro_scale)) > 0
+    ):
+        return True  # No way to misread a quaternion changes the size of its turns.
     excluded = view.verdicts(faults.ORIENTATION_EXCLUDED)
     undecided = view.verdicts(faults.UNDECIDED | faults.HEADING_UNDECIDED)
     return (is_plain and excluded <= undecided) or _force_blames_the_gyro(view)
@@ -190,9 +196,11 @@ def _suspect(view: View) -> Suspect | None:
 def diagnose(view: View) -> Diagnosis:
     if not view.verdicts(_OF_THE_QUATERNION):
         has_witness = comparisons.gyro_against_quaternion(view, view.quat).is_known
-        return Diagnosis() if has_witness and not _possible_unit(view) else _without_quaternion(view)
+        return (
+            Diagnosis() if has_witness and not _possible_unit(view) else _without_quaternion(view)
+        )
     found, apart = comparisons.level(view, view.quat), 0.0
-    if view.verdicts(_OF_THE_UPS):
+    if view.verdicts(_OF_THE_UPS) and (found.flipped or found.angle > _APART):
         apart = math.pi - found.angle if found.flipped else found.angle
     explanations = _explanations(view, found)
     if explanations and explanations[0] != Explanation():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...attitude.sample_path import faults
-from ...attitude.sample_path.judge.turns import MAX_HEADING_APART
+from ...attitude.sample_path.judge.gyro_quaternion import MAX_HEADING_APART
 from ...rotations import formulas
 from ..check import Batch, Case, Check
 from ..evidence.comparisons import delta_angles

@@ -27,9 +27,9 @@ class Dispute:
         self._needed: Vector = ZERO
         self._passed: Vector = ZERO
 
-    def follow(self, turn: Vector, seen: Vector, dt: float) -> None:
-        """Count the gyro's recent turn, as far as another source has `seen` one of that size."""
-        size = min(norm(turn), norm(seen), WIDE_TURN)
+    def follow(self, turn: Vector, seen: float, dt: float) -> None:
+        """Count the gyro's recent turn, as far as another source has `seen` as wide a one."""
+        size = min(norm(turn), seen, WIDE_TURN)
         x, y, z = scale(turn, size / norm(turn)) if size > 0 else ZERO
         motion = square(x), square(y), square(z)
         kept = scale(self._recent, MOTION_MEMORY / (MOTION_MEMORY + dt))

@@ -1,6 +1,20 @@
-"""A jump of the quaternion's tilt, which is a simulator's reset if the force has jumped with it."""
+"""A jump of the quaternion, which is a simulator's reset if the force jumps with it."""
 
-from ..geometry import UP, ZERO, Quaternion, Vector, add_scaled, angle_between, norm, rotate
+from ..faults import FILTER_DOUBTED, HEADING_STEPPED, ORIENTATION_OUTLIER, POSE_RESET
+from ..filter.tilt_filter import TiltFilter
+from ..geometry import (
+    UP,
+    ZERO,
+    Quaternion,
+    Vector,
+    add_scaled,
+    angle_between,
+    norm,
+    rotate,
+    world_z,
+)
+from ..sensor import Readings
+from .residual import MAX_TILT_APART
 
 JUMP_SECONDS = 0.3
 
@@ -8,31 +22,52 @@ JUMP_SECONDS = 0.3
 class Jump:
     """Sums the force's direction since the jump, in the quaternion's world and in the filter's."""
 
-    def __init__(self) -> None:
+    def __init__(self, tilt_filter: TiltFilter) -> None:
         self.is_open = False
+        """While the force has not yet shown whether the tilt has truly jumped."""
+        self._filter: TiltFilter = tilt_filter
+        self._keeps_the_tilt = False
+        self._force_has_jumped = False
+        """While the guards were refusing the quaternion."""
         self._seconds = 0.0
         self._by_quaternion: Vector = ZERO
         self._by_filter: Vector = ZERO
 
-    def open(self) -> None:
-        self.is_open, self._seconds = True, 0.0
+    def begin(self, orientation: Quaternion, is_believed: bool) -> None:
+        tilt = angle_between(world_z(orientation), world_z(self._filter.attitude))
+        self._keeps_the_tilt = tilt < MAX_TILT_APART / 2
+        self.is_open, self._seconds = is_believed and not self._keeps_the_tilt, 0.0
         self._by_quaternion = self._by_filter = ZERO
 
-    def add(self, force: Vector, orientation: Quaternion, attitude: Quaternion, dt: float) -> None:
+    def update(self, body: Readings, faults: int, force_is_steady: bool, dt: float) -> int:
+        """The bits of faults.py. A reset starts the filter's tilt anew."""
+        force_has_jumped = self._force_has_jumped or self._filter.force_jumps()
+        self._force_has_jumped = force_has_jumped and faults & ORIENTATION_OUTLIER != 0
+        if self._keeps_the_tilt:
+            self._keeps_the_tilt = False
+            return POSE_RESET if force_has_jumped else HEADING_STEPPED
+        if not self.is_open:
+            return FILTER_DOUBTED if self._force_has_jumped else 0
+
         self._seconds += dt
-        if norm(force) > 0:
-            unit = 1.0 / norm(force)
-            self._by_quaternion = add_scaled(self._by_quaternion, rotate(orientation, force), unit)
-            self._by_filter = add_scaled(self._by_filter, rotate(attitude, force), unit)
+        if body.has_sound_orientation(faults) and norm(body.acceleration) > 0:
+            self._add(body)
+        is_confirmed = self._fits_better(self._by_quaternion, self._by_filter)
+        self.is_open = self._seconds < JUMP_SECONDS and not (is_confirmed and force_is_steady)
+        if self.is_open:
+            return 0 if self._fits_better(self._by_filter, self._by_quaternion) else FILTER_DOUBTED
+        if not (is_confirmed and body.has_sound_orientation(faults)):
+            return 0
+        self._filter.restart_tilt(body.orientation)
+        return POSE_RESET | FILTER_DOUBTED
 
-    def favours_quaternion(self) -> bool:
-        return angle_between(self._by_quaternion, UP) < angle_between(self._by_filter, UP) / 2
+    def is_refuted(self) -> bool:
+        return not self.is_open and self._fits_better(self._by_filter, self._by_quaternion)
 
-    def favours_filter(self) -> bool:
-        return angle_between(self._by_filter, UP) < angle_between(self._by_quaternion, UP) / 2
+    def _add(self, body: Readings) -> None:
+        force, unit = body.acceleration, 1.0 / norm(body.acceleration)
+        self._by_quaternion = add_scaled(self._by_quaternion, rotate(body.orientation, force), unit)
+        self._by_filter = add_scaled(self._by_filter, rotate(self._filter.attitude, force), unit)
 
-    def closes(self, force_is_steady: bool) -> bool:
-        """A steady force needs no time to confirm the jump."""
-        is_early = force_is_steady and self.favours_quaternion()
-        self.is_open = self._seconds < JUMP_SECONDS and not is_early
-        return not self.is_open
+    def _fits_better(self, force: Vector, other: Vector) -> bool:
+        return angle_between(force, UP) < angle_between(other, UP) / 2

@@ -1,7 +1,7 @@
 """Which of two attitudes the force prefers. In the right one's world, it is vertical on average."""
 
 from ..geometry import UP, ZERO, Vector, blend, dot, horizontal, square, subtract
-from .force import FORCE_SECONDS
+from .residual import FORCE_SECONDS
 
 FIT_MEMORY = 10.0  # s
 MIN_DIFFERENCE = 0.01  # rad
@@ -17,10 +17,11 @@ class Preference:
         self._difference: Vector = ZERO
         self._excess = 0.0
         self._squared = 0.0
+        self._seconds = 0.0
 
     def restart(self) -> None:
         self.forget_difference()
-        self._excess = self._squared = 0.0
+        self._excess = self._squared = self._seconds = 0.0
 
     def forget_difference(self) -> None:
         """Whenever the force's mean starts anew."""
@@ -31,7 +32,8 @@ class Preference:
         share = dt / (dt + FORCE_SECONDS)
         self._once_smoothed = blend(self._once_smoothed, subtract(up, UP), share)
         difference = self._difference = blend(self._difference, self._once_smoothed, share)
-        squared, share = dot(difference, difference), dt / (dt + FIT_MEMORY)
+        self._seconds = min(self._seconds + dt, FIT_MEMORY)
+        squared, share = dot(difference, difference), dt / (FORCE_SECONDS + self._seconds)
         self._excess += share * (squared - 2 * dot(horizontal(force), difference) - self._excess)
         self._squared += share * (squared - self._squared)
 

@@ -73,16 +73,18 @@ class Part:
         """Whether they differ by over half of the rate. At rest, their noise does."""
         return self.gyro + self.quaternion - 2 * self.product > self.gyro / 4
 
-    def outcome(self, gain_error: float, allowed: float) -> int:
-        """For a difference that a map explains. A still quaternion shows only a change of bias."""
+    def outcome(self, gain_error: float, noise: float, delay: float) -> int:
+        """For a difference that a map explains. A still quaternion shows only a change of bias.
+
+        `noise` and `delay` are mean squares that a healthy pair may differ by.
+        """
         difference = self.gyro + self.quaternion - 2 * self.product
-        if min(difference - square(gain_error) * self.gyro, self.quaternion) <= allowed:
-            return AGREE
-        if self.product > 0:
+        excess = min(difference - square(gain_error) * self.gyro, self.quaternion) - noise
+        if excess > 0 and self.product > 0:
             unexplained = self.quaternion - square(self.product) / self.gyro
             if unexplained < MAX_UNEXPLAINED * min(difference, self.quaternion):
                 return SCALED
-        return MISREAD
+        return MISREAD if excess > delay else AGREE
 
 
 class Regression:
@@ -133,13 +135,16 @@ class Regression:
         ridge = 1e-6 * moving + 1e-12
         explained = of_gyro.inverse_form(of_both.x, ridge) + of_gyro.inverse_form(of_both.y, ridge)
         explained += of_gyro.inverse_form(of_both.z, ridge)
+        turning = self.tilt.quaternion + self.heading.quaternion
         tilt = heading = AGREE
         if self._seconds > MIN_SECONDS and explained > (1 - MAX_UNEXPLAINED) * self._of_difference:
             # A gyro that reads too much must not widen what it is allowed.
-            seen = min((self.tilt.quaternion + self.heading.quaternion) / (moving + ridge), 1.0)
-            allowed = square(MIN_RATE) + seen * (self._of_delay + square(MISALIGNMENT) * moving)
-            tilt = self.tilt.outcome(TILT_GAIN_ERROR, allowed)
-            heading = self.heading.outcome(HEADING_GAIN_ERROR, allowed)
+            seen = min(turning / (moving + ridge), 1.0)
+            noise = square(MIN_RATE) + seen * square(MISALIGNMENT) * moving
+            tilt = self.tilt.outcome(TILT_GAIN_ERROR, noise, seen * self._of_delay)
+            heading = self.heading.outcome(HEADING_GAIN_ERROR, noise, seen * self._of_delay)
+        if tilt == MISREAD and not moving / 4 < turning < 4 * moving:
+            tilt = SCALED
         self._explained_seconds = self._explained_seconds + dt if tilt or heading else 0.0
         is_sure = self._explained_seconds > EXPLAINED_SECONDS
         self.tilt_outcome = tilt if is_sure else AGREE

@@ -4,7 +4,8 @@ Forces are in the body's axes, and in units of `gravity`.
 """
 
 from ..aids.rest import REST_FORCE_CHANGE
-from ..geometry import GRAVITY, ZERO, Vector, blend, cross, distance, norm, scale, square
+from ..geometry import GRAVITY, ZERO, Vector, blend, distance, norm, square
+from ..sensor import MIN_G
 
 STEADY_TOLERANCE = 0.025
 STEADY_SECONDS = 0.5
@@ -30,7 +31,7 @@ class SteadyForce:
         self._seconds = 0.0
         self._steady_seconds = 0.0
         self._resting_force: Vector = ZERO
-        self._resting_seconds = 0.0
+        self.resting_seconds = 0.0
         self._fast: Vector = ZERO
         """The force over SIZE_SECONDS."""
         self._mean: Vector = ZERO
@@ -44,10 +45,10 @@ class SteadyForce:
         """At the start or after a gap. The force counts as steady until it shows otherwise."""
         self._size = norm(force)
         self._fast = self._mean = self._slow = self._resting_force = force
-        self._seconds = self._resting_seconds = self.size_misfit = 0.0
+        self._seconds = self.resting_seconds = self.size_misfit = 0.0
         self._steady_seconds = STEADY_SECONDS
         if not has_gyro:
-            self.weight, self.has_weight = self._size, False
+            self.weight, self.has_weight = max(self._size, MIN_G), False
         elif not self.has_weight:
             self.weight = nominal_weight(self._size)
 
@@ -72,10 +73,9 @@ class SteadyForce:
         self._steady_seconds = self._steady_seconds + dt if holds else 0.0
         self.is_steady = self._steady_seconds >= STEADY_SECONDS
 
-    def swing(self) -> Vector:
-        """The rotation vector by which the mean force has lately turned in the body."""
-        sizes = norm(self._mean) * norm(self._slow)
-        return scale(cross(self._mean, self._slow), 1.0 / sizes) if sizes > 0 else ZERO
+    def swing(self) -> float:
+        """Roughly the angle by which the mean force has lately turned in the body."""
+        return distance(self._mean, self._slow) / self.weight
 
     def stands(self) -> bool:
         return self._upright_seconds > 0
@@ -83,12 +83,12 @@ class SteadyForce:
     def _weigh(self, is_turning: bool, dt: float) -> None:
         change = distance(self._fast, self._resting_force)
         if is_turning or not change < REST_FORCE_CHANGE * self._size:
-            self._resting_force, self._resting_seconds = self._fast, 0.0
+            self._resting_force, self.resting_seconds = self._fast, 0.0
             return
-        self._resting_seconds += dt
+        self.resting_seconds += dt
         self._resting_force = blend(
-            self._resting_force, self._fast, dt / max(self._resting_seconds, SIZE_SECONDS)
+            self._resting_force, self._fast, dt / max(self.resting_seconds, SIZE_SECONDS)
         )
-        if self._resting_seconds >= STEADY_SECONDS:
-            self.weight, self.has_weight = norm(self._resting_force), True
+        if self.resting_seconds >= STEADY_SECONDS:
+            self.weight, self.has_weight = max(norm(self._resting_force), MIN_G), True
             self._steady_seconds = max(self._steady_seconds, STEADY_SECONDS)

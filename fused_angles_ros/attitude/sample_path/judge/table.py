@@ -39,7 +39,9 @@ OPPOSITE = 3
 """The force points down, as with a world in NED or a negated accelerometer."""
 
 
-class Outcomes:
+class Table:
+    """The judge sets the outcomes, and then asks for the verdict."""
+
     def __init__(self) -> None:
         self.gyro_force = AGREE
         self.gyro_tilt = UNTESTED
@@ -58,7 +60,8 @@ class Outcomes:
         bits = self._convicted | self._of_the_quaternion()
         if not bits & (GYRO_EXCLUDED | ORIENTATION_EXCLUDED):
             bits |= self._of_the_heading()
-        bits |= FILTER_CONTRADICTED if self.gyro_force > AGREE else 0
+        is_vouched_for = self.gyro_tilt == self.force_quaternion == AGREE and not self._convicted
+        bits |= FILTER_CONTRADICTED if self.gyro_force > AGREE and not is_vouched_for else 0
         return bits | (TURNS_DIFFER if self.gyro_tilt > AGREE else 0)
 
     def _convict(self) -> None:
@@ -69,7 +72,9 @@ class Outcomes:
             self._convicted = FORCE_EXCLUDED
         elif self._convicted == FORCE_EXCLUDED and self.gyro_tilt == AGREE:
             self._convicted *= filter_is_off or conflicts
-        elif self.gyro_tilt == SCALED or (self.gyro_force == REFUTES and self.gyro_tilt == UNTESTED):
+        elif self.gyro_tilt == SCALED or (
+            self.gyro_force == REFUTES and self.gyro_tilt == UNTESTED
+        ):
             self._convicted = GYRO_EXCLUDED
         elif filter_is_off and (turns_differ or self._convicted == GYRO_EXCLUDED):
             self._convicted = GYRO_EXCLUDED

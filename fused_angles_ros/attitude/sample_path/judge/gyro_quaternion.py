@@ -4,6 +4,7 @@ from ..faults import ORIENTATION_JUMPED
 from ..filter.model import FASTEST_BIAS
 from ..geometry import (
     NO_ROTATION,
+    UP,
     ZERO,
     Quaternion,
     Vector,
@@ -16,6 +17,7 @@ from ..geometry import (
     norm,
     rotate,
     scale,
+    subtract,
     turn_between,
     world_z,
 )
@@ -38,22 +40,24 @@ def _update(dispute: Dispute, outcome: int, rates: Part, seconds: float) -> None
     dispute.update(MISREAD if goes_on and outcome < MISREAD else outcome, seconds)
 
 
-class Turns:
+class GyroQuaternion:
     def __init__(self) -> None:
         self.tilt = Dispute()
         self.heading = Dispute()
         self.has_jumped = False
         """Whether the latest quaternion has jumped from where the gyro had carried the last."""
+        self._last: Quaternion = NO_ROTATION
         self._predicted: Quaternion = NO_ROTATION
+        """The last quaternion, carried on by the gyro."""
         self._is_anchored = False
         self._regression = Regression()
 
         # Sums over the present interval, in the body's axes
         self._seconds = 0.0
         self._gyro_turn: Vector = ZERO
-        # Turns that fade in SWING_SECONDS
-        self._gyro_swing: Vector = ZERO
-        self._seen_swing: Vector = ZERO
+        # Turns about the vertical that fade in SWING_SECONDS
+        self._gyro_yaw = 0.0
+        self._quaternion_yaw = 0.0
 
         self._departure: Vector = ZERO
         """The recent difference of the turns in the world's axes, beyond `_steady_rate`."""
@@ -69,7 +73,8 @@ class Turns:
     def is_misread(self) -> bool:
         return max(self.tilt.outcome, self.heading.outcome) >= MISREAD
 
-    def forget_departure(self) -> None:
+    def restart(self) -> None:
+        self.interrupt()
         self._departure = ZERO
 
     def update(self, body: Readings, faults: int, tilts_apart: float, dt: float) -> None:
@@ -91,15 +96,15 @@ class Turns:
                 self._departure = add(self._departure, rotate(body.orientation, difference))
             elif self._seconds > 0:
                 self._compare(difference, body.orientation, tilts_apart)
-        self._predicted, self._is_anchored = body.orientation, True
-        self._gyro_turn, self._seconds = ZERO, 0.0
+        self._predicted = self._last = body.orientation
+        self._gyro_turn, self._seconds, self._is_anchored = ZERO, 0.0, True
 
     def _compare(self, difference: Vector, orientation: Quaternion, tilts_apart: float) -> None:
         seconds, up, regression = self._seconds, world_z(orientation), self._regression
-        rate = scale(self._gyro_turn, 1.0 / seconds)
-        regression.update(rate, scale(difference, 1.0 / seconds), up, seconds)
+        rate, turn = scale(self._gyro_turn, 1.0 / seconds), turn_between(self._last, orientation)
+        regression.update(rate, scale(subtract(turn, self._gyro_turn), 1.0 / seconds), up, seconds)
         self._follow_departure(difference, orientation)
-        self._follow_motion(difference, up)
+        self._follow_yaw(dot(up, self._gyro_turn), dot(up, turn))
 
         # What the quaternion has not moved away from the gyro, the filter has.
         departs = 0 < tilts_apart < 2 * norm(horizontal(self._departure))
@@ -118,14 +123,11 @@ class Turns:
         kept = DEPARTURE_MEMORY / (DEPARTURE_MEMORY + seconds)
         self._departure = add_scaled(rotate(orientation, unsteady), self._departure, kept)
 
-    def _follow_motion(self, difference: Vector, up: Vector) -> None:
+    def _follow_yaw(self, by_gyro: float, by_quaternion: float) -> None:
         kept = SWING_SECONDS / (SWING_SECONDS + self._seconds)
-        gyro = self._gyro_swing = add_scaled(self._gyro_turn, self._gyro_swing, kept)
-        seen = add_scaled(add(self._gyro_turn, difference), self._seen_swing, kept)
-        self._seen_swing = seen
-        yaw, seen_yaw = dot(up, gyro), dot(up, seen)
-        self.heading.follow(scale(up, yaw), scale(up, seen_yaw), self._seconds)
-        self.tilt.follow(add_scaled(gyro, up, -yaw), add_scaled(seen, up, -seen_yaw), self._seconds)
+        self._gyro_yaw = kept * self._gyro_yaw + by_gyro
+        self._quaternion_yaw = kept * self._quaternion_yaw + by_quaternion
+        self.heading.follow(scale(UP, self._gyro_yaw), abs(self._quaternion_yaw), self._seconds)
 
     def _heading_outcome(self, difference: float, yaw_rate: float) -> int:
         """By a cumulative sum that loses what a gyro's bias and gain can be."""

@@ -37,6 +37,7 @@ class ForceResidual:
         keeps the size, and so takes from the vertical part.
         """
         self._latest: Vector = UP
+        self._is_new = True
         self._once_smoothed: Vector = UP
         # Running means
         self._size = 0.0
@@ -45,8 +46,8 @@ class ForceResidual:
         self._bounce = 0.0
 
     def restart(self, weight: float) -> None:
-        self.force = self._once_smoothed = self._latest = scale(UP, weight)
-        self._size, self.shortfall = weight, 0.0
+        self.force = self._once_smoothed = scale(UP, weight)
+        self._size, self.shortfall, self._is_new = weight, 0.0, True
 
     def follow_vertical(self, force: Vector, dt: float) -> None:
         """For an attitude that is unsure. It may be off, but its world must not spin."""
@@ -55,7 +56,8 @@ class ForceResidual:
         self._size = size + share * (norm(force) - size)
 
     def update(self, force: Vector, weight: float, dt: float) -> None:
-        self._latest = blend(self._latest, force, dt / (dt + SIZE_SECONDS))
+        share = 1.0 if self._is_new else dt / (dt + SIZE_SECONDS)
+        self._latest, self._is_new = blend(self._latest, force, share), False
         lack = max(1 - self._latest[2] / weight, 0.0)
         self.shortfall += dt / (dt + MISFIT_SECONDS) * (square(lack) - self.shortfall)
 

@@ -13,7 +13,8 @@ from ..geometry import (
     square,
 )
 from .dispute import Dispute
-from .force import MAX_TILT_APART, ForceResidual
+from .gyro_force import MAX_RESIDUAL
+from .residual import MAX_TILT_APART, ForceResidual
 from .steady import STEADY_TOLERANCE, SteadyForce, nominal_weight
 from .table import AGREE, CONFLICTS, OPPOSITE, TILTED
 
@@ -22,13 +23,13 @@ FIRST_SECONDS = 0.3
 GRAVITY_TOLERANCE = 0.2
 
 
-class Vertical:
+class ForceQuaternion:
     def __init__(self, steady: SteadyForce) -> None:
         self.dispute = Dispute()
         self.residual = ForceResidual()
-        self.has_agreed = False
         self.is_proven = False
         """Whether the two have agreed since the start or the last gap."""
+        self._has_agreed = False
         self._steady: SteadyForce = steady
         self._impulse: Vector = ZERO
         """The force's integral in the quaternion's world, since they last agreed."""
@@ -46,10 +47,29 @@ class Vertical:
         self._seconds += seconds
         self.residual.update(force, self._steady.weight, dt)
 
+    def is_far_off(self, has_gyro: bool) -> bool:
+        """Whether the mean force is not even near the vertical.
+
+        A single reading of a running body may point anywhere. So this waits, unless the body
+        rests, or the two have agreed before a gap.
+        """
+        is_urgent = has_gyro and (self._steady.is_steady or self._has_agreed)
+        has_waited = self._seconds > FIRST_SECONDS or is_urgent
+        return has_waited and not self.is_proven and not points_up(self._impulse, UP)
+
+    def compare_without_filter(self, dt: float) -> None:
+        if not self._steady.is_steady:
+            if self.residual.mean_square > square(MAX_RESIDUAL) and self.is_proven:
+                self.disagree(dt)
+        elif not self.residual.is_off(MAX_TILT_APART):
+            self.agree(dt)
+        elif self._seconds > FIRST_SECONDS:
+            self.disagree(dt)
+
     def agree(self, dt: float) -> None:
         self.dispute.update(AGREE, dt)
         if self.dispute.outcome <= TILTED:
-            self.is_proven = self.has_agreed = True
+            self.is_proven = self._has_agreed = True
         self._impulse, self._seconds = ZERO, 0.0
 
     def disagree(self, dt: float) -> None:
@@ -58,14 +78,6 @@ class Vertical:
             outcome = OPPOSITE
         self.dispute.update(outcome, dt)
 
-    def is_far_off(self, is_urgent: bool) -> bool:
-        """Whether the mean force is not even near the vertical. That needs no other source.
-
-        A single reading of a running body may point anywhere, so it waits unless `is_urgent`.
-        """
-        has_waited = self._seconds > FIRST_SECONDS or is_urgent
-        return has_waited and not self.is_proven and not points_up(self._impulse, UP)
-
     def is_gravity(self) -> bool:
         """Whether the force has gravity's size at rest, or failing a rest on average."""
         size = self._steady.weight
@@ -73,14 +85,14 @@ class Vertical:
             size = norm(self._impulse) / self._seconds
         return abs(size / nominal_weight(size) - 1) < GRAVITY_TOLERANCE
 
-    def steady_force_is_off(self) -> bool:
-        return self._seconds > FIRST_SECONDS and self.residual.is_off(MAX_TILT_APART)
-
     def _may_accelerate(self) -> bool:
+        """An acceleration adds to the weight. A wrong tilt keeps the size, and takes from it."""
         residual, impulse = self.residual, self._impulse
         if norm(horizontal(impulse)) * GRAVITY > MAX_SPEED_CHANGE or residual.follows_the_force():
             return False
         if self.is_proven:  # The floor is for a vehicle on hills.
             return residual.shortfall < 2 * self._steady.size_misfit + square(STEADY_TOLERANCE)
-        lack, excess = abs(impulse[2] - self._seconds), abs(norm(impulse) - self._seconds)
-        return lack < excess and points_up(impulse, UP) and self.is_gravity()
+        # The first rest may itself have been a steady acceleration, so its weight does not count.
+        weight = nominal_weight(norm(impulse) / self._seconds) * self._seconds
+        fits = abs(impulse[2] - weight) < abs(norm(impulse) - weight)
+        return fits and points_up(impulse, UP) and self.is_gravity()
