@@ -2,9 +2,10 @@
 # The key /** holds in any namespace and under any node name.
 /**:
   ros__parameters:
-    # What gives pitch, roll and hemisphere: accelerometer (right only while the body is still),
-    # orientation (the IMU's quaternion), or filtered (gyro and accelerometer, for walking).
-    tilt_source: accelerometer
+    # What gives pitch, roll and hemisphere: auto (the filter, or else a steady accelerometer),
+    # filtered (the filter alone), orientation (the IMU's quaternion), or accelerometer (each raw
+    # reading, also while the body moves).
+    tilt_source: auto
     yaw_source: orientation  # or filtered, for an IMU without an orientation; it drifts
 
     # The body frame, such as base_link. Empty: the IMU's own frame, with no mount.

@@ -5,12 +5,12 @@
 uint32 NO_INPUT=1  # No sample has come for max_gap.
 uint32 NODE_BEHIND=2  # Samples come, but each has waited for longer than max_age.
 uint32 MOUNT_UNKNOWN=4
-uint32 GYRO_INVALID=8  # Absent, corrupt, stuck, saturated or a spike.
-uint32 ACCELERATION_INVALID=16  # Absent, corrupt, stuck or weightless.
+uint32 GYRO_INVALID=8  # Absent, corrupt, stuck, saturated, a spike, or at odds with the others.
+uint32 ACCELERATION_INVALID=16  # Absent, corrupt, stuck, weightless, or at odds with the others.
 uint32 ORIENTATION_INVALID=32  # The driver's quaternion is absent, corrupt, frozen or has jumped.
 uint32 ORIENTATION_CONTRADICTED=64  # Its tilt or heading is at odds with the other sensors.
 uint32 FILTER_UNSURE=128  # tilt_std is above max_tilt_std, as after a start or a gap.
-uint32 FILTER_CONTRADICTED=256  # By the force, or by a trusted quaternion.
+uint32 FILTER_CONTRADICTED=256  # By the force, or by a quaternion that is not excluded.
 uint32 UPSIDE_DOWN=512  # So exactly that there is no yaw.
 
 # The bits of `aids`
@@ -35,7 +35,7 @@ float64 yaw_std
 bool tilt_valid  # projected_gravity
 bool yaw_valid  # orientation needs this and tilt_valid.
 bool rates_valid  # angular_velocity
-bool quasi_static  # With tilt_source accelerometer, the tilt is right only while this is true.
+bool quasi_static  # The body has been still for a moment.
 
 uint32 faults  # Why any of the first three flags is false. 0 while all are true.
 uint32 aids  # Those that are in use.

@@ -29,6 +29,10 @@ _ON_ITS_SIDE = (
     "angle. --level takes the first rest as upright. The whole mount, for --mount-rpy, comes "
     "from fused-angles calibrate with its routine."
 )
+_UNSEEN_FALL = (
+    "The body starts upright, and is down at {:.2f} s, when its tilt can first be judged. A fall "
+    "before that could not be seen."
+)
 
 
 class NoResultError(BagError):
@@ -119,8 +123,10 @@ def summarize(
     findings = [*feed.findings(), *review.findings(feed.context)]
     base = feed.mounts.unused_base()
     advice = combined([{"base_frame": base} if base else {}, *(each.cure for each in findings)])
-    hints = feed.mounts.hints() + (comparison.hints if comparison else [])
-    if falls.starts_lying and not base and all(each.code != "upside_down" for each in findings):
+    hints = feed.mounts.hints() + review.hints() + (comparison.hints if comparison else [])
+    if (down_at := falls.went_down_unseen) is not None:
+        hints.append(_UNSEEN_FALL.format(down_at))
+    elif falls.starts_lying and not base and all(each.code != "upside_down" for each in findings):
         hints.append(_ON_ITS_SIDE)
     summary = {
         "format_version": FORMAT_VERSION,

@@ -19,8 +19,8 @@ from .tilt_source import quaternion_is_better
 
 _ROUNDS = 5
 _SURE = 0.98
-_GAINS = {"orientation": 0.0, "auto": 0.1}
-"""The share of valid tilts that another source must gain. `auto` cannot look ahead."""
+_CLEAR_GAIN = 0.1
+"""In the share of valid tilts. For less, the smoother's accuracy is worth more."""
 _BY_THE_GYRO = "Lasting accelerations mislead the filter, and the quaternion keeps to the gyro."
 _SMOOTHED, _BY_TICK = {"tilt_source": "smoothed"}, {"stamp_source": "tick"}
 
@@ -42,18 +42,24 @@ class Chosen(NamedTuple):
 
 
 def _against_the_smoother(
-    evidence: Evidence, view: View, has_odometry: bool
+    evidence: Evidence, view: View, codes: set[str]
 ) -> Iterator[tuple[str, str]]:
     """Each tilt source that would serve better, with the reason."""
+    has_odometry = view.settings.odometry_topic and not codes & {"odometry_disagrees", "aid_silent"}
     if not has_odometry and quaternion_is_better(view):
         yield "orientation", _BY_THE_GYRO
     share = evidence.valid_share(view.settings)
-    if share >= _SURE:
-        return
-    others = ["orientation", "auto"] if view.has_orientation.any() else ["auto"]
-    for other in others:
-        if evidence.valid_share(replace(view.settings, tilt_source=other)) > share + _GAINS[other]:
-            yield other, f"The filter is sure of only {share:.0%} of the tilts."
+    reason = f"The filter is sure of only {share:.0%} of the tilts."
+
+    def gain(source: str) -> float:
+        return evidence.valid_share(replace(view.settings, tilt_source=source)) - share
+
+    if share < _SURE and view.has_orientation.any() and gain("orientation") > 0:
+        yield "orientation", reason
+    if codes & {"gyro_disagrees", "no_gyro"}:
+        yield "auto", "A smoother would spread the gyro's errors over the recording."
+    elif share < _SURE and gain("auto") > _CLEAR_GAIN:
+        yield "auto", reason
 
 
 def choose(
@@ -122,10 +128,8 @@ def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) 
     for cure, reason in fitting_aids(review.history.windows, settings, context.body.mount):
         take(cure, reason)
     if settings.tilt_source == "smoothed":
-        is_sound = not {"odometry_disagrees", "aid_silent"} & {each.code for each in found}
-        has_odometry = bool(settings.odometry_topic) and is_sound
         view = View(review.history.windows, settings)
-        for other, reason in _against_the_smoother(evidence, view, has_odometry):
+        for other, reason in _against_the_smoother(evidence, view, {each.code for each in found}):
             left = review.findings(context, replace(settings, tilt_source=other))
             if other == "auto" or not any(each.is_error for each in left):
                 take({"tilt_source": other}, reason)

@@ -13,6 +13,7 @@ from .evidence.view import View
 from .evidence.windows import WINDOW_SECONDS, WindowBuilder, WindowHistory
 from .finding import Finding
 from .gate import gated
+from .hints import hints
 from .rules import CHECKS
 
 
@@ -55,3 +56,7 @@ class Review:
         with np.errstate(all="ignore"):
             view = View(self.history.windows, settings or self.settings)
             return gated(judge(view), view, judge)
+
+    def hints(self) -> list[str]:
+        with np.errstate(all="ignore"):
+            return list(hints(View(self.history.windows, self.settings)))

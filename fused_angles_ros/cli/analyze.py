@@ -10,7 +10,7 @@ from .progress import progress_bar
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s RECORDING [--auto] [--report FILE.html] [more options]"
+    parser.usage = "%(prog)s RECORDING [--report FILE.html] [more options]"
     parser.add_argument(
         "recording", metavar="RECORDING", help="a bag folder, an .mcap, .db3 or .bag, or a table"
     )

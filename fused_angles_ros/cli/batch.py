@@ -24,7 +24,7 @@ def _formats(text: str) -> list[str]:
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s BAG [BAG ...] --out FOLDER [--auto] [more options]"
+    parser.usage = "%(prog)s BAG [BAG ...] --out FOLDER [more options]"
     parser.add_argument(
         "recordings", nargs="+", metavar="BAG", help="bags, tables, or folders of them"
     )

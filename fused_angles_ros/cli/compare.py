@@ -16,7 +16,7 @@ _OUTPUTS = {
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s RUN [RUN ...] [--auto] [--report FILE.html] [more options]"
+    parser.usage = "%(prog)s RUN [RUN ...] [--report FILE.html] [more options]"
     parser.add_argument(
         "runs",
         nargs="+",
@@ -33,6 +33,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     common = options.window(arguments) | options.common(arguments)
+    from ..analysis.analyze import is_auto
     from ..analysis.compare import compare
     from ..analysis.outputs.side_by_side import lines
 
@@ -43,7 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
     figures = [each.figures() for each in runs]
     text = lines(figures) + [f"wrote {path}" for path in outputs.values()]
-    if not arguments.auto and any(each["trust"] == "no" for each in figures):
+    chooses = is_auto(common["auto"], common["settings"], common["fixed"])
+    if not chooses and any(each["trust"] == "no" for each in figures):
         text.append("Add --auto, which chooses the sources and takes each sure cure.")
     print("\n".join(map(printable, text)))
     return 1 if any(each.error for each in runs) else 0

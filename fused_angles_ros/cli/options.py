@@ -153,9 +153,10 @@ def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list
         words = _without(words, name)
     end = words.index("--") if "--" in words else len(words)
     writes = any(getattr(arguments, kind, None) for kind in KINDS)
-    # Someone who has chosen nothing yet is best served by --auto.
-    is_plain = not (arguments.auto or arguments.params_file or Settings.pick(vars(arguments)))
+    # A tilt source would turn off what has been chosen so far.
+    is_implied = arguments.auto is None and not arguments.params_file
+    keeps_auto = is_implied and "tilt_source" in advice and "tilt_source" not in vars(arguments)
     words[end:end] = (
-        ["--auto"] * is_plain + as_flags(advice) + ["--force"] * (writes and not arguments.force)
+        ["--auto"] * keeps_auto + as_flags(advice) + ["--force"] * (writes and not arguments.force)
     )
     return ["", "Run next:", shlex.join(["fused-angles", *words])]

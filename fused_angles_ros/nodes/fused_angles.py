@@ -15,7 +15,7 @@ from ..checks.check import Lag
 from ..checks.finding import Finding
 from ..messages.streams import topics_in
 from ..messages.wire import IMU_TYPE
-from .estimation.diagnostics import FIGURES, USED, Diagnostics
+from .estimation.diagnostics import FIGURES, HINT, USED, Diagnostics
 from .estimation.publishers import Publishers
 from .estimation.stream import Stream
 from .estimation.subscriptions import Subscriptions
@@ -119,6 +119,8 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         )
         shares = {name + USED: f"{n / max(samples, 1):.3f}" for name, n in counts.aided.items()}
         values = dict(zip(FIGURES, figures)) | shares
+        if stream.hints:
+            values[HINT] = " ".join(stream.hints)
         self._diagnostics.report(findings, values, body.frame if body else "", has_data)
 
     def _clock_is_silent(self, samples: int) -> bool:

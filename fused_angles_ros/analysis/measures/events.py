@@ -11,6 +11,7 @@ from ..parts import Part
 
 _TIPPED_BY = 0.15
 _FIRST_STRIDE = 1.0
+_FIRST_STEP = 0.5
 
 
 class Falls:
@@ -24,6 +25,15 @@ class Falls:
         self._first_tilt: float | None = None
         self._starts_down = False
         self._is_still = False
+        self._first_force = np.zeros(3)
+        """The sum over the first step, which shows roughly how the body stands at the start."""
+
+    @property
+    def went_down_unseen(self) -> float | None:
+        """When a body that started upright was first judged, if it was lying by then."""
+        x, y, z = self._first_force
+        stood = z > 0 and np.arctan2(np.hypot(x, y), z) < self._settings.falling_tilt
+        return self._events[0]["time"] if stood and self.starts_lying else None
 
     @property
     def starts_lying(self) -> bool:
@@ -51,6 +61,9 @@ class Falls:
     def add(self, part: Part) -> list[dict[str, Any]]:
         """Returns the events that begin in this part."""
         start, known, valid = 0, len(self._events), part.angles.tilt_valid
+        if part.elapsed[0] < _FIRST_STEP:
+            is_early = (part.elapsed < _FIRST_STEP) & part.estimate.has_acceleration
+            self._first_force += np.array(part.estimate.acceleration)[:, is_early].sum(axis=1)
         if self._first_tilt is None and valid.any():
             self._first_tilt = float(part.angles.tilt_angle[valid.argmax()])
         for index, state, direction in self._monitor.run(part.angles):

@@ -9,6 +9,7 @@ from ...checks.finding import as_flags, combined
 UNTRUSTED = "Warning: do not trust these angles yet."
 _EVENTS_SHOWN = 5
 _MOSTLY_VALID = 0.9
+_SHORTEST_FALL = 0.5  # s
 
 
 def _percent(share: float) -> str:
@@ -39,6 +40,8 @@ def verdict(summary: dict[str, Any]) -> list[str]:
     outcome = f"It fell {_times(falls)}" if falls else "No fall was seen"
     if near := len(summary["events"]) - falls:
         outcome += f", and it nearly fell {_times(near)}"
+    if not falls and (unseen := (1 - share) * summary["duration"]) > _SHORTEST_FALL:
+        outcome += f", but {unseen:.1f} s have no valid tilt"
     return [trust, f"{lean} {outcome}."]
 
 
@@ -90,7 +93,7 @@ def _aids(summary: dict[str, Any]) -> list[tuple[str, str]]:
     }
     text = ", ".join(f"{name} {_percent(share)}" for name, share in shares.items())
     for aid, setting in (("odometry", "tilt_source"), ("magnetometer", "yaw_source")):
-        if aid in shares and summary["settings"][setting] not in ("filtered", "smoothed"):
+        if aid in shares and summary["settings"][setting] not in ("auto", "filtered", "smoothed"):
             text += f"; the {aid} changes no angle unless {setting} is filtered"
     return [("aids used", text)]
 
@@ -194,5 +197,6 @@ def _choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
 def repeat(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """The flags that repeat what --auto chose."""
-    flags = as_flags(combined(choice["settings"] for choice in summary["choices"]))
-    return [("the same without --auto", shlex.join(flags))] if flags else []
+    chosen = combined(choice["settings"] for choice in summary["choices"])
+    flags = as_flags(chosen) + ([] if "tilt_source" in chosen else ["--no-auto"])
+    return [("the same without --auto", shlex.join(flags))] if chosen else []

@@ -17,6 +17,7 @@ FIGURES = (
 )
 USED = "_used_share"
 """After an aid's name, it is the figure for how much of the last second that was used."""
+HINT = "hint"
 _QUIET_SECONDS = 60.0
 """A finding is logged again only after it has been away for this long."""
 

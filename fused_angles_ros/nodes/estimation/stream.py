@@ -62,6 +62,8 @@ class Stream:
         self.message_type = IMU_TYPE
         self.refused_frame = ""
         """The latest frame id that imu_frame has kept out."""
+        self.hints: list[str] = []
+        """Those of the latest review."""
         self.settings = settings
         self._estimator = Estimator(settings)
         self._mount: Components = IDENTITY
@@ -222,6 +224,7 @@ class Stream:
                 review.add(backlog.batch())
             if context:
                 findings += review.findings(context)
+                self.hints = review.hints()
         except Exception as error:  # The angles do not depend on the checks, so they go on.
             text = "The checks failed with {error}, so faults may go unnamed. Please report this."
             findings.append(Finding("check_failed", text, figures={"error": repr(error)}))

@@ -29,7 +29,7 @@ from ..runtime import process
 from ..runtime.isolation import check_middleware, isolate
 
 _LINE_SECONDS = 0.25
-_FOR_THE_SAMPLE = {"tilt_source": "filtered", "odometry_topic": ODOMETRY_TOPIC}
+_FOR_THE_SAMPLE = {"odometry_topic": ODOMETRY_TOPIC}
 
 
 class _Display:

@@ -11,7 +11,6 @@ from ..geometry import (
     blend,
     cross,
     dot,
-    norm,
     rotate,
     scale,
     square,
@@ -20,7 +19,7 @@ from ..geometry import (
 )
 from .dispute import Dispute
 from .residual import MAX_TILT_APART, ForceResidual
-from .steady import SIZE_SECONDS, SWING_SECONDS, SteadyForce
+from .steady import SIZE_SECONDS, STEADY_TOLERANCE, SWING_SECONDS, SteadyForce
 from .table import AGREE, CONTRADICTS, REFUTES
 
 MAX_RESIDUAL = 0.2  # rad
@@ -80,13 +79,13 @@ class GyroForce:
         self.swing = add_scaled(kept, add_scaled(rate, up, -dot(up, rate)), dt)
 
     def _is_refuted(self, force: Vector, tilt_std: float) -> bool:
-        """By a steady force that is off the vertical, with a size that no acceleration gives."""
+        """By a force that is off the vertical and keeps its size, as no acceleration does."""
         residual, steady = self.residual, self._steady
         return (
-            steady.is_steady
+            steady.size_misfit < square(STEADY_TOLERANCE)
             and residual.shortfall > max(4 * steady.size_misfit, square(MIN_SHORTFALL))
             and residual.is_off(max(MAX_TILT_APART, GATE_WIDTH * tilt_std))
-            and not self._may_topple(scale(force, GRAVITY / norm(force)))
+            and not self._may_topple(scale(force, GRAVITY / steady.weight))
         )
 
     def _may_topple(self, force: Vector) -> bool:

@@ -24,12 +24,12 @@ from ..geometry import (
 from ..guards.readings import ORIENTATION_PERIOD, ORIENTATION_STEP
 from ..sensor import Readings
 from .dispute import Dispute
-from .regression import HEADING_GAIN_ERROR, Part, Regression
-from .steady import SWING_SECONDS
+from .heading_drift import HeadingDrift
+from .regression import Part, Regression
 from .table import AGREE, DEPARTS, MISREAD
 
 DEPARTURE_MEMORY = 20.0  # s
-MAX_HEADING_APART = 0.25  # rad
+MAX_TURN = 1.0  # rad
 INTERVAL_SECONDS = 0.045
 """The turns are summed over at least this long, and then compared."""
 
@@ -46,25 +46,23 @@ class GyroQuaternion:
         self.heading = Dispute()
         self.has_jumped = False
         """Whether the latest quaternion has jumped from where the gyro had carried the last."""
+        self.heading_has_jumped = False
         self._last: Quaternion = NO_ROTATION
         self._predicted: Quaternion = NO_ROTATION
         """The last quaternion, carried on by the gyro."""
         self._is_anchored = False
         self._regression = Regression()
+        self._drift = HeadingDrift()
 
         # Sums over the present interval, in the body's axes
         self._seconds = 0.0
         self._gyro_turn: Vector = ZERO
-        # Turns about the vertical that fade in SWING_SECONDS
-        self._gyro_yaw = 0.0
-        self._quaternion_yaw = 0.0
 
         self._departure: Vector = ZERO
         """The recent difference of the turns in the world's axes, beyond `_steady_rate`."""
         self._steady_rate: Vector = ZERO
         """The mean difference of the two rates, which a bias explains."""
         self._total_seconds = 0.0
-        self._heading_apart = 0.0
 
     def interrupt(self) -> None:
         """The gyro has missed part of the turn."""
@@ -78,7 +76,7 @@ class GyroQuaternion:
         self._departure = ZERO
 
     def update(self, body: Readings, faults: int, tilts_apart: float, dt: float) -> None:
-        """`tilts_apart` is the angle between the quaternion and the filter, if that is too large."""
+        """`tilts_apart` is the quaternion's angle from the filter, or 0 if it is small."""
         step = scale(body.gyro, dt)
         self._predicted = multiply(self._predicted, from_rotation_vector(step))
         self._gyro_turn, self._seconds = add(self._gyro_turn, step), self._seconds + dt
@@ -93,6 +91,7 @@ class GyroQuaternion:
             reach = ORIENTATION_STEP + ORIENTATION_PERIOD * norm(body.gyro)
             self.has_jumped = may_have_jumped and norm(difference) > reach
             if self.has_jumped:
+                self.heading_has_jumped = abs(dot(world_z(body.orientation), difference)) > reach
                 self._departure = add(self._departure, rotate(body.orientation, difference))
             elif self._seconds > 0:
                 self._compare(difference, body.orientation, tilts_apart)
@@ -101,19 +100,20 @@ class GyroQuaternion:
 
     def _compare(self, difference: Vector, orientation: Quaternion, tilts_apart: float) -> None:
         seconds, up, regression = self._seconds, world_z(orientation), self._regression
-        rate, turn = scale(self._gyro_turn, 1.0 / seconds), turn_between(self._last, orientation)
-        regression.update(rate, scale(subtract(turn, self._gyro_turn), 1.0 / seconds), up, seconds)
+        if norm(self._gyro_turn) > MAX_TURN:  # As with a gyro in degrees, whose turns wrap round.
+            difference = subtract(turn_between(self._last, orientation), self._gyro_turn)
+        per_second = 1.0 / seconds
+        regression.update(
+            scale(self._gyro_turn, per_second), scale(difference, per_second), up, seconds
+        )
         self._follow_departure(difference, orientation)
-        self._follow_yaw(dot(up, self._gyro_turn), dot(up, turn))
 
         # What the quaternion has not moved away from the gyro, the filter has.
         departs = 0 < tilts_apart < 2 * norm(horizontal(self._departure))
         tilt = max(regression.tilt_outcome, DEPARTS if departs else AGREE)
         _update(self.tilt, tilt, regression.tilt, seconds)
-        heading = self._heading_outcome(dot(up, difference), abs(dot(up, rate)))
-        if heading != AGREE and abs(dot(up, self._steady_rate)) > FASTEST_BIAS:
-            heading = MISREAD
-        _update(self.heading, max(regression.heading_outcome, heading), regression.heading, seconds)
+        heading = max(regression.heading_outcome, self._heading_outcome(difference, up))
+        _update(self.heading, heading, regression.heading, seconds)
 
     def _follow_departure(self, difference: Vector, orientation: Quaternion) -> None:
         seconds = self._seconds
@@ -123,16 +123,10 @@ class GyroQuaternion:
         kept = DEPARTURE_MEMORY / (DEPARTURE_MEMORY + seconds)
         self._departure = add_scaled(rotate(orientation, unsteady), self._departure, kept)
 
-    def _follow_yaw(self, by_gyro: float, by_quaternion: float) -> None:
-        kept = SWING_SECONDS / (SWING_SECONDS + self._seconds)
-        self._gyro_yaw = kept * self._gyro_yaw + by_gyro
-        self._quaternion_yaw = kept * self._quaternion_yaw + by_quaternion
-        self.heading.follow(scale(UP, self._gyro_yaw), abs(self._quaternion_yaw), self._seconds)
-
-    def _heading_outcome(self, difference: float, yaw_rate: float) -> int:
-        """By a cumulative sum that loses what a gyro's bias and gain can be."""
-        allowed = (FASTEST_BIAS + HEADING_GAIN_ERROR * yaw_rate) * self._seconds
-        total, most = self._heading_apart + difference, MAX_HEADING_APART
-        size, most = max(abs(total) - allowed, 0.0), most + ORIENTATION_PERIOD * yaw_rate
-        self._heading_apart = min(size, most) if total > 0 else -min(size, most)
-        return DEPARTS if size > most else AGREE
+    def _heading_outcome(self, difference: Vector, up: Vector) -> int:
+        drift, seconds, mean_rate = self._drift, self._seconds, dot(up, self._steady_rate)
+        is_off = drift.is_off(dot(up, self._gyro_turn), dot(up, difference), mean_rate, seconds)
+        self.heading.follow(scale(UP, drift.gyro_turn), abs(drift.quaternion_turn), seconds)
+        if not is_off:
+            return AGREE
+        return MISREAD if abs(mean_rate) > FASTEST_BIAS else DEPARTS

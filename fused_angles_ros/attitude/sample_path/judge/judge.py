@@ -159,7 +159,8 @@ class Judge:
         jump, turns = self._jump, self._turns
         was_open = jump.is_open
         if turns.has_jumped:
-            jump.begin(body.orientation, not self._verdict & ORIENTATION_EXCLUDED)
+            is_believed = not self._verdict & ORIENTATION_EXCLUDED
+            jump.begin(body.orientation, is_believed, turns.heading_has_jumped)
         events = jump.update(body, faults, self._steady.is_steady, dt)
         if was_open or turns.has_jumped:
             if events & POSE_RESET:

@@ -26,25 +26,26 @@ class Jump:
         self.is_open = False
         """While the force has not yet shown whether the tilt has truly jumped."""
         self._filter: TiltFilter = tilt_filter
-        self._keeps_the_tilt = False
+        self._is_step = False
         self._force_has_jumped = False
         """While the guards were refusing the quaternion."""
         self._seconds = 0.0
         self._by_quaternion: Vector = ZERO
         self._by_filter: Vector = ZERO
 
-    def begin(self, orientation: Quaternion, is_believed: bool) -> None:
+    def begin(self, orientation: Quaternion, is_believed: bool, moves_heading: bool) -> None:
         tilt = angle_between(world_z(orientation), world_z(self._filter.attitude))
-        self._keeps_the_tilt = tilt < MAX_TILT_APART / 2
-        self.is_open, self._seconds = is_believed and not self._keeps_the_tilt, 0.0
+        keeps_the_tilt = tilt < MAX_TILT_APART / 2
+        self._is_step = keeps_the_tilt and moves_heading
+        self.is_open, self._seconds = is_believed and not keeps_the_tilt, 0.0
         self._by_quaternion = self._by_filter = ZERO
 
     def update(self, body: Readings, faults: int, force_is_steady: bool, dt: float) -> int:
         """The bits of faults.py. A reset starts the filter's tilt anew."""
         force_has_jumped = self._force_has_jumped or self._filter.force_jumps()
         self._force_has_jumped = force_has_jumped and faults & ORIENTATION_OUTLIER != 0
-        if self._keeps_the_tilt:
-            self._keeps_the_tilt = False
+        if self._is_step:
+            self._is_step = False
             return POSE_RESET if force_has_jumped else HEADING_STEPPED
         if not self.is_open:
             return FILTER_DOUBTED if self._force_has_jumped else 0

@@ -67,18 +67,22 @@ class Table:
     def _convict(self) -> None:
         """A sensor that disagrees with both other sources, until it agrees with both again."""
         filter_is_off, conflicts = self.gyro_force > AGREE, self.force_quaternion >= CONFLICTS
-        turns_differ = self.gyro_tilt > AGREE or self.gyro_heading >= MISREAD
-        if filter_is_off and conflicts and self.gyro_tilt == AGREE:
+        turns, before = self.gyro_tilt, self._convicted
+        turns_differ = turns > AGREE or self.gyro_heading >= MISREAD
+
+        is_force_wrong = filter_is_off and conflicts
+        if before == FORCE_EXCLUDED:
+            is_force_wrong = filter_is_off or conflicts
+        is_gyro_wrong = filter_is_off and turns_differ
+        if before == GYRO_EXCLUDED:  # A quaternion that is itself in conflict keeps no one out.
+            is_gyro_wrong = filter_is_off or (turns_differ and not conflicts)
+        is_refuted_alone = turns == UNTESTED and self.gyro_force == REFUTES
+
+        if is_force_wrong and turns == AGREE:
             self._convicted = FORCE_EXCLUDED
-        elif self._convicted == FORCE_EXCLUDED and self.gyro_tilt == AGREE:
-            self._convicted *= filter_is_off or conflicts
-        elif self.gyro_tilt == SCALED or (
-            self.gyro_force == REFUTES and self.gyro_tilt == UNTESTED
-        ):
+        elif is_gyro_wrong or is_refuted_alone or turns == SCALED:
             self._convicted = GYRO_EXCLUDED
-        elif filter_is_off and (turns_differ or self._convicted == GYRO_EXCLUDED):
-            self._convicted = GYRO_EXCLUDED
-        elif conflicts or not turns_differ or self._convicted == FORCE_EXCLUDED:
+        else:
             self._convicted = 0
 
     def _of_the_quaternion(self) -> int:
