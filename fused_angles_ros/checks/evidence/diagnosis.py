@@ -85,7 +85,7 @@ def _ends_the_dispute(view: View, quat: np.ndarray, gyro: Cure, turn: np.ndarray
     """By a replay with this quaternion, this cure of the gyro, and the force turned so."""
     windows = view.windows._replace(orientation=quat, acceleration=turn @ view.windows.acceleration)
     judged = replay.replayed(windows, replace(view.settings, **gyro, **_AS_CONVERTED))
-    return np.count_nonzero(judged & _OF_THE_UPS) <= view.verdicts(_OF_THE_UPS) / 4
+    return int(np.count_nonzero(judged & _OF_THE_UPS)) <= view.verdicts(_OF_THE_UPS) / 4
 
 
 def _fits(

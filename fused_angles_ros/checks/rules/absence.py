@@ -59,13 +59,14 @@ class Absence(Check):
                 is_error=True,
             )
         shaken = view.has_acceleration & ~view.steady
-        is_dead = not view.windows.gyro.any() and np.count_nonzero(shaken) > _MOVING_WINDOWS
+        moves = int(np.count_nonzero(shaken)) > _MOVING_WINDOWS
+        is_dead = moves and not view.windows.gyro.any()
         if case.settings.fuses and (is_dead or view.has_gyro.mean() < _RARE):
             yield Finding(
                 "no_gyro",
                 _NO_GYRO[is_table],
                 case.only_quaternion(),
-                is_error=True,
+                is_error=moves or case.settings.tilt_source != "auto",
             )
         if case.uses_quaternion and view.has_orientation.mean() < _RARE:
             yield Finding(

@@ -14,6 +14,7 @@ from ..faults import (
     FILTER_UNSURE,
     FORCE_EXCLUDED,
     GYRO_EXCLUDED,
+    HEADING_EXCLUDED,
     ORIENTATION_EXCLUDED,
     POSE_RESET,
     TILT_JUMPED,
@@ -158,8 +159,8 @@ class Judge:
     def _follow_jump(self, body: Readings, faults: int, dt: float) -> int:
         jump, turns = self._jump, self._turns
         was_open = jump.is_open
-        if turns.has_jumped:
-            is_believed = not self._verdict & ORIENTATION_EXCLUDED
+        if turns.has_jumped and not was_open:
+            is_believed = not self._verdict & (ORIENTATION_EXCLUDED | HEADING_EXCLUDED)
             jump.begin(body.orientation, is_believed, turns.heading_has_jumped)
         events = jump.update(body, faults, self._steady.is_steady, dt)
         if was_open or turns.has_jumped:

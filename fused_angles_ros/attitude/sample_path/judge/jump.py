@@ -3,14 +3,18 @@
 from ..faults import FILTER_DOUBTED, HEADING_STEPPED, ORIENTATION_OUTLIER, POSE_RESET
 from ..filter.tilt_filter import TiltFilter
 from ..geometry import (
+    NO_ROTATION,
     UP,
     ZERO,
     Quaternion,
     Vector,
     add_scaled,
     angle_between,
+    from_rotation_vector,
+    multiply,
     norm,
     rotate,
+    scale,
     world_z,
 )
 from ..sensor import Readings
@@ -20,7 +24,10 @@ JUMP_SECONDS = 0.3
 
 
 class Jump:
-    """Sums the force's direction since the jump, in the quaternion's world and in the filter's."""
+    """Sums the force's direction since the jump, in the new pose's world and in the filter's.
+
+    The gyro carries that pose on. A quaternion that is made from the force would always fit.
+    """
 
     def __init__(self, tilt_filter: TiltFilter) -> None:
         self.is_open = False
@@ -30,6 +37,7 @@ class Jump:
         self._force_has_jumped = False
         """While the guards were refusing the quaternion."""
         self._seconds = 0.0
+        self._pose: Quaternion = NO_ROTATION
         self._by_quaternion: Vector = ZERO
         self._by_filter: Vector = ZERO
 
@@ -38,7 +46,7 @@ class Jump:
         keeps_the_tilt = tilt < MAX_TILT_APART / 2
         self._is_step = keeps_the_tilt and moves_heading
         self.is_open, self._seconds = is_believed and not keeps_the_tilt, 0.0
-        self._by_quaternion = self._by_filter = ZERO
+        self._pose, self._by_quaternion, self._by_filter = orientation, ZERO, ZERO
 
     def update(self, body: Readings, faults: int, force_is_steady: bool, dt: float) -> int:
         """The bits of faults.py. A reset starts the filter's tilt anew."""
@@ -50,24 +58,26 @@ class Jump:
         if not self.is_open:
             return FILTER_DOUBTED if self._force_has_jumped else 0
 
+        if self._seconds > 0:
+            self._pose = multiply(self._pose, from_rotation_vector(scale(body.gyro, dt)))
         self._seconds += dt
-        if body.has_sound_orientation(faults) and norm(body.acceleration) > 0:
-            self._add(body)
+        if norm(body.acceleration) > 0:
+            self._add(body.acceleration)
         is_confirmed = self._fits_better(self._by_quaternion, self._by_filter)
         self.is_open = self._seconds < JUMP_SECONDS and not (is_confirmed and force_is_steady)
         if self.is_open:
             return 0 if self._fits_better(self._by_filter, self._by_quaternion) else FILTER_DOUBTED
-        if not (is_confirmed and body.has_sound_orientation(faults)):
+        if not is_confirmed:
             return 0
-        self._filter.restart_tilt(body.orientation)
+        self._filter.restart_tilt(self._pose)
         return POSE_RESET | FILTER_DOUBTED
 
     def is_refuted(self) -> bool:
         return not self.is_open and self._fits_better(self._by_filter, self._by_quaternion)
 
-    def _add(self, body: Readings) -> None:
-        force, unit = body.acceleration, 1.0 / norm(body.acceleration)
-        self._by_quaternion = add_scaled(self._by_quaternion, rotate(body.orientation, force), unit)
+    def _add(self, force: Vector) -> None:
+        unit = 1.0 / norm(force)
+        self._by_quaternion = add_scaled(self._by_quaternion, rotate(self._pose, force), unit)
         self._by_filter = add_scaled(self._by_filter, rotate(self._filter.attitude, force), unit)
 
     def _fits_better(self, force: Vector, other: Vector) -> bool:
