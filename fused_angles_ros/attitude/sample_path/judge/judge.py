@@ -212,7 +212,7 @@ class Judge:
 
     def _accelerates(self, body: Readings, faults: int) -> bool:
         """Whether a quaternion that is believed shows the force to be off the vertical."""
-        is_witness = self.has_gyro and self._has_quaternion and body.has_sound_orientation(faults)
+        is_witness = self.has_gyro and body.has_sound_orientation(faults)
         is_believed = self._ups.is_proven and not self._verdict & ORIENTATION_EXCLUDED
         return is_witness and is_believed and self._ups.residual.is_off(SURE_TILT_STD)
 

@@ -9,6 +9,8 @@ from ..sensor import MIN_G
 
 STEADY_TOLERANCE = 0.025
 STEADY_SECONDS = 0.5
+SETTLING_SECONDS = 2.0
+"""The filter needs this long from a start in motion, and until then no turn passes for steady."""
 SIZE_SECONDS = 0.03
 MISFIT_SECONDS = 2.0
 SWING_SECONDS = 2.0
@@ -68,7 +70,7 @@ class SteadyForce:
         off = self._size / self.weight - 1
         self.size_misfit += dt / (dt + MISFIT_SECONDS) * (square(off) - self.size_misfit)
         holds = abs(off) < STEADY_TOLERANCE and abs(size / self.weight - 1) < 2 * STEADY_TOLERANCE
-        if is_turning and self._seconds < STEADY_SECONDS:
+        if is_turning and self._seconds < SETTLING_SECONDS:
             holds = False
         self._steady_seconds = self._steady_seconds + dt if holds else 0.0
         self.is_steady = self._steady_seconds >= STEADY_SECONDS
