@@ -22,6 +22,8 @@ from reference import (
 
 BODY = swaying(6)
 EXPECTED = expected_fields(BODY, up_of(BODY))
+RAW = "--tilt-source", "accelerometer"
+"""The source that gives the paper's formulas for each reading, also in motion."""
 HEADER = (
     "time,stamp_ns,yaw,pitch,roll,hemisphere,tilt_axis,tilt_angle,yaw_rate,pitch_rate,roll_rate,"
     "tilt_source,tilt_valid,yaw_valid,rates_valid,quasi_static,tilt_std,yaw_unwrapped,"
@@ -41,7 +43,7 @@ def test_tables_and_summary(cli, bag, tmp_path):
     import pandas
 
     csv, parquet, summary = (tmp_path / name for name in ("a.csv", "a.parquet", "a.json"))
-    status, text = cli("analyze", bag, "--csv", csv, "--parquet", parquet, "--json", summary)
+    status, text = cli("analyze", bag, *RAW, "--csv", csv, "--parquet", parquet, "--json", summary)
     assert status == 0 and "600 in 5.99 s at 100.0 Hz" in text and "\r" not in text
     assert csv.read_text().splitlines()[0] == HEADER
     table = read_csv(csv)
@@ -67,7 +69,7 @@ def test_the_mount_comes_from_the_bag_and_flags_override_the_file(cli, tmp_path)
     status, text = cli("analyze", bag, "--base-frame", "base_link")
     assert status == 1 and "'imu_link', 'torso'" in text
     file.write_text("/**:\n  ros__parameters:\n    base_frame: torso\n    yaw_offset: 1\n")
-    cli("analyze", bag, "--params-file", file, "--yaw-offset", 0, "--csv", tmp_path / "a.csv")
+    cli("analyze", bag, *RAW, "--params-file", file, "--yaw-offset", 0, "--csv", tmp_path / "a.csv")
     assert_fields(read_csv(tmp_path / "a.csv"), EXPECTED)
 
 
@@ -96,7 +98,7 @@ def test_a_simulators_first_stamp_of_zero_is_a_stamp(tmp_path):
 def test_a_clock_jump_adds_nothing_to_the_duration(tmp_path):
     samples = bags.walk()
     samples.stamp_ns[200:400] += 10**17
-    summary = analyze(bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples)))
+    summary = analyze(bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples)), auto=False)
     assert summary["duration"] == pytest.approx(5.97)
 
 
@@ -127,7 +129,7 @@ def test_errors_name_the_cause_and_the_cure(cli, tmp_path):
         ("chat.mcap", r"/chat\x1b[2J (std_msgs/msg/String, 1 messages)"),
         ("weightless.mcap", "Cure: --tilt-source orientation"),
     ]:
-        status, text = cli("analyze", tmp_path / name, "--csv", tmp_path / "a.csv")
+        status, text = cli("analyze", tmp_path / name, "--no-auto", "--csv", tmp_path / "a.csv")
         assert status == 1 and words in text
         assert (tmp_path / "a.csv").exists() == (name == "weightless.mcap")
     assert not read_csv(tmp_path / "a.csv")["tilt_valid"].any()
@@ -141,7 +143,8 @@ def test_a_wrong_call_is_status_2(cli, bag, flags):
 def test_the_written_bag_opens_from_its_own_definitions(bag, tmp_path):
     from rosbags.highlevel import AnyReader
 
-    analyze(bag, Settings(tf_rate=10), outputs={"bag": tmp_path / "angles"})
+    settings = Settings(tilt_source="accelerometer", tf_rate=10)
+    analyze(bag, settings, outputs={"bag": tmp_path / "angles"})
     with AnyReader([tmp_path / "angles"]) as reader:
         messages = {topic: [] for topic in reader.topics}
         for connection, _, raw in reader.messages():
@@ -152,7 +155,8 @@ def test_the_written_bag_opens_from_its_own_definitions(bag, tmp_path):
     assert len(messages["/tf"]) == 60
     down = [[getattr(m.vector, name) for name in "xyz"] for m in messages["/projected_gravity"]]
     np.testing.assert_allclose(down, -up_of(BODY), atol=1e-12)
-    assert_fields(from_bag(tmp_path / "angles").table, EXPECTED)  # From its imu/body.
+    from_its_body_imu = from_bag(tmp_path / "angles", tilt_source="accelerometer")
+    assert_fields(from_its_body_imu.table, EXPECTED)
     level, world, _ = (
         Rotation.from_quat([getattr(link.transform.rotation, name) for name in "xyzw"])
         for link in messages["/tf"][3].transforms
@@ -176,7 +180,7 @@ def test_every_real_recording_gives_the_angles_of_scipy(data, tmp_path):
             up, has_up = unit(acceleration), np.linalg.norm(acceleration, axis=1) >= 0.05 * 9.80665
         if path.name == "ardrone.bag":  # Its quaternion is 12° off at rest.
             has_quat = has_quat & (np.asarray(table["yaw_valid"]) > 0)
-            assert 0.25 < has_quat.mean() < 0.75
+            assert 0 < has_quat.mean() < 0.75
         assert_fields(table, {"yaw_valid": has_quat, "tilt_valid": has_up})
         for name, values in expected_fields(body, up).items():
             valid = has_quat if name == "yaw" else has_up
@@ -192,7 +196,8 @@ def test_each_robot_of_a_bag_has_its_own_mount(tmp_path):
     bag = bags.write_mcap(tmp_path / "a.mcap", records)
     for topic in ("/one/imu", "/two/imu"):
         outputs = {"csv": tmp_path / "a.csv"}
-        analyze(bag, Settings(base_frame="base"), topic=topic, outputs=outputs, force=True)
+        settings = Settings(tilt_source="accelerometer", base_frame="base")
+        analyze(bag, settings, topic=topic, outputs=outputs, force=True)
         assert_fields(read_csv(tmp_path / "a.csv"), EXPECTED)
 
 

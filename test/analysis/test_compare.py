@@ -78,7 +78,7 @@ def test_batch_goes_on_after_an_interruption(cli, folder, formats):
     assert (folder / "out/sway2.csv").stat().st_mtime_ns == kept.st_mtime_ns
     if "json" in formats:  # Results of other settings are not taken for this batch's.
         interrupt()
-        status, text = cli(*words)
+        status, text = cli(*words, "--no-auto")
         assert status == 1 and "--force" in text
 
 
@@ -88,7 +88,7 @@ def test_a_stored_table_takes_only_its_own_summary(cli, folder):
         return json.loads((folder / "c.json").read_text())["runs"]
 
     write_sample(folder / "fall")
-    cli("analyze", "fall", "--csv", "a.csv")
+    cli("analyze", "fall", "--no-auto", "--csv", "a.csv")
     cli("analyze", "fall", "--auto", "--json", "a.json")
     assert compared("a.csv", "a.json")[0]["trust"] == "unknown"
     assert "cannot cut" in compared("a.csv", "a.json", "--end", "5")[1]["error"]

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("bag_libraries")
 
 
 def test_arrays_give_the_angles_and_a_yaw_without_jumps():
-    table, summary = from_arrays(**ARRAYS)
+    table, summary = from_arrays(**ARRAYS, tilt_source="accelerometer")
     assert_fields(table, expected_fields(BODY, up_of(BODY)) | {"time": ARRAYS["seconds"]})
     np.testing.assert_allclose(table["yaw_unwrapped"], np.unwrap(yaw_of(BODY)), atol=1e-9)
     assert [finding["code"] for finding in summary["findings"]] == ["not_quasi_static"]

@@ -23,8 +23,13 @@ TILT = ("pitch", "roll", "hemisphere", "tilt_axis", "tilt_angle")
 
 
 def run(samples, mount=None, **settings):
+    """With the defaults, which give the paper's formulas for a test publisher."""
     quat = (0.0, 0.0, 0.0, 1.0) if mount is None else tuple(mount.as_quat().tolist())
     return Estimator(Settings(**settings), quat).run(samples)._asdict()
+
+
+def raw(samples, **settings):
+    return run(samples, tilt_source="accelerometer", **settings)
 
 
 def still(bodies):
@@ -66,7 +71,7 @@ def test_driver_settings_give_the_angles_of_a_clean_imu():
         ("acceleration", np.divide(clean.acceleration, G), {"gravity": 1}),
         ("acceleration", np.divide(clean.acceleration, G), {}),
     ]:
-        assert_fields(run(clean._replace(**{field: tuple(values)}), **settings), run(clean))
+        assert_fields(raw(clean._replace(**{field: tuple(values)}), **settings), raw(clean))
 
 
 def test_yaw_offset_is_added_and_wrapped():
@@ -79,7 +84,7 @@ def test_rates_are_the_derivatives_of_the_angles():
     gyro, step = np.random.default_rng(3).normal(size=(300, 3)), 1e-7
     before, after = (BODIES * Rotation.from_rotvec(gyro * s) for s in (-step, step))
     before, after = (expected_fields(body, up_of(body)) for body in (before, after))
-    result = run(batch(stamps(300), BODIES.as_quat(), gyro, G * up_of(BODIES)))
+    result = raw(batch(stamps(300), BODIES.as_quat(), gyro, G * up_of(BODIES)))
     for name in ("yaw", "pitch", "roll"):
         slope = wrapped(after[name] - before[name]) / (2 * step)
         np.testing.assert_allclose(result[name + "_rate"], slope, atol=1e-5)
@@ -102,9 +107,9 @@ def test_singular_poses_give_bounded_rates_and_no_yaw_upside_down():
     ],
 )
 def test_a_bad_value_is_flagged_and_poisons_nothing(bad, field, flag, held):
-    samples, clean = imu_of(swaying(1)), run(imu_of(swaying(1)))
+    samples, clean = imu_of(swaying(1)), raw(imu_of(swaying(1)))
     getattr(samples, field)[1][[0, 50]] = bad
-    result = run(samples)
+    result = raw(samples)
     assert np.flatnonzero(~result[flag]).tolist() == [0, 50]
     for name in held:
         assert result[name][0] == (name == "hemisphere")
@@ -135,7 +140,7 @@ def test_stillness_must_last_and_starts_again_after_a_clock_jump(jump_ns):
     assert np.flatnonzero(run(samples)["quasi_static"]).tolist() == expected
 
 
-@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("source", ["auto", *SOURCES])
 def test_single_samples_and_any_batches_agree(source):
     random = np.random.default_rng(4)
     samples = imu_of(swaying(20))

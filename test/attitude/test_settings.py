@@ -21,7 +21,7 @@ def test_integers_are_taken_for_floats():
         ({"tf_rate": -1}, "tf_rate is -1, but must be a number from 0 to 100000"),
         ({"gravity": float("nan")}, "gravity is nan"),
         ({"gravity": True}, "gravity is True"),
-        ({"tilt_source": "acc"}, "one of accelerometer, orientation"),
+        ({"tilt_source": "acc"}, "one of auto, accelerometer, orientation"),
         ({"publish_tf": 2}, "true or false"),
         ({"base_frame": "b", "mount_rpy": [0, 90, 0]}, "three numbers from -6.28"),
         ({"base_frame": "b", "mount_rpy": [0, 1]}, "three numbers"),

@@ -18,7 +18,8 @@ from scoring import estimate
 def table_of(bag, tmp_path, **settings):
     import pandas
 
-    summary = analyze(bag, Settings(**settings), outputs={"csv": tmp_path / "a.csv"}, force=True)
+    outputs = {"csv": tmp_path / "a.csv"}
+    summary = analyze(bag, Settings(**settings), auto=False, outputs=outputs, force=True)
     table = pandas.read_csv(tmp_path / "a.csv")
     return Angles(*(table[name].to_numpy() for name in Angles._fields)), summary
 
@@ -36,7 +37,7 @@ def test_a_gyro_at_400_hz_and_an_accelerometer_at_250(cli, tmp_path):
     messages = sorted(messages + [(s.stamp_ns, "/camera/gyro", s) for s in rows(gyro)])
     records = [(topic, bags.IMU, ns, bags.imu_bytes(sample)) for ns, topic, sample in messages]
     bag = bags.write_mcap(tmp_path / "a.mcap", records)
-    status, text = cli("analyze", bag)
+    status, text = cli("analyze", bag, "--no-auto")
     assert status == 1 and "--accel-topic /camera/accel" in text.splitlines()[-1]
     settings = {"accel_topic": "accel", "tilt_source": "filtered", "yaw_source": "filtered"}
     angles, _ = table_of(bag, tmp_path, **settings)

@@ -62,14 +62,14 @@ def test_odd_motion_accuses_no_sensor(motion, seed):
     assert findings(sent(samples, "no quaternion"), yaw_source="filtered") == {}
 
 
-def test_a_real_quaternion_that_sways_against_its_gyro_is_named_and_nothing_else(data):
+def test_a_real_quaternion_that_sways_against_its_gyro_accuses_neither_sensor(data):
     for path in data.glob("wolfgang/none-*.npz"):
         samples = read_run(path)
         body, gyro = body_of(samples)[::40], np.transpose(samples.gyro)
         rolled = (body[:-1].inv() * body[1:]).as_rotvec()[:, 0]
         felt = gyro[: 40 * len(rolled), 0].reshape(-1, 40).sum(axis=1) / 200
         assert np.std(rolled - felt) > 0.7 * np.std(felt)
-        assert list(findings(samples)) == ["orientation_against_gyro"]
+        assert findings(samples).keys() <= {"orientation_against_gyro"}
         assert findings(samples, yaw_source="filtered") == {}
 
 

@@ -40,7 +40,8 @@ def test_the_flat_peak_of_a_gyro_with_two_decimals_is_no_limit(size):
     time = np.arange(5000) / 500
     good = graded(imu_of(Rotation.from_euler("ZYX", np.sin(np.outer(time, [1, 2, 3])) * size), 500))
     coarse = good._replace(gyro=tuple(np.round(good.gyro, 2)))
-    assert findings(coarse) == {} and estimate(coarse).rates_valid.all()
+    assert findings(coarse) == {}
+    assert estimate(coarse, tilt_source="accelerometer").rates_valid.all()
 
 
 def test_a_long_recording_is_kept_as_pieces_from_all_of_it():

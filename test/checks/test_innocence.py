@@ -105,7 +105,7 @@ def test_a_step_in_the_gyros_bias_is_not_held_against_the_heading():
     assert findings(samples) == {} and estimate(samples).yaw_valid.all()
 
 
-@pytest.mark.parametrize("hertz", [1.5, 2, -2.5])
+@pytest.mark.parametrize("hertz", [1.5, 2, -2.5, 4, -5])
 def test_a_body_that_swings_round_a_cone_at_times_is_accused_of_nothing(hertz):
     phase, lean = 2 * np.pi * hertz * TIME, 0.4 * np.sin(np.pi * TIME / 12) ** 2
     body = Rotation.from_rotvec(np.c_[lean * np.cos(phase), lean * np.sin(phase), 0 * TIME])

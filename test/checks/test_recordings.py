@@ -43,23 +43,20 @@ def test_healthy_simulated_runs_whole_and_in_pieces(data, grade):
 @pytest.mark.parametrize(
     ("name", "first", "left"),
     [
-        (
-            "humanoid-get-up",
-            "no_orientation gyro_unit gyro_bias not_quasi_static upside_down",
-            "upside_down",
-        ),
-        ("ardrone.bag", "gaps not_quasi_static often_invalid", "gaps"),
-        ("phidgets-upside-down.bag", "no_orientation upside_down not_quasi_static", "upside_down"),
-        ("husky-sideways.bag", "not_quasi_static heading_disagrees", ""),
-        ("xsens-two-topics.bag", "not_quasi_static heading_disagrees", ""),
-        ("gazebo-jazzy", "not_quasi_static", ""),
+        ("humanoid-get-up", "no_orientation gyro_unit gyro_bias upside_down", "upside_down"),
+        ("ardrone.bag", "gaps orientation_disagrees", "gaps"),
+        ("phidgets-upside-down.bag", "no_orientation upside_down", "upside_down"),
+        ("husky-sideways.bag", "", ""),
+        ("xsens-two-topics.bag", "", ""),
+        ("gazebo-jazzy", "", ""),
     ],
 )
-def test_one_round_of_cures_ends_on_real_recordings(data, name, first, left):
-    found = analyze(data / "recordings" / name)["findings"]
+def test_one_round_of_cures_ends_on_real_recordings(cli, data, tmp_path, name, first, left):
+    cli("analyze", data / "recordings" / name, "--no-auto", "--json", tmp_path / "a.json")
+    found = json.loads((tmp_path / "a.json").read_text())["findings"]
     assert {finding["code"] for finding in found} == set(first.split())
     settings = Settings(**combined(finding["cure"] for finding in found))
-    again = analyze(data / "recordings" / name, settings)["findings"]
+    again = analyze(data / "recordings" / name, settings, auto=False)["findings"]
     assert [(f["code"], f["cure"]) for f in again] == [(code, {}) for code in left.split()]
 
 
@@ -71,20 +68,18 @@ def test_one_round_of_cures_ends_on_real_recordings(data, name, first, left):
     ],
 )
 def test_without_a_tilt_the_findings_come_with_a_command_that_works(cli, data, name, topic, codes):
-    status, text = cli("analyze", data / "recordings" / name, "--topic", topic)
+    status, text = cli("analyze", data / "recordings" / name, "--no-auto", "--topic", topic)
     assert status == 1
     assert all(f"{code}: " in text for code in codes.split())
     assert "--tilt-source orientation" in text.splitlines()[-1]
     assert cli(*shlex.split(text.splitlines()[-1])[1:])[0] == 0
 
 
-def test_the_advice_on_icub_leads_to_its_truth(cli, data, tmp_path):
+def test_the_first_run_on_icub_gives_its_truth(cli, data, tmp_path):
     import pandas
 
     outputs = ["--csv", tmp_path / "a.csv", "--json", tmp_path / "a.json"]
-    _, text = cli("analyze", data / "recordings/icub-walk", *outputs)
-    assert text.startswith("Warning") and "`" not in text
-    status, text = cli(*shlex.split(text.splitlines()[-1])[1:])
+    status, text = cli("analyze", data / "recordings/icub-walk", *outputs)
     assert status == 0 and "findings: none" in text and "Run next" not in text
     assert json.loads((tmp_path / "a.json").read_text())["events"] == []
     true_up, scored = read_truth(data, "icub-walk")

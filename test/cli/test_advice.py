@@ -48,7 +48,7 @@ def test_two_imus_on_one_topic(cli, tmp_path):
     assert status == 1 and "'imu_link', 'lidar'" in text
 
 
-@pytest.mark.parametrize("flags", [[], ["--auto"], ["--tilt-source", "filtered"]], ids=str)
+@pytest.mark.parametrize("flags", [[], ["--no-auto"], ["--tilt-source", "filtered"]], ids=str)
 def test_the_advice_on_each_real_recording_can_be_followed_to_an_end(cli, data, flags):
     recordings = [path for path in (data / "recordings").iterdir() if path.suffix != ".csv"]
     for path in sorted([*recordings, *(data / "tables").iterdir()]):

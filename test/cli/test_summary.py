@@ -17,14 +17,16 @@ def arrays(samples):
     return seconds, np.transpose(samples.gyro), np.transpose(samples.acceleration)
 
 
-@pytest.mark.parametrize(("flags", "first"), [(["--auto"], "can be trusted"), ([], "do not trust")])
+@pytest.mark.parametrize(
+    ("flags", "first"), [([], "can be trusted"), (["--tilt-source=accelerometer"], "do not trust")]
+)
 def test_the_verdict_comes_first_and_all_fits_a_screen(cli, tmp_path, monkeypatch, flags, first):
     monkeypatch.chdir(tmp_path)
     cli("sample", "walk")
     lines = cli("analyze", "walk", *flags)[1].splitlines()
     assert first in lines[0] and "largest tilt" in lines[1] and "fell once" in lines[1]
     assert max(map(len, lines)) <= 100 and len(lines) <= 40
-    assert flags or lines[-1].startswith("fused-angles analyze walk --")
+    assert lines[-1].startswith("fused-angles analyze walk --") == bool(flags)
 
 
 def test_a_wrong_flag_gives_the_error_and_where_help_is(cli):
@@ -33,7 +35,7 @@ def test_a_wrong_flag_gives_the_error_and_where_help_is(cli):
         "fused-angles: error: unrecognized arguments: --atuo",
         "See: fused-angles analyze --help",
     ]
-    text = cli("analyze", "--help")[1]
+    text = cli("analyze", "--help")[1].partition("\n")[2]
     assert text.index("--auto") < text.index("--report") < text.index("--gyro-bias")
 
 

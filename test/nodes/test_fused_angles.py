@@ -149,7 +149,7 @@ def test_a_change_takes_effect_or_is_refused_with_the_reason(rig, ros):
     rig.start()
     rig.connect()
     for name, value, reason in [
-        ("tilt_source", "gyro", "one of accelerometer"),
+        ("tilt_source", "gyro", "one of auto, accelerometer"),
         ("tilt_source", "smoothed", "Live, use filtered"),
         ("tf_rate", -5, "from 0 to"),
         ("tf_rate", -5.0, "range"),

@@ -33,6 +33,7 @@ SPOILT = {
     "zero": (lambda at, v: (at, 0 * v), "odometry_disagrees"),
     "negated": (lambda at, v: (at, -v), "odometry_disagrees"),
     "in cm": (lambda at, v: (at, 100 * v), "odometry_disagrees"),
+    "in mm": (lambda at, v: (at, 1000 * v), "odometry_disagrees"),
     "in km/h": (lambda at, v: (at, 3.6 * v), "odometry_disagrees"),
     "backwards and askew": (
         lambda at, v: (at, Rotation.from_euler("z", 2.3).apply(v)),

@@ -58,11 +58,11 @@ def test_a_wrong_gyro_or_accelerometer_makes_the_filter_invalid_and_not_the_quat
     assert seconds_wrong(estimate(sent(fault(BOW), "no quaternion"), **FILTERED)) < 10
 
 
-def test_a_quaternion_is_valid_again_once_it_agrees():
+def test_a_quaternion_is_valid_again_once_it_has_agreed_on_as_much_motion():
     off = np.outer((np.arange(len(BODY)) // (10 * RATE)) == 1, [0.4, 0, 0])
     angles = estimate(oriented(BOW, Rotation.from_rotvec(off) * BODY), **OWN)
     assert not angles.yaw_valid[11 * RATE : 20 * RATE].any()
-    assert angles.yaw_valid[: 10 * RATE].all() and angles.yaw_valid[23 * RATE :].all()
+    assert angles.yaw_valid[: 10 * RATE].all() and angles.yaw_valid[25 * RATE :].all()
 
 
 def test_a_heading_that_counts_backwards_spoils_the_yaw_alone():

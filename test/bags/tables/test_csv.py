@@ -53,7 +53,7 @@ def read(tmp_path):
         (tmp_path / "a.csv").write_bytes(
             content if isinstance(content, bytes) else content.encode()
         )
-        return from_bag(tmp_path / "a.csv", **options)
+        return from_bag(tmp_path / "a.csv", **{"tilt_source": "accelerometer"} | options)
 
     return of
 

@@ -106,8 +106,9 @@ def test_minus_one_g_may_be_a_mount_or_a_sign(tmp_path):
 
 
 def test_a_wrong_result_is_a_warning_in_python(tmp_path):
+    table = saved(tmp_path, PLAIN, [TIME, GYRO, FORCE])
     with pytest.warns(FindingWarning, match="not_quasi_static.*tilt_source: filtered"):
-        summary = from_bag(saved(tmp_path, PLAIN, [TIME, GYRO, FORCE])).summary
+        summary = from_bag(table, tilt_source="accelerometer").summary
     assert "marked absent" not in str(summary["findings"])
 
 
