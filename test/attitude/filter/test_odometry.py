@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from aided import Run, on_wheels, real_odometry, rms
+from scoring import graded, read_run
 from simulated import VEHICLES
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
@@ -52,6 +53,15 @@ def test_spoilt_odometry_does_no_harm_and_is_named(name):
     run = Run(samples, odometry=spoil(*odometry))
     assert run.rms < 1.25 * Run(samples).rms + 0.1
     assert run.findings.keys() - {"often_invalid"} == {code} - {None}
+
+
+def test_odometry_in_millimetres_that_passes_while_the_robot_stands_leaves_no_speed(data):
+    """A creep of 1 mm/s passes for 1 m/s. A walk is then beyond any robot's speed."""
+    for path in sorted(data.glob("simulated-g1/brisk-*.npz")):
+        samples, table = graded(read_run(path)), np.load(path)
+        run = Run(samples, odometry=(table["seconds"][::5], 1000.0 * table["odometry"][::5]))
+        late = table["seconds"] > 10
+        assert rms(run.tilt_error[late]) < 1.25 * rms(Run(samples).tilt_error[late]) + 0.1
 
 
 def test_a_refusal_ends_once_the_odometry_is_right_again():

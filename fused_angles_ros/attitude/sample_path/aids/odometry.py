@@ -50,6 +50,8 @@ class BodyVelocity:
     def __init__(self, settings: Settings) -> None:
         self.value: Vector = ZERO
         self.is_fresh = False
+        self.is_rejected = False
+        """Whether the latest reading was corrupt or an outlier."""
         self._is_in_world: bool = settings.odometry_velocity != "twist"
         self._is_from_pose: bool = settings.odometry_velocity == "pose"
         self.max_gap: float = settings.max_gap
@@ -88,9 +90,10 @@ class BodyVelocity:
                 return
             velocity = rotate(conjugate(normalize(orientation)), velocity)
         x, y, z = velocity
-        if norm(velocity) <= MAX_SPEED and not self._outliers.is_outlier(
+        self.is_rejected = not norm(velocity) <= MAX_SPEED or self._outliers.is_outlier(
             (x, y, z, 0.0), SPEED_STEP, True
-        ):
+        )
+        if not self.is_rejected:
             self.value, self._good_ns = velocity, self._read_ns
 
 
@@ -148,6 +151,8 @@ class Odometry:
         self._since_middle, self._last_seconds = subtract(block.velocity, to_middle), block.seconds
         if self._seconds == 0:
             self.skip()
+            if self.reading.is_rejected:  # Then the readings before it are not to be trusted.
+                self.gate.admits(False, seconds, NO_TIMEOUT)
             self.by_imu.update(self.force, seconds)
             self._by_odometry.update(ZERO, seconds)
             return
