@@ -8,7 +8,7 @@ from drivers import sent
 from fused_angles_ros.attitude.embedded import AttitudeEstimator
 from fused_angles_ros.attitude.samples import TiltSource, select
 from motion import body_of, degrees_off, striding
-from reference import G, assert_fields, batch, expected_fields, imu_of, stamps, unit, up_of
+from reference import G, assert_fields, batch, expected_fields, imu_of, stamps, swaying, unit, up_of
 from scoring import estimate, graded, read_run
 from simulated import MANOEUVRES, VEHICLES, bowing, euler, felt, ramp, roaming
 
@@ -47,6 +47,13 @@ def test_a_test_publisher_gets_the_formulas_from_its_first_message(gravity):
     angles = estimate(batch(stamps(200), bodies.as_quat(), [0, 0, 0], force))
     assert_fields(angles._asdict(), expected_fields(bodies, up_of(bodies)))
     assert angles.tilt_valid.all() and angles.yaw_valid.all()
+
+
+def test_a_test_publisher_that_sways_and_fills_in_its_gyro_is_valid_at_once():
+    samples = imu_of(swaying(4))
+    angles = estimate(samples)
+    errors = degrees_off(angles, samples)
+    assert angles.tilt_valid.all() and errors[0] < 1e-6 and errors.max() < 2
 
 
 @pytest.mark.parametrize("rate", [1, 10, 100])

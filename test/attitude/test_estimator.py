@@ -84,7 +84,8 @@ def test_rates_are_the_derivatives_of_the_angles():
     gyro, step = np.random.default_rng(3).normal(size=(300, 3)), 1e-7
     before, after = (BODIES * Rotation.from_rotvec(gyro * s) for s in (-step, step))
     before, after = (expected_fields(body, up_of(body)) for body in (before, after))
-    result = raw(batch(stamps(300), BODIES.as_quat(), gyro, G * up_of(BODIES)))
+    # A second apart, or the gyro would contradict the leaps from pose to pose.
+    result = raw(batch(stamps(300, 1), BODIES.as_quat(), gyro, G * up_of(BODIES)))
     for name in ("yaw", "pitch", "roll"):
         slope = wrapped(after[name] - before[name]) / (2 * step)
         np.testing.assert_allclose(result[name + "_rate"], slope, atol=1e-5)

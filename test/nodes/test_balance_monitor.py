@@ -1,10 +1,14 @@
 from itertools import groupby
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import bag_files as bags
 from fused_angles_ros.attitude.balance import Direction, State
 from fused_angles_ros.simulation import write_sample
+from motion import body_of, striding
+from reference import rms_degrees, up_from_fields, up_of
 
 HUMANOID = Path(__file__).parents[2] / "config/humanoid.yaml"
 
@@ -32,6 +36,22 @@ def test_the_simulated_fall_and_then_silence(rig, ros, tmp_path):
         "UNKNOWN NONE",
     ]
     assert "unknown parameter" not in rig.log
+
+
+@pytest.mark.usefixtures("bag_libraries")
+def test_with_no_settings_a_walk_is_right_and_its_fall_is_seen_in_time(
+    rig, ros, replayed, tmp_path
+):
+    samples = striding(12, fall_at=10)
+    true_up = up_of(body_of(samples))
+    states = rig.collect(ros.BalanceState, "/balance_state")
+    rig.start(name="balance_monitor")
+    rig.wait(lambda: states)
+    bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples))
+    fields = ros.fields_of(replayed(bag, len(true_up), rate=2))
+    assert all(fields["tilt_valid"]) and rms_degrees(up_from_fields(fields), true_up) < 1
+    falling = rig.wait(lambda: [each for each in states if each.state == State.FALLING])
+    assert true_up[samples.stamp_ns == ros.stamp_of(falling[0]), 2] > np.cos(1.0)
 
 
 def test_the_constants_are_those_of_the_message(ros):

@@ -30,7 +30,7 @@ pytestmark = pytest.mark.usefixtures("bag_libraries")
 def test_icub_walk_matches_scipy(data, replayed, ros):
     bag = data / "recordings/icub-walk"
     stamp_ns, quat, gyro, acceleration = read_imu(bag)
-    messages = replayed(bag, 8851, base_frame="base_link")
+    messages = replayed(bag, 8851, base_frame="base_link", tilt_source="accelerometer")
     assert [ros.stamp_of(message) for message in messages] == stamp_ns.tolist()
     up, gyro = unit(ICUB_MOUNT.apply(acceleration)), ICUB_MOUNT.apply(gyro)
     expected = expected_fields(Rotation.from_quat(quat) * ICUB_MOUNT.inv(), up)
@@ -54,7 +54,7 @@ def test_angles_and_frames_go_on_when_the_bag_loops(rig, ros, replayed, tmp_path
     frames = rig.collect(ros.TFMessage, "/tf")
     bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(imu_of(swaying(2))))
     # In real time: a loop has no end, so a faster one can outrun a busy computer for good.
-    messages = replayed(bag, 2 * 200, loop=True, rate=1)
+    messages = replayed(bag, 2 * 200, loop=True, rate=1, tilt_source="accelerometer")
     assert messages[:200] == messages[200:400]
     rig.wait(lambda: np.any(np.diff([ros.stamp_of(m.transforms[0]) for m in frames]) < 0))
 

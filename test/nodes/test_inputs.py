@@ -170,6 +170,7 @@ def test_the_imu_in_the_body_frame_and_projected_gravity(rig, ros):
         gravity=1,
         gyro_unit="deg/s",
         gyro_bias=[1.0, 0.0, 0.0],
+        tilt_source="accelerometer",
     )
     rig.connect()
     imus, downs = (

@@ -39,9 +39,8 @@ def test_the_bringup(rig, ros, run, tmp_path):
     run("ros2", "launch", "two.launch.py")
     for name in ("/alice", "/bob"):
         rig.connect(name)
-        for stamp_ns in range(START_NS, START_NS + 10**9, 2 * 10**7):
-            answer = rig.ask(ros.imu_message(Rotation.identity(), stamp_ns))
-        assert answer.tilt_source == answer.TILT_SOURCE_FILTERED
+        assert rig.ask(ros.imu_message(Rotation.identity())).tilt_valid
+        rig.wait(lambda name=name: rig.node.count_publishers(f"{name}/balance_state"))
         assert rig.node.count_publishers(f"{name}/tf")
 
 

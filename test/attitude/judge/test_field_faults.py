@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
 from drivers import about_z, findings, oriented, sent
 from fused_angles_ros.attitude.embedded import AttitudeEstimator

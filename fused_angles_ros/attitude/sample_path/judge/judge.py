@@ -31,7 +31,7 @@ from .gyro_quaternion import GyroQuaternion
 from .jump import Jump
 from .preference import CLEAR_PREFERENCE, Preference
 from .residual import MAX_TILT_APART
-from .steady import SteadyForce
+from .steady import STEADY_TOLERANCE, SteadyForce
 from .table import CONFLICTS, DEPARTS, MISREAD, OPPOSITE, TILTED, UNTESTED, Table
 
 
@@ -84,7 +84,8 @@ class Judge:
 
         if has_force and (is_taken or sensor.g > 0):
             dt = self._step(stamp_ns, body, is_taken)
-            self._steady.update(body.acceleration, is_turning, self.has_gyro, dt)
+            is_confirmed = self._quaternion_confirms(body, faults)
+            self._steady.update(body.acceleration, is_turning, is_confirmed, self.has_gyro, dt)
             events = self._compare(body, faults, is_taken, dt)
             is_steady = self._steady.is_steady and sensor.g >= MIN_G
             self.force_is_up = is_steady and not self._accelerates(body, faults)
@@ -209,6 +210,11 @@ class Judge:
             preference.for_filter() > CLEAR_PREFERENCE or ups.residual.follows_the_force()
         ):
             ups.disagree(dt)
+
+    def _quaternion_confirms(self, body: Readings, faults: int) -> bool:
+        if self._steady.has_settled() or not body.has_sound_orientation(faults):
+            return False
+        return angle_between(body.acceleration, world_z(body.orientation)) < STEADY_TOLERANCE
 
     def _accelerates(self, body: Readings, faults: int) -> bool:
         """Whether a quaternion that is believed shows the force to be off the vertical."""

@@ -54,7 +54,10 @@ class SteadyForce:
         elif not self.has_weight:
             self.weight = nominal_weight(self._size)
 
-    def update(self, force: Vector, is_turning: bool, has_gyro: bool, dt: float) -> None:
+    def update(
+        self, force: Vector, is_turning: bool, is_confirmed: bool, has_gyro: bool, dt: float
+    ) -> None:
+        """`is_confirmed` says that the quaternion's up is this very force's direction."""
         size, share = norm(force), dt / (dt + SIZE_SECONDS)
         self._size += share * (size - self._size)
         self._fast = blend(self._fast, force, share)
@@ -70,10 +73,13 @@ class SteadyForce:
         off = self._size / self.weight - 1
         self.size_misfit += dt / (dt + MISFIT_SECONDS) * (square(off) - self.size_misfit)
         holds = abs(off) < STEADY_TOLERANCE and abs(size / self.weight - 1) < 2 * STEADY_TOLERANCE
-        if is_turning and self._seconds < SETTLING_SECONDS:
+        if is_turning and not (is_confirmed or self.has_settled()):
             holds = False
         self._steady_seconds = self._steady_seconds + dt if holds else 0.0
         self.is_steady = self._steady_seconds >= STEADY_SECONDS
+
+    def has_settled(self) -> bool:
+        return self._seconds >= SETTLING_SECONDS
 
     def swing(self) -> float:
         """Roughly the angle by which the mean force has lately turned in the body."""
