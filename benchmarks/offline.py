@@ -115,9 +115,9 @@ def _analyses(storage: str, name: str, flags: list[list[str]]) -> Iterator[Row]:
 
 
 def analysis() -> Iterator[Row]:
-    yield from _analyses("MCAP", "MCAP", [[], ["--tilt-source", "filtered"], ["--auto"]])
-    yield from _analyses("SQLITE3", "SQLite", [[]])
-    yield from _analyses("ROS1", "ROS 1", [[]])
+    yield from _analyses("MCAP", "MCAP", [[], ["--no-auto"]])
+    yield from _analyses("SQLITE3", "SQLite", [["--no-auto"]])
+    yield from _analyses("ROS1", "ROS 1", [["--no-auto"]])
 
 
 def table() -> Iterator[Row]:

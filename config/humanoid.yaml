@@ -1,7 +1,7 @@
 # For a walking robot. default.yaml describes the other parameters.
 /**/fused_angles:
   ros__parameters:
-    tilt_source: filtered  # gyro and accelerometer, so that the tilt holds while it walks
+    tilt_source: filtered  # the default, auto, also falls back on a steady accelerometer
     yaw_source: filtered  # works with any IMU, and drifts; or orientation, if the IMU has one
     max_age: 0.05  # s: a controller gets no answer that is older
     base_frame: base_link  # the mount comes from /tf_static; or add mount_rpy

@@ -32,4 +32,4 @@ bool tilt_valid
 bool yaw_valid
 bool rates_valid
 
-bool quasi_static  # The body has been still enough to trust the accelerometer as up.
+bool quasi_static  # The body has been still for a moment.
