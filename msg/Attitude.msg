@@ -39,4 +39,4 @@ bool quasi_static  # The body has been still for a moment.
 
 uint32 faults  # Why any of the first three flags is false. 0 while all are true.
 uint32 aids  # Those that are in use.
-uint32 resets  # Counts each time that the yaw's origin moves, or the filter starts anew.
+uint32 resets  # Counts each time that the yaw's origin moves or may have slipped, or the filter starts anew.

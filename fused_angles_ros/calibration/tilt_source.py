@@ -19,6 +19,8 @@ from ..rotations.backends import ARRAY
 _APART, _APART_WINDOWS = np.radians(1), 10
 _MEAN_WINDOWS = 41
 _CLEARLY = 2.0
+_SCALE_COST = 0.02
+"""This share of the turn that an error of the scale explains still counts as a pull."""
 
 
 def _pull(view: View, up: np.ndarray) -> float:
@@ -35,8 +37,11 @@ def _pull(view: View, up: np.ndarray) -> float:
     usable = np.isfinite(seen + design.sum(axis=1))
     if usable.sum() <= design.shape[1]:
         return np.nan
-    errors = np.linalg.lstsq(design[usable], seen[usable], rcond=None)[0]
-    return float(np.sqrt(np.mean((seen[usable] - design[usable] @ errors) ** 2)))
+    # An error of the scale has a cost, or an up vector that never moves would fit a scale of 0.
+    costs = _SCALE_COST * length(design[usable]) * np.eye(3, 4).ravel()
+    design, seen = np.vstack([design[usable], np.diag(costs)]), np.r_[seen[usable], np.zeros(12)]
+    errors = np.linalg.lstsq(design, seen, rcond=None)[0]
+    return float(length(seen - design @ errors) / np.sqrt(usable.sum()))
 
 
 def quaternion_is_better(view: View) -> bool:

@@ -10,7 +10,7 @@ from drivers import about_z, gyro_times, oriented, sent
 from fused_angles_ros.analysis import from_arrays, from_bag
 from fused_angles_ros.attitude.samples import Angles, select
 from motion import body_of, degrees_off, striding
-from reference import imu_of, read_truth, rms_degrees, up_from_fields
+from reference import imu_of, read_truth, rms_degrees, up_from_fields, wrapped, yaw_of
 from scoring import estimate, graded
 from simulated import euler, ramp
 
@@ -94,3 +94,23 @@ def test_a_heading_that_turns_while_the_robot_stands_gets_a_hint(degrees_a_secon
     _, summary = analysed(turning)
     assert summary["findings"] == []
     assert any("yaw_source filtered" in hint for hint in summary["hints"]) == is_hinted
+
+
+@pytest.mark.parametrize("degrees", [3, 7])
+def test_a_quaternion_that_holds_only_the_yaw_is_not_chosen_for_the_tilt(degrees):
+    yaw, pitch = (ramp(TIME, 3, 6) * np.sin(rate * TIME) for rate in (0.3, 0.8))
+    true = graded(imu_of(euler(yaw, np.radians(degrees) * pitch)))
+    angles, _ = analysed(oriented(true, about_z(yaw)))
+    assert angles.tilt_valid.all() and degrees_off(angles, true).max() < 1
+
+
+@pytest.mark.parametrize("fault", ["z is never filled in", "it falls to noise"])
+def test_a_dead_gyro_is_not_chosen_for_the_yaw(fault):
+    gyro = np.array(WALK.gyro)
+    if fault == "z is never filled in":
+        gyro[2] = 0
+    else:
+        gyro[:, 600:] = np.random.default_rng(0).normal(0, 0.002, gyro[:, 600:].shape)
+    angles, summary = analysed(WALK._replace(gyro=tuple(gyro)))
+    assert summary["settings"]["yaw_source"] == "orientation" and summary["findings"]
+    assert abs(wrapped(angles.yaw - yaw_of(body_of(WALK))))[angles.yaw_valid].max() < 1e-9

@@ -84,6 +84,7 @@ def test_a_finding_is_logged_once_and_goes_with_its_setting(rig, ros):
         message.linear_acceleration.z = 1.0
         rig.driver.publish(message)
 
+    send = ros.at_most_each(0.01, send)  # Or the stamps may run off their pace.
     rig.wait(lambda: sum("in_g" in d.status[0].message for d in rig.diagnostics) >= 3, send)
     assert "gravity: 1" in rig.status()["acceleration_in_g"]
     assert rig.log.count("acceleration_in_g") == 1 and "{gravity: 1.0}" in rig.log
@@ -101,6 +102,7 @@ def test_a_wrong_output_is_an_error_and_stale_stamps_have_a_cure(rig, ros):
     def send():
         rig.driver.publish(ros.imu_message(BODY, next(stamps), next(frames)))
 
+    send = ros.at_most_each(0.01, send)
     rig.wait(lambda: {"several_imus", "stale_stamps"} <= rig.status().keys(), send)
     assert rig.diagnostics[-1].status[0].level == rig.diagnostics[-1].status[0].ERROR
     assert re.search(r"ERROR.*several_imus.*ros__parameters: {imu_frame: hip}", rig.log)

@@ -92,5 +92,5 @@ def test_an_accelerometers_own_topic_and_the_joints_are_played(replayed, ros, tm
     messages = replayed(bag, 700, accel_topic="/accel", base_frame="pelvis", moving_mount=True)
     index = np.searchsorted(samples.stamp_ns, [ros.stamp_of(m) for m in messages])
     fields = ros.fields_of(messages)
-    assert np.mean(fields["tilt_valid"]) > 0.9
+    assert np.mean(fields["tilt_valid"][200:]) > 0.9  # The filter starts in motion.
     assert np.median(angle_between(up_from_fields(fields), up_of(body)[index])) < 0.02

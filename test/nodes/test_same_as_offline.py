@@ -44,7 +44,8 @@ def test_the_csv_and_the_bag_hold_what_the_node_published(
     kinds["/attitude"] = ros.Attitude
     others = {topic: rig.collect(kind, topic) for topic, kind in kinds.items()}
     live = replayed(bag, 8851, **settings)
-    analyze(bag, Settings(**settings), outputs={"csv": tmp_path / "a.csv", "bag": tmp_path / "b"})
+    outputs = {"csv": tmp_path / "a.csv", "bag": tmp_path / "b"}
+    analyze(bag, Settings(**settings), outputs=outputs, auto=False)
     table = pandas.read_csv(tmp_path / "a.csv")
     assert table["stamp_ns"].tolist() == [ros.stamp_of(message) for message in live]
     assert_fields(table, ros.fields_of(live))

@@ -59,8 +59,8 @@ class Validity(Check):
         elif evidence.tilt - by_filter > many:
             count, cure, subject = evidence.tilt, {}, "The tilt"
             cause = (
-                "its readings are absent, corrupt, stuck or weightless there, or max_tilt_std is "
-                "too low. Check the driver"
+                "its readings are absent, corrupt, stuck, weightless or at odds with the other "
+                "sensors there, or max_tilt_std is too low. Check the driver"
             )
         else:
             return

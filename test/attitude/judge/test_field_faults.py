@@ -39,6 +39,17 @@ def test_a_negated_accelerometer_never_gives_a_valid_tilt():
     assert not estimate(samples).tilt_valid.any() and "orientation_disagrees" in codes(samples)
 
 
+def test_an_accelerometer_that_turns_negative_in_mid_walk_gives_no_valid_tilt():
+    sign = np.where(np.arange(30 * RATE) < 20 * RATE, 1, -1)
+    angles = estimate(WALK._replace(acceleration=tuple(sign * WALK.acceleration)))
+    assert np.count_nonzero(angles.tilt_valid & (degrees_off(angles, WALK) > 10)) < RATE / 2
+
+
+def test_a_gyro_and_a_force_with_z_down_beside_a_right_quaternion_give_no_valid_tilt():
+    gyro, force = (tuple(np.multiply(each, [[1], [-1], [-1]])) for each in WALK[2:4])
+    assert not estimate(WALK._replace(gyro=gyro, acceleration=force)).tilt_valid.any()
+
+
 def test_walking_straight_does_not_acquit_an_inverse_quaternion():
     time = np.arange(40 * RATE) / RATE
     turn = 1.5 * (ramp(time, 3, 6) - ramp(time, 7, 10))

@@ -19,6 +19,7 @@ from .steady import STEADY_TOLERANCE, SteadyForce, nominal_weight
 from .table import AGREE, CONFLICTS, OPPOSITE, TILTED
 
 MAX_SPEED_CHANGE = 30.0  # m/s. No motion explains a force that stays tilted for longer.
+MAX_SWING_SPEED = 15.0  # m/s, from the fastest to one side to the fastest to the other
 FIRST_SECONDS = 0.3
 GRAVITY_TOLERANCE = 0.2
 
@@ -50,11 +51,14 @@ class ForceQuaternion:
     def is_far_off(self, has_gyro: bool) -> bool:
         """Whether the mean force is not even near the vertical.
 
-        A single reading of a running body may point anywhere. So this waits, unless the body
-        rests, or the two have agreed before a gap.
+        The force on a body that runs or is swung may point anywhere for a moment. So this waits
+        until no swing explains it, unless the body rests, or the two have agreed before a gap.
         """
         is_urgent = has_gyro and (self._steady.is_steady or self._has_agreed)
-        has_waited = self._seconds > FIRST_SECONDS or is_urgent
+        weight = self._steady.weight
+        unexplained = norm(add_scaled(self._impulse, UP, -weight * self._seconds))
+        is_beyond_a_swing = unexplained * GRAVITY > MAX_SWING_SPEED * weight
+        has_waited = (self._seconds > FIRST_SECONDS and is_beyond_a_swing) or is_urgent
         return has_waited and not self.is_proven and not points_up(self._impulse, UP)
 
     def compare_without_filter(self, dt: float) -> None:
@@ -74,7 +78,7 @@ class ForceQuaternion:
 
     def disagree(self, dt: float) -> None:
         outcome = TILTED if self._may_accelerate() else CONFLICTS
-        if points_up(scale(self._impulse, -1.0), UP) and not self.is_proven:
+        if outcome == CONFLICTS and points_up(scale(self._impulse, -1.0), UP):
             outcome = OPPOSITE
         self.dispute.update(outcome, dt)
 

@@ -73,6 +73,10 @@ class Part:
         """Whether they differ by over half of the rate. At rest, their noise does."""
         return self.gyro + self.quaternion - 2 * self.product > self.gyro / 4
 
+    def gyro_is_numb(self) -> bool:
+        """Whether it reads under a quarter of a turn that the quaternion clearly shows."""
+        return self.quaternion > 16 * self.gyro + square(MIN_RATE)
+
     def outcome(self, gain_error: float, noise: float, delay: float) -> int:
         """For a difference that a map explains. A still quaternion shows only a change of bias.
 

@@ -86,7 +86,8 @@ class SteadyForce:
         return distance(self._mean, self._slow) / self.weight
 
     def stands(self) -> bool:
-        return self._upright_seconds > 0
+        """Whether the body has mostly been upright, and is not upside down now."""
+        return self._upright_seconds > 0 and self._mean[2] > -norm(self._mean) / 2
 
     def _weigh(self, is_turning: bool, dt: float) -> None:
         change = distance(self._fast, self._resting_force)

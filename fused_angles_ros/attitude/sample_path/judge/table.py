@@ -90,10 +90,11 @@ class Table:
         is_force_wrong = self._convicted == FORCE_EXCLUDED or not self.is_gravity
         if ups == CONFLICTS and turns == AGREE and is_force_wrong:
             return FORCE_EXCLUDED
-        if ups >= CONFLICTS and (turns <= AGREE or self._convicted):  # The gyro cannot tell.
+        gyro_cannot_tell = turns <= AGREE or self._convicted != 0
+        if ups == OPPOSITE or (ups == CONFLICTS and gyro_cannot_tell):
             is_believed = self.is_gravity and self.is_plausible
             return ORIENTATION_EXCLUDED | (0 if is_believed else FORCE_EXCLUDED)
-        if ups >= CONFLICTS:
+        if ups == CONFLICTS:
             return ORIENTATION_EXCLUDED
         if turns > AGREE and not self._convicted:
             return ORIENTATION_EXCLUDED if ups == TILTED else UNDECIDED
