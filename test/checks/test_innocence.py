@@ -8,8 +8,9 @@ from drivers import about_z, findings, oriented, sent
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.attitude.samples import Angles, select
 from motion import FILTERED, body_of, degrees_off, striding
+from reference import imu_of
 from scoring import estimate, graded
-from simulated import MANOEUVRES, VEHICLES, bowing, creeping, felt, roaming
+from simulated import MANOEUVRES, VEHICLES, bowing, creeping, euler, felt, roaming
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 OWN = {"tilt_source": "orientation", "yaw_source": "orientation"}
@@ -35,6 +36,17 @@ def test_an_exact_quaternion_stays_valid_and_nobody_is_accused(seed):
     assert findings(sent(samples, "no quaternion"), **FILTERED) == {}
     # The better source is exact here. --auto leaves the smoother only if they are a degree apart.
     assert rms_with(samples, auto=True) < 1
+
+
+@pytest.mark.parametrize("phase", np.arange(6))
+def test_a_start_in_the_middle_of_a_wild_swing_leaves_the_quaternion_valid(phase):
+    """At 4 m/s to each side, its mean force is at first far off the vertical."""
+    time = np.arange(2000) / 200
+    body = euler(0.3, 0.2 * np.sin(3 * time), 0.1)
+    samples = imu_of(body, 200)
+    swing = body.inv().apply(np.outer(np.cos(6 * time + phase), [24, 0, 0]))
+    angles = estimate(graded(samples._replace(acceleration=tuple(samples.acceleration + swing.T))))
+    assert angles.yaw_valid.all()
 
 
 def test_auto_keeps_the_smoother_beside_a_quaternion_that_the_gait_pulls_about():
