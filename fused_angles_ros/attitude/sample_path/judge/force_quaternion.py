@@ -54,12 +54,13 @@ class ForceQuaternion:
         The force on a body that runs or is swung may point anywhere for a moment. So this waits
         until no swing explains it, unless the body rests, or the two have agreed before a gap.
         """
-        is_urgent = has_gyro and (self._steady.is_steady or self._has_agreed)
+        if self.is_proven or points_up(self._impulse, UP):
+            return False
+        if has_gyro and (self._steady.is_steady or self._has_agreed):
+            return True
         weight = self._steady.weight
         unexplained = norm(add_scaled(self._impulse, UP, -weight * self._seconds))
-        is_beyond_a_swing = unexplained * GRAVITY > MAX_SWING_SPEED * weight
-        has_waited = (self._seconds > FIRST_SECONDS and is_beyond_a_swing) or is_urgent
-        return has_waited and not self.is_proven and not points_up(self._impulse, UP)
+        return self._seconds > FIRST_SECONDS and unexplained * GRAVITY > MAX_SWING_SPEED * weight
 
     def compare_without_filter(self, dt: float) -> None:
         if not self._steady.is_steady:

@@ -47,8 +47,8 @@ class GyroQuaternion:
         self.has_jumped = False
         """Whether the latest quaternion has jumped from where the gyro had carried the last."""
         self.heading_has_jumped = False
-        self.gyro_has_vertical = True
-        """Not if its axis that points up has only ever read zero."""
+        self.gyro_lacks_vertical = False
+        """Whether the gyro's axis that points up has only ever read zero."""
         self._last: Quaternion = NO_ROTATION
         self._predicted: Quaternion = NO_ROTATION
         """The last quaternion, carried on by the gyro."""
@@ -131,6 +131,6 @@ class GyroQuaternion:
         self.heading.follow(scale(UP, drift.gyro_turn), abs(drift.quaternion_turn), seconds)
         if not is_off:
             return AGREE
-        if self._regression.tilt.gyro_is_numb() or not self.gyro_has_vertical:
-            return SCALED  # by nothing
+        if self._regression.tilt.gyro_is_dead() or self.gyro_lacks_vertical:
+            return SCALED  # A dead gyro has a scale of zero.
         return MISREAD if abs(mean_rate) > FASTEST_BIAS else DEPARTS

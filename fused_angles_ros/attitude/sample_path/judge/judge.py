@@ -54,7 +54,7 @@ class Judge:
         self._jump = Jump(tilt_filter)
         self._table = Table()
         self._stamp_ns = NEVER_NS
-        self._live_axes: Vector = ZERO
+        self._largest_rates: Vector = ZERO
         """The gyro's largest reading on each of its own axes."""
         self._has_quaternion = False
         """Not while it has only ever been the identity."""
@@ -80,7 +80,7 @@ class Judge:
         x, y, z, _ = sensor.raw.orientation
         self._has_quaternion |= body.has_orientation and not are_equal((x, y, z), ZERO)
         if body.has_gyro:
-            self._note_live_axes(sensor.raw)
+            self._watch_gyro_axes(sensor.raw)
         self.force_is_up = self.filter_rests = self._are_apart = False
         is_turning = self.has_gyro and body.has_gyro and sensor.turn_rate > STILL_TURN_RATE
         has_force = body.has_acceleration and not faults & ACCELEROMETER_STUCK
@@ -107,13 +107,15 @@ class Judge:
             events |= FILTER_DOUBTED
         return self._verdict | events
 
-    def _note_live_axes(self, raw: Readings) -> None:
-        x, y, z = self._live_axes
+    def _watch_gyro_axes(self, raw: Readings) -> None:
+        """An axis that has only ever read zero is absent."""
+        x, y, z = self._largest_rates
         x, y, z = max(x, abs(raw.gyro[0])), max(y, abs(raw.gyro[1])), max(z, abs(raw.gyro[2]))
-        self._live_axes, self.has_gyro = (x, y, z), x + y + z > 0
+        self._largest_rates = x, y, z
+        self.has_gyro = x + y + z > 0
         force = raw.acceleration
-        along_dead_axes = force[0] * (x == 0), force[1] * (y == 0), force[2] * (z == 0)
-        self._turns.gyro_has_vertical = not norm(along_dead_axes) > norm(force) / 2
+        on_absent_axes = force[0] * (x == 0), force[1] * (y == 0), force[2] * (z == 0)
+        self._turns.gyro_lacks_vertical = norm(on_absent_axes) > norm(force) / 2
 
     def _step(self, stamp_ns: int, body: Readings, is_taken: bool) -> float:
         """The seconds since the last sample. After a gap, the comparisons start anew."""

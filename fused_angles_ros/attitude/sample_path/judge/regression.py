@@ -73,7 +73,7 @@ class Part:
         """Whether they differ by over half of the rate. At rest, their noise does."""
         return self.gyro + self.quaternion - 2 * self.product > self.gyro / 4
 
-    def gyro_is_numb(self) -> bool:
+    def gyro_is_dead(self) -> bool:
         """Whether it reads under a quarter of a turn that the quaternion clearly shows."""
         return self.quaternion > 16 * self.gyro + square(MIN_RATE)
 

@@ -4,7 +4,7 @@ Forces are in the body's axes, and in units of `gravity`.
 """
 
 from ..aids.rest import REST_FORCE_CHANGE
-from ..geometry import GRAVITY, ZERO, Vector, blend, distance, norm, square
+from ..geometry import GRAVITY, ZERO, Vector, blend, distance, norm, points_up, square
 from ..sensor import MIN_G
 
 STEADY_TOLERANCE = 0.025
@@ -87,7 +87,7 @@ class SteadyForce:
 
     def stands(self) -> bool:
         """Whether the body has mostly been upright, and is not upside down now."""
-        return self._upright_seconds > 0 and self._mean[2] > -norm(self._mean) / 2
+        return self._upright_seconds > 0 and not points_up(self._mean, (0.0, 0.0, -1.0))
 
     def _weigh(self, is_turning: bool, dt: float) -> None:
         change = distance(self._fast, self._resting_force)
