@@ -28,7 +28,7 @@ def last_answer(messages):
     return list(islice((each for each in reversed(messages) if not getattr(each, "faults", 0)), 1))
 
 
-@pytest.mark.parametrize("source", ["auto", "filtered"])
+@pytest.mark.parametrize("source", ["auto", "accelerometer", "filtered"])
 def test_the_csv_and_the_bag_hold_what_the_node_published(
     source, data, replayed, rig, ros, tmp_path
 ):
