@@ -43,7 +43,7 @@
 
     filter_rate: 0.0  # Hz; 0 learns the IMU's rate from the stamps
     max_gap: 0.25  # s: a longer step between stamps resets the state
-    max_age: 0.0  # s: a sample that has waited this long for the node gets no answer; 0 answers all
+    max_age: 0.0  # s: a later sample gets no answer; with 0 it does, but is invalid on attitude
     max_tilt_std: 0.087  # rad: a filter that is less sure than this flags the tilt
 
     # The covariances of imu/body. 0 takes the source's own.

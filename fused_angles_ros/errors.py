@@ -1,12 +1,15 @@
 """The errors that a user can mend, and the loading of libraries that a robot may lack."""
 
 import importlib
+import os
 import re
 import shlex
 import signal
 import sys
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
+from unicodedata import category
 
 OLDEST = {
     "matplotlib": "3.5",
@@ -17,6 +20,7 @@ OLDEST = {
     "rosbags": "0.11",
 }
 """The oldest versions that the tests run with, as in requirements.txt."""
+MAX_LISTED = 20
 
 
 class FusedAnglesError(Exception):
@@ -78,7 +82,26 @@ def require_ros(command: str) -> None:
 
 def printable(text: str) -> str:
     """Escape what a terminal would act on, so that text from a bag or a message stays text."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() or category(c) == "Zs" else ascii(c)[1:-1] for c in text)
+
+
+def command_line(words: Iterable[str]) -> str:
+    """A printable line from which a shell gets these words back."""
+
+    def quoted(word: str) -> str:
+        if printable(word) == word:
+            return shlex.quote(word)
+        escaped = re.sub(rb"[^\w ./=-]", lambda byte: b"\\x%02x" % byte[0][0], os.fsencode(word))
+        return f"$'{escaped.decode()}'"
+
+    return " ".join(map(quoted, words))
+
+
+def listed(items: Iterable[str], separator: str = ", ") -> str:
+    """The first few items, and how many more there are."""
+    items = list(items)
+    more = [f"and {len(items) - MAX_LISTED} more"] * (len(items) > MAX_LISTED)
+    return separator.join(items[:MAX_LISTED] + more) or "none"
 
 
 def stop_like_ctrl_c() -> None:

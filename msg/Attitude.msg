@@ -2,8 +2,8 @@
 # It is also sent while no sample can be answered, with its flags false.
 
 # The bits of `faults`
-uint32 NO_INPUT=1  # No sample has come for max_gap.
-uint32 NODE_BEHIND=2  # Samples come, but each has waited for longer than max_age.
+uint32 NO_INPUT=1  # No sample has come for max_gap, or the node ends.
+uint32 NODE_BEHIND=2  # Samples come, but late: by over max_age, or without that by over 0.08 s.
 uint32 MOUNT_UNKNOWN=4
 uint32 GYRO_INVALID=8  # Absent, corrupt, stuck, saturated, a spike, or at odds with the others.
 uint32 ACCELERATION_INVALID=16  # Absent, corrupt, stuck, weightless, or at odds with the others.
@@ -39,4 +39,4 @@ bool quasi_static  # The body has been still for a moment.
 
 uint32 faults  # Why any of the first three flags is false. 0 while all are true.
 uint32 aids  # Those that are in use.
-uint32 resets  # Counts each time that the yaw's origin moves or may have slipped, or the filter starts anew.
+uint32 resets  # Grows when the yaw's origin moves or may have slipped, or the filter or the node starts anew.

@@ -23,6 +23,7 @@ _ANGLE = (-6.2832, 6.2832)  # A turn either way, so that most angles typed in de
 _TILT = (0.01, 3.14)
 CONTROL_MAX_AGE = 0.05
 """The max_age that is advised for a balance loop, in s."""
+LONGEST_MAX_AGE = 60.0
 
 
 @dataclass(frozen=True)
@@ -170,9 +171,9 @@ class Settings(Declared):
     )
     max_age: float = setting(
         0.0,
-        "Live, a sample that has waited this long for the node, in s, goes through the filter and "
-        "gets no answer. 0 answers all.",
-        limits=(0.0, 60.0),
+        "Live, a sample that is later than this, in s, goes through the filter and gets no answer. "
+        "0 answers all, but a late one is invalid on attitude.",
+        limits=(0.0, LONGEST_MAX_AGE),
     )
 
     @property
@@ -188,6 +189,11 @@ class Settings(Declared):
     def seeks_north(self) -> bool:
         """Whether an aid measures the heading, so that a filtered yaw counts from the world's x."""
         return bool(self.mag_topic)
+
+    @property
+    def deadline(self) -> float:
+        """The QoS deadline that `attitude` offers, in s."""
+        return 2 * self.max_gap
 
     def __post_init__(self) -> None:
         super().__post_init__()

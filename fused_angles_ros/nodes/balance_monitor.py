@@ -57,10 +57,19 @@ class BalanceMonitorNode(ConfiguredNode[BalanceSettings]):
                 self.get_logger().warning(f"{state.name} to the {side}, at a tilt of {tilt:.0f}°")
             self._state = state
 
+    def destroy_node(self) -> None:
+        if self.context.ok() and self._publisher in self.publishers:
+            self._send_unknown()
+            self._publisher.wait_for_all_acked(process.LAST_MESSAGE_TIMEOUT)
+        super().destroy_node()
+
     def _watch(self) -> None:
         if time.monotonic() - self._sent_at > self.settings.input_timeout:
-            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame)
-            self._send(header, BalanceState.UNKNOWN, BalanceState.NONE)
+            self._send_unknown()
+
+    def _send_unknown(self) -> None:
+        header = Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame)
+        self._send(header, BalanceState.UNKNOWN, BalanceState.NONE)
 
     def _send(self, header: Header, state: int, direction: int) -> None:
         self._sent_at = time.monotonic()

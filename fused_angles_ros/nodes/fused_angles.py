@@ -9,6 +9,7 @@ from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from ..attitude import sample_path
+from ..attitude.declaration import SettingError
 from ..attitude.samples import Fault
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.check import Lag
@@ -28,6 +29,8 @@ _DISCOVERY_SECONDS = 3.0
 """Granted on top before the first sample, since DDS may take this long to find the driver."""
 _SWITCH_SECONDS = 1e-4
 """A sample waits this long for the checks to yield Python's lock, and not the usual 5 ms."""
+_RESETS_PER_SECOND = 10
+"""More than a stream has that is of any use, so the count is higher after a restart."""
 _NO_CLOCK = Finding(
     "no_clock",
     "use_sim_time is true, but /clock is silent, so these messages get no time. Publish /clock, "
@@ -44,11 +47,14 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             "fused_angles", Settings, other_names=BalanceSettings.specs(), **node_options
         )
         self._stream = Stream(self.settings)
-        self._reported_at = time.monotonic()
+        # So that a restart shows as a reset. Half of the field's range is left for counting on.
+        self._stream.count_resets_from(int(time.time() * _RESETS_PER_SECOND) % 2**31)
+        self._reported_at = self._watched_at = time.monotonic()
         self._clock_ns = self._silent_reports = 0
-        self._outputs = Publishers(self, self._stream)
         self._diagnostics = Diagnostics(self)
-        self.inputs = Subscriptions(self, "imu/data", self._stream, self._outputs.send)
+        self.inputs = Subscriptions(self, "imu/data", self._stream)
+        self._outputs = Publishers(self, self._stream, self.inputs.topic_names)
+        self.inputs.on_angles = self._outputs.send
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_timer(1.0, self._report, clock=self.steady_clock)
@@ -61,16 +67,27 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
 
     def apply(self, settings: Settings) -> None:
         for _, topic in topics_in(settings):
-            self.inputs.check_topic(topic)
+            if self.inputs.check_topic(topic) in self._outputs.topic_names:
+                raise SettingError(f"{topic!r} is an output of this node. Name another topic.")
         with self._stream.lock:
             self._stream.configure(settings)
             super().apply(settings)
         self._watchdog.timer_period_ns = round(settings.max_gap / 2 * 1e9)
         self._watchdog.reset()
 
+    def destroy_node(self) -> None:
+        if self.context.ok():
+            with self._stream.lock:
+                self._outputs.end_attitude()
+        super().destroy_node()
+
     def _watch(self) -> None:
-        self._outputs.count_subscribers()
+        now = time.monotonic()
+        if now - self._watched_at > 1.5 * self._watchdog.timer_period_ns / 1e9:
+            self.inputs.resumed_at = now
+        self._watched_at = now
         with self._stream.lock:
+            self._outputs.count_subscribers()
             if fault := self.inputs.why_unanswered():
                 self._outputs.send_fault(fault)
 
@@ -103,7 +120,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             with stream.lock:
                 stream.reset_checks()
         with stream.lock:
-            findings += inputs.waits.findings(self.settings.max_age)
+            findings += inputs.lateness.findings() + self._outputs.findings()
             has_data = inputs.why_unanswered() != Fault.NO_INPUT
         grace = _DISCOVERY_SECONDS if inputs.arrived_at == inputs.started_at else 0.0
         # If this report is late itself, it was the node that stood still, and samples may wait.
@@ -138,7 +155,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
             return None
         lag_ns = self.get_clock().now().nanoseconds - latest.stamp_ns
         return Lag(
-            lag_ns / 1e9 - age - self.inputs.waits.latest, bool(self.count_publishers("/clock"))
+            lag_ns / 1e9 - age - self.inputs.lateness.wait, bool(self.count_publishers("/clock"))
         )
 
 

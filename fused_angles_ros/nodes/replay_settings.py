@@ -7,7 +7,7 @@ from typing import Any
 
 from ..attitude.declaration import Declared, SettingError, setting
 from ..attitude.parameter_file import read_parameters
-from ..attitude.settings import Settings
+from ..attitude.settings import LONGEST_MAX_AGE, Settings
 from ..messages.streams import STREAMS
 
 REPLAY_DEPTH = 5000
@@ -47,7 +47,7 @@ def lossless_parameters(namespace: str = "", others: Iterable[str] = ()) -> dict
 
     `others` are the topics beside the IMU's.
     """
-    parameters: dict[str, Any] = {"use_sim_time": True, "max_age": 0.0}
+    parameters: dict[str, Any] = {"use_sim_time": True, "max_age": LONGEST_MAX_AGE}
     for name in filter(None, ("imu/data", "/tf", *others)):
         parts = [] if name.startswith("/") else namespace.split("/")
         topic = "/".join(["", *filter(None, [*parts, *name.split("/")])])

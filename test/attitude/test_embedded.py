@@ -146,3 +146,9 @@ def test_a_pose_that_is_polled_faster_than_it_changes(repeats):
         attitude = estimator.update(at, gyro, np.add(force, [ax, 0, 9.81]), odometry=pose)
         leans.append(attitude.projected_gravity[0])
     assert np.degrees(np.sqrt(np.mean(np.square(leans)))) < 1  # The force leans by 6° RMS.
+
+
+@pytest.mark.parametrize("source", ["auto", "accelerometer", "orientation", "filtered"])
+def test_before_the_first_sample_nothing_is_known(source):
+    attitude = AttitudeEstimator(tilt_source=source).latest()
+    assert min(attitude.tilt_std, attitude.yaw_std) > 1.5 and not attitude.tilt_valid

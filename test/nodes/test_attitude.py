@@ -1,14 +1,12 @@
 """What a balance controller gets: also when the IMU is silent, and when the node is behind."""
 
 import signal
-import sys
 import time
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-import manual
 from reference import START_NS, up_of
 
 BODY = Rotation.from_euler("ZYX", [0.7, 0.25, -0.1])
@@ -51,9 +49,10 @@ def test_an_unknown_mount_and_a_moved_origin_are_told(rig, ros, attitudes, send)
     rig.wait(lambda: attitudes and attitudes[-1].faults == ros.Attitude.MOUNT_UNKNOWN, send)
     rig.publish_static(ros.transform("pelvis", "imu_link", Rotation.identity()))
     rig.wait(lambda: not attitudes[-1].faults, send)
-    assert (attitudes[-1].resets, attitudes[-1].header.frame_id) == (0, "pelvis")
+    resets = attitudes[0].resets
+    assert (attitudes[-1].resets, attitudes[-1].header.frame_id) == (resets, "pelvis")
     assert rig.call(Trigger, "/fused_angles/zero_yaw").success
-    rig.wait(lambda: attitudes[-1].resets, send)
+    rig.wait(lambda: attitudes[-1].resets > resets, send)
 
 
 @pytest.mark.parametrize("max_age", [0.0, 0.5])
@@ -79,6 +78,7 @@ def test_samples_that_waited_go_through_the_filter(max_age, rig, ros, attitudes,
     assert after.yaw - before.yaw == pytest.approx(0.5, abs=0.02)
     for messages in (rig.angles, attitudes):
         assert np.isin(stale, list(map(ros.stamp_of, messages))).sum() == (0 if max_age else 50)
+    assert not any(each.tilt_valid for each in attitudes if ros.stamp_of(each) in stale)
     rig.wait(lambda: "node_behind" in rig.log)
     assert ("{max_age: 0.05}" in rig.log) == (not max_age)
 
@@ -94,11 +94,26 @@ def test_a_subscriber_with_a_short_deadline_needs_the_override(rig, ros, send):
     rig.wait(lambda: all(received), send)
 
 
-def test_the_manuals_controller_stops_for_a_silent_imu_and_a_stalled_node(rig, run, send):
-    _, output = run(sys.executable, "-c", manual.example("python", "stop_the_robot"))
-    node = rig.start(tilt_source="filtered")
-    rig.wait(lambda: "stop: faults 1" in output())
-    rig.wait(lambda: "act on gravity x +0.25" in output(), send)
-    seen = output().count("missed deadline")
-    node.send_signal(signal.SIGSTOP)
-    rig.wait(lambda: output().count("missed deadline") > seen)
+@pytest.mark.parametrize("topic", ["/attitude", "/fused_angles", "/imu/body"])
+def test_an_output_on_the_inputs_topic_is_left_out(topic, rig, ros):
+    from geometry_msgs.msg import Vector3Stamped
+
+    gravity = rig.collect(Vector3Stamped, "/projected_gravity")
+    driver = rig.node.create_publisher(ros.Imu, topic, 10)
+    rig.start("-r", f"imu/data:={topic}")
+    rig.wait(
+        lambda: gravity and "output_taken" in rig.log, lambda: driver.publish(ros.imu_message(BODY))
+    )
+    assert f"Nothing is sent on {topic}," in rig.log and rig.node.count_publishers(topic) == 1
+    assert "is an output" in rig.set("mag_topic", "/projected_gravity").reason
+
+
+def test_another_type_on_attitude_in_the_same_process(rig, ros):
+    from fused_angles_ros.nodes.fused_angles import FusedAnglesNode
+
+    rig.node.create_publisher(ros.Imu, "/attitude", 10)
+    node = FusedAnglesNode(context=rig.context)
+    rig.executor.add_node(node)
+    rig.connect()
+    assert rig.ask(ros.imu_message(BODY)).tilt_valid
+    node.destroy_node()

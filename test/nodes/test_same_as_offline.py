@@ -58,6 +58,8 @@ def test_the_csv_and_the_bag_hold_what_the_node_published(
             stored[connection.topic].append(deserialize_message(bytes(raw), kind))
     assert [message.header for message in stored["/fused_angles"]] == [m.header for m in live]
     assert_fields(ros.fields_of(stored["/fused_angles"]), ros.fields_of(live))
+    attitudes = others["/attitude"]  # The node's count of resets starts from the clock.
+    stored["/attitude"][-1].resets += attitudes[0].resets
     for topic, sent in others.items():
         last = numbers(stored[topic][-1])
         rig.wait(lambda s=sent, n=last: numbers(last_answer(s)) == pytest.approx(n, abs=1e-9))

@@ -31,7 +31,8 @@ class BagSink(Sink):
         self._settings, self._frames = settings, Frames(settings)
         self._last: tuple = ()
         source.reads_covariances = True
-        self._static, self._writer = source.static_message(), BagWriter(path)
+        self._static = source.static_message()
+        self._writer = BagWriter(path, {"/attitude": settings.deadline})
 
     def add(self, part: Part) -> None:
         for start in range(0, len(part.elapsed), _CHUNK_SAMPLES):

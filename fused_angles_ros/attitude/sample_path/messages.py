@@ -1,9 +1,10 @@
 """The values of the messages that go out beside the angles: Attitude, and the body's Imu."""
 
+from math import sqrt
 from typing import Any
 
 from . import rows
-from .filter.tilt_filter import TiltFilter
+from .filter.tilt_filter import UNKNOWN_VARIANCE, TiltFilter
 from .geometry import GRAVITY, ZERO, norm, scale, square
 from .matrices import Matrix, new_matrix, store_quaternion, store_vector
 from .results import FROM_ACCELEROMETER, FROM_FILTER, FROM_ORIENTATION, Results
@@ -71,7 +72,10 @@ class Messages:
         store_quaternion(out, rows.BODY_ORIENTATION, i, results.angles.orientation())
         store_vector(out, rows.BODY_GYRO, i, body.gyro if body.has_gyro else ZERO)
         store_vector(out, rows.BODY_ACCELERATION, i, force)
-        out[rows.BODY_HAS_ORIENTATION, i] = results.tilt_valid and results.yaw_valid
+        # A reader may keep the first heading that it gets, so that one must not jump to north.
+        will_jump = results.yaw_is_filtered and not results.angles.starts_at_zero
+        waits = will_jump and self._filter.heading.waits_for_north()
+        out[rows.BODY_HAS_ORIENTATION, i] = results.tilt_valid and results.yaw_valid and not waits
         out[rows.BODY_HAS_GYRO, i] = body.has_gyro
         out[rows.BODY_HAS_ACCELERATION, i] = body.has_acceleration
 
@@ -85,10 +89,14 @@ class Messages:
 
     def _tilt_std(self) -> float:
         results = self._results
+        if not results.has_sample:
+            return sqrt(UNKNOWN_VARIANCE)
         if results.tilt_source == FROM_ACCELEROMETER:
             return RESTING_TILT_STD if results.quasi_static else MOVING_TILT_STD
         return QUATERNION_TILT_STD if results.tilt_source == FROM_ORIENTATION else results.tilt_std
 
     def _yaw_std(self) -> float:
+        if not self._results.has_sample:
+            return sqrt(ANY_HEADING_VARIANCE)
         is_filtered = self._results.yaw_is_filtered
         return self._filter.heading.deviation() if is_filtered else QUATERNION_YAW_STD

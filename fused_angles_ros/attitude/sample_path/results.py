@@ -66,6 +66,7 @@ class Results:
     ) -> None:
         self.faults = 0
         """The bits of faults.py. They are set before `update`."""
+        self.has_sample = False
         self.tilt_valid = False
         self.yaw_valid = False
         self.rates_valid = False
@@ -120,6 +121,7 @@ class Results:
     def update(self, sensor: Sensor, is_taken: bool, step_ns: int) -> None:
         """`is_taken` says whether the filter has used the sample."""
         usable, attitude, faults = self.usable, self._filter.attitude, self.faults
+        self.has_sample = True
         self._take_usable(sensor.body, is_taken)
         if self.tilt_source == FROM_SMOOTHER:
             attitude = multiply(from_rotation_vector(self._smoothed_turn), attitude)

@@ -6,7 +6,7 @@ rosbags, since they take one message at a time: an hour at 1 kHz has eleven mill
 
 import struct
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,12 +23,7 @@ _MAGIC = b"\x89MCAP0\r\n"
 _MESSAGE_OP, _MESSAGE_INDEX_OP = 5, 7
 _HEAD = np.dtype("u1,<u8,<u2,<u4,<u8,<u8")
 """Opcode, length, channel, sequence, log time and publish time."""
-_UNSET = {"sec": 0, "nsec": 0}
-_LATCHED = {
-    **{"history": 1, "depth": 1, "reliability": 1, "durability": 1, "liveliness": 1},
-    **{name: dict(_UNSET) for name in ("deadline", "lifespan", "liveliness_lease_duration")},
-    "avoid_ros_namespace_conventions": False,
-}
+_TRANSIENT_LOCAL, _VOLATILE = 1, 2
 
 
 class Rows(NamedTuple):
@@ -52,8 +47,23 @@ def is_ours(folder: Path) -> bool:
     return yaml.safe_dump(_MARK).encode() in metadata.read_bytes()
 
 
+def _offered_qos(durability: int, deadline: float = 0.0) -> str:
+    """A reliable publisher's profile, which `ros2 bag play` offers again. 0 is no deadline."""
+    seconds, nanoseconds = divmod(round(deadline * 1e9), 10**9)
+    profile = {
+        **{"history": 1, "depth": 1, "reliability": 1, "durability": durability, "liveliness": 1},
+        **{name: {"sec": 0, "nsec": 0} for name in ("lifespan", "liveliness_lease_duration")},
+        "deadline": {"sec": seconds, "nsec": nanoseconds},
+        "avoid_ros_namespace_conventions": False,
+    }
+    return yaml.safe_dump([profile])
+
+
 class BagWriter:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, deadlines: Mapping[str, float] | None = None) -> None:
+        """`deadlines` are those that topics offer, in s."""
+        self._qos = {name: _offered_qos(_VOLATILE, s) for name, s in (deadlines or {}).items()}
+        self._qos["/tf_static"] = _offered_qos(_TRANSIENT_LOCAL)
         self._records = require("mcap.records", "Writing a bag")
         self._builder = require("mcap.data_stream", "Writing a bag").RecordBuilder
         self._path = folder / f"{folder.name}.mcap"
@@ -134,7 +144,7 @@ class BagWriter:
         number, records = len(self._channels) + 1, self._records
         text, _ = typestore().generate_msgdef(rows.type_name, ros_version=2)
         self._schemas.append(records.Schema(number, text.encode(), "ros2msg", rows.type_name))
-        qos = {"offered_qos_profiles": yaml.safe_dump([_LATCHED]) * (rows.topic == "/tf_static")}
+        qos = {"offered_qos_profiles": self._qos.get(rows.topic, "")}
         self._channels[rows.topic] = records.Channel(number, rows.topic, "cdr", qos, number)
         return self._bytes(self._schemas[-1], self._channels[rows.topic])
 

@@ -13,7 +13,9 @@ from ..finding import Finding
 # A hole shorter than max_gap counts too, if it is long both in time and in steps.
 _GAP_NS = 50_000_000
 _GAP_STEPS = 5
-_STALE_SECONDS, _STALE_REVIEWS = 0.5, 3
+STALE_SECONDS = 0.5
+"""Stamps that are usually further from the node's clock are of another clock."""
+_STALE_REVIEWS = 3
 _LEAST_JUMPS, _MOST_SECONDS_A_JUMP, _WIDEST_PACE = 3, 5, 50
 _MOST_FROZEN = 0.2
 
@@ -111,7 +113,7 @@ class Stamps(Check):
                 figures |= {"long_gaps": evidence.long_gaps, "max_gap": self.settings.max_gap}
                 yield Finding(code, "{count} of {stamps} stamps " + text, figures=figures)
         lags = list(case.context.lags)[-_STALE_REVIEWS:]
-        if len(lags) == _STALE_REVIEWS and all(abs(lag.seconds) > _STALE_SECONDS for lag in lags):
+        if len(lags) == _STALE_REVIEWS and all(abs(lag.seconds) > STALE_SECONDS for lag in lags):
             seconds, has_clock_topic = lags[-1]
             arrival = {"stamp_source": "arrival"}
             yield Finding(

@@ -1,5 +1,9 @@
 """A node's output for each sample, as bytes: the angles, the frames, and the derived topics."""
 
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.duration import Duration
@@ -10,30 +14,30 @@ from tf2_msgs.msg import TFMessage
 
 from ...attitude.derived import body_imu, fixed_covariances, projected_gravity
 from ...attitude.samples import Angles, Fault, unanswered
+from ...checks.finding import Finding
 from ...messages import wire
 from ...messages.transforms import links_packing
 from ...msg import Attitude, FusedAngles
-from ...rotations.backends import SCALAR
+from ...rotations.backends import SCALAR, Components
 from ..runtime.parameters import ALL_OVERRIDES
+from ..runtime.process import LAST_MESSAGE_TIMEOUT
 from .stream import Stream
 from .subscriptions import QUEUE_DEPTH
 
 
 class Publishers:
-    def __init__(self, node: Node, stream: Stream) -> None:
+    """An output whose topic is taken is None, and has a finding."""
+
+    def __init__(self, node: Node, stream: Stream, inputs: Collection[str]) -> None:
+        """`inputs` are the full names of the topics that the node reads."""
         self._node, self._stream = node, stream
-        self._angles, self._imu, self._gravity = (
-            node.create_publisher(kind, topic, QUEUE_DEPTH, qos_overriding_options=ALL_OVERRIDES)
-            for kind, topic in (
-                (FusedAngles, "fused_angles"),
-                (Imu, "imu/body"),
-                (Vector3Stamped, "projected_gravity"),
-            )
-        )
-        qos = QoSProfile(depth=QUEUE_DEPTH, deadline=Duration(seconds=2 * stream.settings.max_gap))
-        self._attitude = node.create_publisher(
-            Attitude, "attitude", qos, qos_overriding_options=ALL_OVERRIDES
-        )
+        self.topic_names: set[str] = set()
+        self._taken: list[str] = []
+        deadline = Duration(seconds=stream.settings.deadline)
+        self._angles = self._create(FusedAngles, "fused_angles", inputs)
+        self._imu = self._create(Imu, "imu/body", inputs)
+        self._gravity = self._create(Vector3Stamped, "projected_gravity", inputs)
+        self._attitude = self._create(Attitude, "attitude", inputs, deadline=deadline)
         try:
             from tf2_ros import TransformBroadcaster
         except ImportError:
@@ -45,21 +49,45 @@ class Publishers:
         self._fixed_covariances: list[float] = []
         self._fixed_for: tuple = ()
 
+    def _create(self, kind: type, topic: str, inputs: Collection[str], **policies: Any) -> Any:
+        name, qos = self._node.resolve_topic_name(topic), QoSProfile(depth=QUEUE_DEPTH, **policies)
+        if name not in inputs:
+            with suppress(RuntimeError):  # DDS allows a process only one type on each topic.
+                publisher = self._node.create_publisher(
+                    kind, topic, qos, qos_overriding_options=ALL_OVERRIDES
+                )
+                self.topic_names.add(name)
+                return publisher
+        self._taken.append(name)
+        return None
+
+    def findings(self) -> list[Finding]:
+        text = (
+            "Nothing is sent on {topics}, which this process reads, or uses with another type. "
+            "Remap the output or the input to another name."
+        )
+        taken = Finding("output_taken", text, figures={"topics": " and ".join(self._taken)})
+        return [taken] if self._taken else []
+
     def count_subscribers(self) -> None:
         """Call it now and then. Asking for each sample would cost something even without any."""
-        self._sends_attitude = self._attitude.get_subscription_count() > 0
-        self._sends_imu = self._imu.get_subscription_count() > 0
-        self._sends_gravity = self._gravity.get_subscription_count() > 0
+        self._sends_attitude, self._sends_imu, self._sends_gravity = (
+            each is not None and each.get_subscription_count() > 0
+            for each in (self._attitude, self._imu, self._gravity)
+        )
 
-    def send(self, angles: Angles, data: bytes) -> None:
+    def send(self, angles: Angles, data: bytes, is_late: bool) -> None:
         """`data` is the driver's message."""
         stream = self._stream
         assert stream.body and stream.latest
         frame = stream.body.frame
         if self._sends_attitude:
-            packing = wire.attitude_packing(frame, angles.stamp_ns, stream.attitude())
-            self._attitude.publish(wire.packed(packing))
-        self._angles.publish(wire.encode_angles(frame, angles))
+            values = stream.attitude()
+            if is_late:
+                values = unanswered(values, Fault.NODE_BEHIND)
+            self._send_attitude(frame, angles.stamp_ns, values)
+        if self._angles:
+            self._angles.publish(wire.encode_angles(frame, angles))
         if self._sends_gravity and angles.tilt_valid:
             packing = wire.vector_packing(frame, angles.stamp_ns, projected_gravity(SCALAR, angles))
             self._gravity.publish(wire.packed(packing))
@@ -73,8 +101,17 @@ class Publishers:
         if self._sends_attitude:
             stream, now_ns = self._stream, self._node.get_clock().now().nanoseconds
             frame = stream.body.frame if stream.body else stream.settings.base_frame
-            values = unanswered(stream.attitude(), fault)
-            self._attitude.publish(wire.packed(wire.attitude_packing(frame, now_ns, values)))
+            self._send_attitude(frame, now_ns, unanswered(stream.attitude(), fault))
+
+    def end_attitude(self) -> None:
+        """Send a last, invalid Attitude. Not every middleware tells that a publisher has left."""
+        if self._sends_attitude:
+            self.send_fault(Fault.NO_INPUT)
+            self._attitude.wait_for_all_acked(LAST_MESSAGE_TIMEOUT)
+        self._attitude, self._sends_attitude = None, False
+
+    def _send_attitude(self, frame: str, stamp_ns: int, values: Components) -> None:
+        self._attitude.publish(wire.packed(wire.attitude_packing(frame, stamp_ns, values)))
 
     def _body_imu(self, frame: str, stamp_ns: int, data: bytes) -> bytes:
         stream = self._stream

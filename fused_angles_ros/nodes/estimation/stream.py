@@ -186,6 +186,9 @@ class Stream:
         """The values of its Imu in the body frame."""
         return self._estimator.path.messages.body_imu()
 
+    def count_resets_from(self, count: int) -> None:
+        self._estimator.path.results.origin_moves = count
+
     def reset(self) -> None:
         self._estimator.reset()
         self.reset_checks()

@@ -13,15 +13,15 @@ from tf2_msgs.msg import TFMessage
 
 from ...attitude.samples import Angles, Fault, Sample
 from ...checks.finding import Finding
-from ...errors import FusedAnglesError
+from ...errors import FusedAnglesError, listed
 from ...messages import kinds, layouts, wire
 from ...messages.streams import STREAMS
 from ...messages.transforms import decode_links
 from ..runtime.arrival import ArrivalClock
 from ..runtime.executor import DrainedGroup
 from ..runtime.parameters import ALL_OVERRIDES
+from .lateness import Lateness
 from .stream import Stream
-from .waits import Waits
 
 QUEUE_DEPTH = 1000
 STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -50,24 +50,22 @@ class _Companion(NamedTuple):
 
 class Subscriptions:
     """Hands each sample to the stream, and its angles to `on_angles`, under the stream's lock.
+    That also gets the driver's message, and whether the sample is late.
 
     All subscriptions are raw. That is faster, and rclpy would raise in the executor, out of our
     reach, on a frame id that is not UTF-8.
     """
 
-    def __init__(
-        self,
-        node: Node,
-        topic: str,
-        stream: Stream,
-        on_angles: Callable[[Angles, bytes], None] = lambda angles, data: None,
-    ) -> None:
+    def __init__(self, node: Node, topic: str, stream: Stream) -> None:
+        self.on_angles: Callable[[Angles, bytes, bool], None] = lambda angles, data, is_late: None
         self.group = DrainedGroup()
         self.started_at = self.arrived_at = self._answered_at = time.monotonic()
-        self.waits = Waits()
+        self.lateness = Lateness(node.get_clock(), stream)
+        self.resumed_at = 0.0
+        """When the node last went on after it had stood still."""
         self.unreadable, self.refusal = 0, ""
         self.subscription: Any = None
-        self._node, self._topic, self._stream, self._on_angles = node, topic, stream, on_angles
+        self._node, self._topic, self._stream = node, topic, stream
         self.arrival_clock = ArrivalClock()
         self._subscribed: dict[_Companion, Any] = {}
         node.create_subscription(TFMessage, "/tf_static", self._on_static, STATIC_QOS, raw=True)
@@ -82,10 +80,16 @@ class Subscriptions:
     def companions(self) -> list[Any]:
         return list(self._subscribed.values())
 
+    @property
+    def topic_names(self) -> set[str]:
+        return {each.topic_name for each in (self.subscription, *self.companions)}
+
     def why_unanswered(self) -> Fault | None:
         """If no sample has got an answer for `max_gap`."""
         max_gap = self._stream.settings.max_gap
-        if self.age > max_gap or self.arrived_at == self.started_at:
+        # Right after a stall of the node, samples may still wait to be taken.
+        silence = min(self.age, time.monotonic() - self.resumed_at)
+        if silence > max_gap or self.arrived_at == self.started_at:
             return Fault.NO_INPUT
         if time.monotonic() - self._answered_at > max_gap:
             return Fault.NODE_BEHIND if self._stream.body else Fault.MOUNT_UNKNOWN
@@ -127,9 +131,10 @@ class Subscriptions:
         callback = partial(self._on_reading, (setting, topic), STREAMS[setting].layouts[type_name])
         return self._subscribe(type_name, topic, callback)
 
-    def check_topic(self, name: str) -> None:
+    def check_topic(self, name: str) -> str:
+        """Returns its full name."""
         try:
-            self._node.resolve_topic_name(name)
+            return self._node.resolve_topic_name(name)
         except (RuntimeError, ValueError):
             raise FusedAnglesError(f"{name!r} is no valid name for a topic. Correct it.") from None
 
@@ -160,7 +165,7 @@ class Subscriptions:
         return Finding(
             "no_data",
             f"Nothing usable on {topic} for {self.age:.0f} s. "
-            f"IMU topics with a publisher: {', '.join(topics) or 'none'}. {cure}",
+            f"IMU topics with a publisher: {listed(topics)}. {cure}",
             is_error=True,
         )
 
@@ -229,10 +234,13 @@ class Subscriptions:
             angles = stream.step(frame_id, sample, arrival_ns, tick, reached_ns)
             if not (angles or stream.takes(frame_id)):
                 return
-            self.arrived_at = time.monotonic()
-            if self.waits.is_fresh(reached_ns, stream.settings.max_age) and angles:
-                self._on_angles(angles, data)
-                self._answered_at = self.arrived_at
+            now = self.arrived_at = time.monotonic()
+            if not angles:
+                return
+            is_late = self.lateness.is_late(angles.stamp_ns, reached_ns, now)
+            if not (is_late and stream.settings.max_age):
+                self.on_angles(angles, data, is_late)
+                self._answered_at = now
 
     def _on_reading(
         self, name: tuple[str, str], layout: layouts.Layout, data: bytes, reached_ns: int = 0

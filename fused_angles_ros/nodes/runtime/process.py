@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -21,16 +22,19 @@ from .arguments import normalized
 
 POLL_SECONDS = 0.1
 """How soon a waiting loop notices that it should stop."""
+LAST_MESSAGE_TIMEOUT = Duration(seconds=0.5)
+"""How long a node that ends waits for its subscribers to confirm its last message."""
 _SHUTDOWN_SECONDS = 10
 
 
 def stop_on_signals() -> threading.Event:
-    """An event that Ctrl-C and SIGTERM set.
+    """An event that Ctrl-C, SIGTERM and the closing of the terminal set.
 
     rclpy's own handlers end the context under a running callback, which then raises.
     """
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    ignores_hangup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # As under nohup
+    for number in (signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (not ignores_hangup)):
         # From a new thread, since the interrupted one may hold the event's lock.
         signal.signal(number, lambda *_: _thread.start_new_thread(stop.set, ()))
     return stop
@@ -77,11 +81,13 @@ def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], Non
         node = make_node()
         # Or each full collection would walk all that was imported, for tens of milliseconds.
         gc.freeze()
-        work(node, stop)
-        # Fast DDS can hang in here when many peers leave at once. It holds the interpreter's lock
-        # meanwhile, so no signal handler would run.
-        faulthandler.dump_traceback_later(_SHUTDOWN_SECONDS, exit=True)
-        node.destroy_node()
+        try:
+            work(node, stop)
+        finally:
+            # Fast DDS can hang in here when many peers leave at once. It holds the interpreter's
+            # lock meanwhile, so no signal handler would run.
+            faulthandler.dump_traceback_later(_SHUTDOWN_SECONDS, exit=True)
+            node.destroy_node()
         return 0
     except FusedAnglesError as error:
         print(f"{Path(sys.argv[0]).name}: error: {error}", file=sys.stderr)

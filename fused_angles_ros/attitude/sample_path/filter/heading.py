@@ -14,6 +14,7 @@ YAW_GAIN = 4  # k, which nothing measures. It is there for its share of the vari
 HEADING_STATES = 5
 UNKNOWN_YAW_VARIANCE: float = PI * PI / 3
 """That of an angle which is equally likely to be anything."""
+NORTH_TIMEOUT = 5.0  # s
 
 
 class Heading:
@@ -31,7 +32,8 @@ class Heading:
         self.jump = 0.0
         """By how much finding north has moved the yaw's origin. The reader clears it."""
         self.seeks_north: bool = seeks_north
-        self._has_found_north = False
+        self.has_found_north = False
+        self._sought_seconds = 0.0
         self._withheld = 0.0
         """What rest has shown the yaw to lack. A yaw that was given is not taken back."""
         self._doubt = 0.0
@@ -39,7 +41,12 @@ class Heading:
 
     def forget_north(self, seeks_north: bool) -> None:
         """The yaw goes on from where it is."""
-        self.seeks_north, self.knows_north, self._has_found_north = seeks_north, False, False
+        self.seeks_north, self.knows_north, self.has_found_north = seeks_north, False, False
+        self._sought_seconds = 0.0
+
+    def waits_for_north(self) -> bool:
+        is_missing = self.seeks_north and not self.has_found_north
+        return is_missing and self._sought_seconds < NORTH_TIMEOUT
 
     def rate(self, block: Block) -> Vector:
         """What the heading adds to the tilt filter's rate. Only the vertical part counts."""
@@ -49,7 +56,7 @@ class Heading:
         return self.offset + dot(block.up, self.rate(block))
 
     def variance(self) -> float:
-        if self.seeks_north and not self._has_found_north:
+        if self.seeks_north and not self.has_found_north:
             return UNKNOWN_YAW_VARIANCE
         return self.kalman.covariance[YAW_OFFSET, YAW_OFFSET] + square(self._withheld)
 
@@ -68,6 +75,7 @@ class Heading:
 
     def predict(self, block: Block, tilt: Kalman) -> None:
         tuning, kalman = self._tuning, self.kalman
+        self._sought_seconds += block.seconds
         self.offset = half_open(self.offset_within(block))
         kalman.transition[0, YAW_OFFSET], kalman.transition[0, YAW_GAIN] = 1.0, block.yaw
         put(kalman.transition, 0, YAW_BIAS, block.up if self.has_own_bias else ZERO)
@@ -91,7 +99,7 @@ class Heading:
     def measure_yaw(self, innovation: float, variance: float) -> None:
         """Against north. The first measurement moves the origin there."""
         kalman = self.kalman
-        if self._has_found_north:
+        if self.has_found_north:
             self.add_variance(square(self._withheld))
             kalman.measurement[0, YAW_OFFSET] = 1.0
             kalman.innovate(innovation, variance)
@@ -100,7 +108,7 @@ class Heading:
             kalman.forget(YAW_OFFSET, variance)
             kalman.correction[YAW_OFFSET] = self.jump = innovation
         self.offset = half_open(self.offset + kalman.correction[YAW_OFFSET])
-        self.knows_north = self._has_found_north = True
+        self.knows_north = self.has_found_north = True
         self._withheld = 0.0
         self._take_bias()
 

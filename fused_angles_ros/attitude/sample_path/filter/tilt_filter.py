@@ -340,7 +340,10 @@ class TiltFilter:
         if is_seen and self.model_variance < square(SURE_TILT_STD):
             self.bridge.compare(block.attitude, block.seconds)
         if is_seen and self._model.tilt_variance() < square(SURE_TILT_STD):
+            had_north = self.heading.has_found_north
             self.magnetometer.update(block, self._model.tilt_correction(), self.heading)
+            if not had_north:  # The latest sample's yaw must move together with its origin.
+                self.yaw_offset += self.heading.jump
         else:
             self.magnetometer.skip()
 

@@ -1,0 +1,55 @@
+"""How much later than usual a sample comes, going by its stamp.
+
+The delay grows by the time that passes from one sample to the next, and shrinks by the step of
+their stamps. So it jumps with a stall, and returns to 0 as the backlog is worked off.
+
+A slow simulation falls behind too, a little with each sample. So until the stamps have kept pace
+with real time for a second, only a pause adds to the delay. A replay's stamps are of another time
+altogether, and have no delay.
+"""
+
+from collections.abc import Callable
+
+from ...checks.rules.stamps import STALE_SECONDS
+
+_MAX_DRIFT = 0.02
+"""How much slower than real time a device's clock may run."""
+_PACE_SECONDS = 1.0
+
+
+class StampDelay:
+    def __init__(self, clock_ns: Callable[[], int], is_real_time: Callable[[], bool]) -> None:
+        """`clock_ns` reads the node's clock. Unless `is_real_time`, the pace may change at will."""
+        self._clock_ns, self._is_real_time = clock_ns, is_real_time
+        self._delay = self._now = 0.0
+        self._stamp_ns: int | None = None
+        self._keeps_pace = False
+        self._elapsed = self._stamped = 0.0
+        """The seconds that have passed in the latest trial of the pace, by each clock."""
+
+    def update(self, stamp_ns: int, now: float, limit: float) -> float:
+        """The delay in seconds. `now` is monotonic, and a wait of over `limit` is a pause."""
+        previous_ns, self._stamp_ns = self._stamp_ns, stamp_ns
+        elapsed, self._now = now - self._now, now
+        if previous_ns is None:
+            return 0.0
+        step = (stamp_ns - previous_ns) / 1e9
+        if not self._keeps_pace:
+            self._try_pace(elapsed, step)
+        if elapsed <= limit and not self._keeps_pace:
+            elapsed = min(elapsed, step / 2)
+        if self._delay <= limit:  # A stream that is late never passes for a slow clock.
+            elapsed -= _MAX_DRIFT * min(elapsed, limit)
+        self._delay = max(self._delay + elapsed - step, 0.0)
+        if self._delay > limit:
+            age = (self._clock_ns() - stamp_ns) / 1e9
+            is_of_our_clock = age > 0 and age - self._delay < STALE_SECONDS
+            self._delay = min(self._delay, age) if is_of_our_clock else 0.0
+        return self._delay
+
+    def _try_pace(self, elapsed: float, step: float) -> None:
+        self._elapsed, self._stamped = self._elapsed + elapsed, self._stamped + step
+        if self._elapsed > _PACE_SECONDS:
+            is_even = abs(self._stamped / self._elapsed - 1) < _MAX_DRIFT / 2
+            self._keeps_pace = is_even and self._is_real_time()
+            self._elapsed = self._stamped = 0.0
