@@ -100,7 +100,7 @@ def command_line(words: Iterable[str]) -> str:
 def listed(items: Iterable[str], separator: str = ", ") -> str:
     """The first few items, and how many more there are."""
     items = list(items)
-    more = [f"and {len(items) - MAX_LISTED} more"] * (len(items) > MAX_LISTED)
+    more = [f"{len(items) - MAX_LISTED} more"] * (len(items) > MAX_LISTED)
     return separator.join(items[:MAX_LISTED] + more) or "none"
 
 

@@ -13,7 +13,7 @@ from ..calibration.auto import Chosen
 from ..checks.finding import plain
 from .outputs.kinds import KINDS, Sink
 from .parts import Window
-from .staging import OutputError, Staging, check_apart
+from .staging import OutputError, Staging
 from .summary import Request, holds_tilt, require_tilt, summarize
 
 OUTPUTS = tuple(KINDS)
@@ -62,12 +62,14 @@ def analyze(
     level: bool = False,
     align_truth: bool = False,
     sinks: Sequence[Sink] = (),
+    inputs: Sequence[Path] = (),
 ) -> dict[str, Any]:
     """Return the summary, as in the JSON. `outputs` maps any of OUTPUTS to a path.
 
     `auto`, and the units in a table's header, choose among the settings that are at their default
     and are not named in `fixed`. It is on unless a `tilt_source` is given. The arguments after
     those are as the flags of their names, and `sinks` get the recording beside the outputs.
+    No output may replace the recording, the truth, or the other `inputs`, such as a parameter file.
     Raises FusedAnglesError if the input cannot be read, and then writes nothing. If the data holds
     no valid tilt, it raises after it has written the outputs.
     """
@@ -90,13 +92,11 @@ def analyze(
             )
 
     where = topic, settings.accel_topic, columns, time_unit, settings.filter_rate
-    with open_source(bag, *where) as source, Staging(force) as staging:
+    staging = Staging(force, [bag, *inputs, *[truth] * bool(truth)])
+    with open_source(bag, *where) as source, staging:
         paths = {}
         for kind, target in targets.items():
             _check_name(kind, target)
-            check_apart(target, Path(source.name))
-            if Path(truth).is_file():
-                check_apart(target, Path(truth))
             paths[kind] = staging.path(target, is_bag=KINDS[kind].is_folder)
         summary = request.run(source, settings, attempt, can_repeat=not sinks)
     if not holds_tilt(summary):

@@ -1,7 +1,6 @@
 """Many recordings, in parallel on this computer or on a Dask cluster, and one overview table."""
 
 import multiprocessing
-import shlex
 import signal
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, suppress
@@ -12,14 +11,16 @@ from typing import Any, NamedTuple
 
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.finding import as_flags, combined
-from ..errors import FusedAnglesError, require, stop_like_ctrl_c
-from .analyze import analyze, given, is_auto
+from ..errors import FusedAnglesError, command_line, require, stop_like_ctrl_c
+from . import resume
+from .analyze import analyze
 from .measures.gait import in_degrees
+from .outputs import wording
 from .outputs.kinds import KINDS
 from .report.index import index_page
-from .runs import as_cell, find_runs, names_of
-from .staging import OutputError, Staging, check_apart
-from .stored import read_summary
+from .runs import as_cell, find_runs, foreign, names_of
+from .staging import OutputError, Staging
+from .summary import NoResultError
 
 _OVERVIEW, _INDEX = "overview", "index"
 _COLUMNS = {
@@ -36,6 +37,7 @@ _COLUMNS = {
     "error": "string",
     "auto": "string",
     **dict.fromkeys(in_degrees(None), "float64"),
+    "trust": "string",
 }
 Row = dict[str, Any]
 
@@ -43,49 +45,57 @@ Row = dict[str, Any]
 class Job(NamedTuple):
     name: str
     bag: Path
-    settings: Settings
+    out: Path
+    formats: Sequence[str]
+    force: bool
     options: dict[str, Any]
     """The other arguments of `analyze`."""
+    fingerprint: str
+
+    @property
+    def outputs(self) -> dict[str, Path]:
+        return {kind: self.out / (self.name + KINDS[kind].suffix) for kind in self.formats}
+
+    @property
+    def record(self) -> Path:
+        return self.out / (self.name + resume.SUFFIX)
 
     def row(self, status: str, **cells: Any) -> Row:
         return {"name": self.name, "bag": str(self.bag), "status": status, **cells}
 
-
-def _finished(job: Job) -> dict[str, Any] | None:
-    """The summary of a job whose outputs an interrupted batch has left. They appear all at once."""
-    options, outputs = job.options, job.options["outputs"]
-    if options["force"] or not outputs or not all(path.exists() for path in outputs.values()):
-        return None
-    if min(path.stat().st_mtime for path in outputs.values()) < job.bag.stat().st_mtime:
-        return None
-    if "json" not in outputs:
-        without: dict[str, Any] = options | {"outputs": {}}
-        return analyze(job.bag, job.settings, **without)
-    summary, balance = read_summary(outputs["json"]), options["balance"] or BalanceSettings()
-    flags = {name: options.get(name) for name in ("level", "topic", "columns")}
-    flags["auto"] = is_auto(options.get("auto"), job.settings, options.get("fixed", ()))
-    is_same = summary.get("given") == given(job.settings, balance, **flags)
-    return summary if is_same and summary["bag"] == str(job.bag) else None
+    def failed(self, error: str) -> Row:
+        return self.row("failed", trust="failed", error=" ".join(error.split()))
 
 
-def run_job(job: Job) -> Row:
+def _analyzed(job: Job, outputs: dict[str, Path]) -> Row:
     try:
-        summary = _finished(job) or analyze(job.bag, job.settings, **job.options)
-    except Exception as error:  # Whatever one bag does, the others go on.
-        text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
-        return job.row("failed", error=" ".join(text.split()))
+        summary = analyze(job.bag, outputs=outputs, **job.options)
+    except NoResultError as error:  # Its outputs are written, and hold the cause.
+        return job.failed(str(error))
     largest = summary["largest_tilt"]
     return job.row(
         "ok",
+        trust=wording.trust(summary),
         **{key: summary[key] for key in ("topic", "samples", "duration")},
         tilt_valid_share=summary["shares"]["tilt_valid"],
         largest_tilt_deg=largest and degrees(largest["angle"]),
         falls=sum(event["type"] == "fall" for event in summary["events"]),
         findings=" ".join(finding["code"] for finding in summary["findings"]),
-        errors=sum(finding["level"] == "error" for finding in summary["findings"]),
-        auto=shlex.join(as_flags(combined(choice["settings"] for choice in summary["choices"]))),
+        auto=command_line(as_flags(combined(choice["settings"] for choice in summary["choices"]))),
         **in_degrees(summary["gait"]),
     )
+
+
+def run_job(job: Job) -> Row:
+    try:
+        with Staging(job.force) as staging:
+            record = staging.path(job.record)  # It appears first, so no output is without it.
+            outputs = {k: staging.path(path, KINDS[k].is_folder) for k, path in job.outputs.items()}
+            row = _analyzed(job, outputs)
+            resume.write_record(record, job.fingerprint, outputs, row)
+    except Exception as error:  # Whatever one bag does, the others go on.
+        return job.failed(str(error) if isinstance(error, FusedAnglesError) else repr(error))
+    return row
 
 
 def _child(job: Job, pipe: Any) -> None:
@@ -114,7 +124,7 @@ def _run_here(jobs: list[Job], workers: int) -> Generator[Row, None, None]:
                 try:
                     row = pipe.recv()
                 except EOFError:
-                    row = job.row("failed", error="Its process died. Try again with fewer --jobs.")
+                    row = job.failed("Its process died. Try again with fewer --jobs.")
                 pipe.close()
                 process.join()
                 yield row
@@ -138,11 +148,7 @@ def _run_on_cluster(jobs: list[Job], scheduler: str) -> Generator[Row, None, Non
             try:
                 yield future.result()
             except Exception as error:
-                yield futures[future].row("failed", error=f"The cluster failed: {error!r}")
-
-
-def _outputs(out: Path, name: str, formats: Sequence[str]) -> dict[str, Path]:
-    return {kind: out / (name + KINDS[kind].suffix) for kind in formats}
+                yield futures[future].failed(f"The cluster failed: {error!r}")
 
 
 def batch(
@@ -158,6 +164,7 @@ def batch(
     scheduler: str = "",
     on_result: Callable[[Row], None] = lambda row: None,
     on_skip: Callable[[Path, str], None] = lambda path, reason: None,
+    inputs: Sequence[Path] = (),
     **more: Any,
 ) -> list[Row]:
     """Write each bag's results, overview.csv and index.html into `out`.
@@ -171,22 +178,30 @@ def batch(
     paths, skipped = find_runs(bags, out, rate=settings.filter_rate, **table_options)
     for path, reason in skipped.items():
         on_skip(path, reason)
-    overview = out / f"{_OVERVIEW}.csv"
-    for path in paths:
-        check_apart(overview, path)
-    options = {"balance": balance, "topic": topic, "force": force, **more}
+    options = {"settings": settings, "balance": balance, "topic": topic, **more}
+    asked = options | {"formats": sorted(formats), "fixed": sorted(more.get("fixed", ()))}
     work = [
-        Job(name, path, settings, options | {"outputs": _outputs(out, name, formats)})
+        Job(name, path, out, formats, force, options, resume.fingerprint(path, asked))
         for name, path in zip(names_of(paths, (_OVERVIEW, _INDEX)), paths)
     ]
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"Cannot create {out}: {error.strerror}. Name another --out.") from None
-    with Staging(force) as staging:
-        staged, by_name = staging.path(overview), {}
-        index = staging.path(out / f"{_INDEX}.html")
-        results = _run_on_cluster(work, scheduler) if scheduler else _run_here(work, jobs)
+    overview, index = out / f"{_OVERVIEW}.csv", out / f"{_INDEX}.html"
+    targets = [overview, index, *(path for job in work for path in job.outputs.values())]
+    # The user has not chosen these names, so even --force replaces only results.
+    with Staging(force, [*inputs, *paths, *foreign([*skipped, *targets])]) as staging:
+        for target in (*targets, *(job.record for job in work)):
+            staging.check_apart(target)
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            text = f"Cannot create {out}: {error.strerror}. Name another --out."
+            raise OutputError(text) from None
+        overview, index, by_name = staging.path(overview), staging.path(index), {}
+        for job in [] if force else work:
+            if kept := resume.kept_row(job.record, job.fingerprint, staging):
+                by_name[job.name] = kept
+                on_result(kept)
+        left = [job for job in work if job.name not in by_name]
+        results = _run_on_cluster(left, scheduler) if scheduler else _run_here(left, jobs)
         with closing(results):
             for row in results:
                 by_name[row["name"]] = row
@@ -194,6 +209,6 @@ def batch(
         rows = [by_name[job.name] for job in work]
         columns = {name: [as_cell(row.get(name)) for row in rows] for name in _COLUMNS}
         index.write_text(index_page(rows, "report" in formats, skipped), encoding="utf-8")
-        with staged.open("wb") as file:
+        with overview.open("wb") as file:
             csv.write_csv(arrow.table(columns, schema=arrow.schema(_COLUMNS.items())), file)
     return rows

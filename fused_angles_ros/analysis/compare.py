@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,13 +12,14 @@ from ..attitude.settings import BalanceSettings, Settings
 from ..errors import FusedAnglesError, require
 from .analyze import analyze
 from .measures.gait import in_degrees
+from .outputs import wording
 from .outputs.kinds import Sink
 from .outputs.tables import FORMAT_VERSION
 from .parts import Part, Window
 from .report.thinning import Peaks
-from .runs import as_cell, find_runs, names_of
-from .staging import Staging, check_apart
-from .stored import is_stored, stored_summary
+from .runs import as_cell, find_runs, foreign, names_of
+from .staging import Staging
+from .stored import is_stored, stored_summary, summary_beside
 
 _MOST_POINTS, _MOST_POINTS_OF_A_RUN = 150_000, 12_000
 MOST_RUNS = 500
@@ -47,16 +47,14 @@ class Run(NamedTuple):
     error: str = ""
 
     def figures(self) -> dict[str, Any]:
-        """The CSV's cells. The trust of a stored table is unknown, as it holds no findings."""
+        """The CSV's cells."""
         row = {"name": self.name, "path": str(self.path), "trust": "failed", "error": self.error}
         if not (summary := self.summary):
             return row
         findings, largest = summary["findings"], summary["largest_tilt"]
-        levels = {each.get("level", "warning") for each in findings or ()}
-        trust = "no" if "error" in levels or not largest else "warnings" if levels else "yes"
         kinds = [event["type"] for event in summary["events"]]
         return row | {
-            "trust": "unknown" if findings is None else trust,
+            "trust": wording.trust(summary),
             "findings": " ".join(each["code"] for each in findings or ()),
             "duration": summary["duration"],
             "tilt_valid_share": summary["shares"]["tilt_valid"],
@@ -73,7 +71,7 @@ def _run(name: str, path: Path, most_points: int, settings: Settings, options: A
         if is_stored(path):
             window = Window(options.get("start", -math.inf), options.get("end", math.inf))
             balance = options.get("balance") or BalanceSettings()
-            summary = stored_summary(path, balance, window, [lean])
+            summary = stored_summary(path, balance, window, [lean], settings.filter_rate)
         else:
             summary = analyze(path, settings, sinks=[lean], **options)
         run = Run(name, path, {key: summary.get(key) for key in _KEPT.split()}, lean.peaks.points)
@@ -115,6 +113,7 @@ def compare(
     force: bool = False,
     on_skip: Callable[[Path, str], None] = lambda path, reason: None,
     progress: Callable[[float], None] = lambda done: None,
+    inputs: Sequence[Path] = (),
     **options: Any,
 ) -> list[Run]:
     """The runs one after the other, so that memory stays flat. `options` go to `analyze`."""
@@ -124,9 +123,8 @@ def compare(
         raise FusedAnglesError(f"{len(found)} runs are over the limit of {MOST_RUNS}. Use batch.")
     for path, reason in skipped.items():
         on_skip(path, reason)
-    with Staging(force) as staging:
-        for target, source in product(outputs.values(), found):
-            check_apart(target, source)
+    summaries = [summary_beside(path) for path in found if is_stored(path)]
+    with Staging(force, [*inputs, *found, *summaries, *foreign(skipped)]) as staging:
         staged = {kind: staging.path(target) for kind, target in outputs.items()}
         most_points, runs = min(_MOST_POINTS // len(found), _MOST_POINTS_OF_A_RUN), list[Run]()
         for name, path in zip(names_of(found), found):

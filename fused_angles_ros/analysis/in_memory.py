@@ -19,7 +19,7 @@ from .analyze import given, is_auto
 from .outputs.kinds import Sink
 from .outputs.tables import Tables
 from .parts import Part, Window
-from .summary import Request, holds_tilt, require_tilt, summarize
+from .summary import NoResultError, Request, holds_tilt, require_tilt, summarize
 
 _OPTIONS = ("auto", "start", "end", "truth", "level", "align_truth")
 
@@ -66,8 +66,12 @@ def _result(source: Source, values: dict[str, Any], topic: str = "", columns: An
         return summarize(source, taken, balance, [collector], choices=choices, **asked), collector
 
     summary, collector = request.run(source, settings, attempt)
-    if not holds_tilt(summary):
+    try:
         require_tilt(summary)
+    except NoResultError as error:
+        if not holds_tilt(summary):
+            raise
+        warnings.warn(str(error), FindingWarning, stacklevel=3)
     for finding in summary["findings"]:
         if finding["level"] == "error":
             cure = f" The cure is {as_yaml(finding['cure'])}." if finding["cure"] else ""

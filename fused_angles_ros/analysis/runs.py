@@ -1,5 +1,6 @@
 """The recordings that a user means by some paths, and a name for each."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,22 @@ from ..bags.formats.files import bags_in
 from ..bags.opening import open_source
 from ..bags.storage import BagError
 from ..errors import printable
-from .stored import is_stored
+from . import resume
+from .stored import is_overview, is_stored
 
 _SURE_TABLES = (".csv", ".tsv")
 _TABLES = (*_SURE_TABLES, ".txt", ".log", ".dat")
+_NO_DATA = (".html", ".png", resume.SUFFIX)
+
+
+def foreign(paths: Iterable[Path]) -> list[Path]:
+    """The files that may hold a user's data: all but what this program writes."""
+    files = (path for path in paths if path.is_file() and path.suffix not in _NO_DATA)
+    return [path for path in files if not (is_stored(path) or is_overview(path))]
 
 
 def _why_no_table(path: Path, is_beside_bags: bool, options: dict[str, Any]) -> str:
-    if is_stored(path):
+    if is_stored(path) or is_overview(path):
         return "it is a result of fused-angles"
     if path.suffix.lower() not in _TABLES:
         return "it is no bag and no table"
@@ -51,13 +60,12 @@ def find_runs(
 
 def names_of(runs: Iterable[Path], reserved: Collection[str] = ()) -> Iterator[str]:
     """No two are the same, in any letter case."""
-    taken = set(reserved)
+    taken, numbers = set(reserved), Counter[str]()
     for run in runs:
         name = stem = run.name if run.is_dir() else run.stem
-        number = 1
         while name.casefold() in taken:
-            number += 1
-            name = f"{stem}-{number}"
+            numbers[stem] += 1
+            name = f"{stem}-{numbers[stem] + 1}"
         taken.add(name.casefold())
         yield name
 

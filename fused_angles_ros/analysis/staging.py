@@ -1,33 +1,39 @@
-"""Outputs that appear whole or not at all, and never in place of something else."""
+"""Outputs that appear whole or not at all, and never in place of an input or of each other."""
 
 import os
 import shutil
-import tempfile
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ..bags.formats.files import files_of
 from ..bags.formats.writer import is_ours
 from ..errors import FusedAnglesError
+from ..scratch import scratch_folder
 
 
 class OutputError(FusedAnglesError):
     """An output that may not, or cannot, be written."""
 
 
-def check_apart(target: Path, source: Path) -> None:
-    """Refuse an output that is the input, lies in it, or holds it."""
-    source = (source.parent if source.name == "metadata.yaml" else source).resolve()
-    target = target.resolve()
-    if target.is_relative_to(source) or source.is_relative_to(target):
-        raise OutputError(f"Writing {target} would change the input {source}. Name another place.")
+def _identity(path: Path) -> tuple[int, int] | None:
+    """It is the same for every name of a file: through links, and in any letter case."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
 
 
 class Staging:
     """Hands out hidden paths beside the targets, and moves them into place if all went well."""
 
-    def __init__(self, force: bool = False) -> None:
+    def __init__(self, force: bool = False, inputs: Iterable[str | Path] = ()) -> None:
+        """`inputs` are all that the call reads: recordings, truths and parameter files."""
         self._force = force
+        files = (file for each in inputs for file in files_of(Path(os.path.expanduser(each))))
+        self._inputs = {identity: file for file in files if (identity := _identity(file))}
         self._staged: dict[Path, tuple[Path, bool]] = {}
         self._folders = ExitStack()
 
@@ -47,18 +53,28 @@ class Staging:
                 "Check the free space and the permissions."
             ) from error
 
+    def check_apart(self, target: Path) -> None:
+        """Refuse an output that is an input, lies in one, or holds one."""
+        target = target.resolve()
+        for path in (target, *target.parents, *target.glob("*")):
+            if (identity := _identity(path)) in self._inputs:
+                raise OutputError(
+                    f"Writing {target} would change the input {self._inputs[identity]}. "
+                    "Name another place."
+                )
+
     def path(self, target: Path, is_bag: bool = False) -> Path:
         """Where to write what will become `target`."""
         target = target.resolve()
-        if target in self._staged:
+        self.check_apart(target)
+        if any(target.is_relative_to(each) or each.is_relative_to(target) for each in self._staged):
             raise OutputError(f"{target} is named for two outputs. Give each its own name.")
         if not target.parent.is_dir():
             raise OutputError(f"The folder {target.parent} does not exist. Create it first.")
         self._check_free(target, is_bag)
         self._staged[target] = target, is_bag  # So that an error can name it.
-        folder = tempfile.mkdtemp(prefix=".fused-angles-", dir=target.parent)
-        self._folders.callback(shutil.rmtree, folder, ignore_errors=True)
-        self._staged[target] = Path(folder) / target.name, is_bag
+        folder = self._folders.enter_context(scratch_folder(target.parent))
+        self._staged[target] = folder / target.name, is_bag
         return self._staged[target][0]
 
     def _check_free(self, target: Path, is_bag: bool) -> None:
@@ -76,7 +92,25 @@ class Staging:
             for path in staged.iterdir() if is_bag else [staged]:
                 with path.open("rb+") as file:
                     os.fsync(file.fileno())
-        for target, (staged, is_bag) in self._staged.items():
+        with ExitStack() as undo:
+            for target, (staged, is_bag) in self._staged.items():
+                try:
+                    self._move(staged, target, is_bag, undo)
+                except OSError:
+                    self._check_free(target, is_bag)  # It says so if another run was quicker.
+                    raise
+            undo.pop_all()
+
+    def _move(self, staged: Path, target: Path, is_bag: bool, undo: ExitStack) -> None:
+        """Without force, the first step fails if the name is taken, so only one run gets it."""
+        if self._force:
             if is_bag and target.exists():
                 target.rename(f"{staged}.old")
+            staged.replace(target)
+        elif is_bag:
+            staged.rename(target)
+            undo.callback(shutil.rmtree, target)
+        else:
+            target.touch(exist_ok=False)
+            undo.callback(target.unlink)
             staged.replace(target)

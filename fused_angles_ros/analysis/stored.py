@@ -2,27 +2,32 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..attitude.estimator import Estimate
-from ..attitude.samples import Angles
 from ..attitude.settings import BalanceSettings, Settings
+from ..bags.formats.files import is_bag_file
 from ..bags.storage import BagError
-from ..errors import require
-from ..messages.definitions import FIELD_TYPES
+from ..bags.tables.names import ACCELEROMETER, read_name
+from ..bags.tables.text import TextFile
+from ..bags.tables.top import read_top
 from .measures.events import Falls
 from .measures.gait import Gait
 from .measures.statistics import Statistics
 from .outputs.kinds import Sink
 from .outputs.tables import FORMAT_VERSION
 from .parts import Part, Timeline, Window
+from .stored_table import NAMES, StoredTable
 
-_CSV_START = ",".join(("time", *Angles._fields)).encode()
 _PARQUET_START, _JSON_START = b"PAR1", b'{\n  "format_version"'
-_MOST_JSON_BYTES = 2**26
+_OVERVIEW_STARTS = (b'"name","bag","status"', b'"name","path","trust"')
+_OWN_NAMES = {"tilt_axis", "tilt_angle", "tilt_valid", "quasi_static"}
+"""A table with these, and with no IMU's columns, is a result."""
+MAX_JSON_BYTES = 2**26
 
 
 def _start(path: Path) -> bytes:
@@ -30,60 +35,70 @@ def _start(path: Path) -> bytes:
         return b""
     try:
         with path.open("rb") as file:
-            return file.read(len(_CSV_START) + 16).removeprefix(b"\xef\xbb\xbf").replace(b"\r", b"")
+            return file.read(64).removeprefix(b"\xef\xbb\xbf").replace(b"\r", b"")
     except OSError:
         return b""  # Whoever reads it says why that fails.
 
 
+def is_overview(path: Path) -> bool:
+    """Whether it is the table that batch or compare has written about its runs."""
+    return _start(path).startswith(_OVERVIEW_STARTS)
+
+
 def is_stored(path: Path) -> bool:
-    return _start(path).startswith((_CSV_START, _PARQUET_START, _JSON_START))
+    if _start(path).startswith((_PARQUET_START, _JSON_START)):
+        return True
+    if not path.is_file() or is_bag_file(path):
+        return False
+    try:
+        header = read_top(TextFile(path), NAMES).header
+    except BagError:
+        return False
+    has_imu = any(read_name(cell).quantity == ACCELEROMETER for cell in header)
+    return {cell.strip().casefold() for cell in header} >= _OWN_NAMES and not has_imu
+
+
+def summary_beside(path: Path) -> Path:
+    return path.with_suffix(".json")
 
 
 def read_summary(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            summary = json.loads(file.read(_MOST_JSON_BYTES))
+    if path.stat().st_size > MAX_JSON_BYTES:
+        raise BagError(
+            f"{path} is over the limit of {MAX_JSON_BYTES // 2**20} MiB for a summary. Give the "
+            "recording instead."
+        )
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        summary = json.loads(path.read_bytes())
         if summary["format_version"] == FORMAT_VERSION and "shares" in summary:
             return summary
-    except (OSError, ValueError, LookupError, TypeError):
-        pass
     raise BagError(f"{path} is no whole summary from analyze --json. Give the recording instead.")
 
 
-def _batches(path: Path) -> Iterator[Any]:
-    if _start(path).startswith(_PARQUET_START):
-        file = require("pyarrow.parquet", "Reading Parquet").ParquetFile(path)
-        return file.iter_batches(columns=list(Angles._fields))
-    csv = require("pyarrow.csv", "Reading a stored table")
-    types = {name: kind.replace("bool", "uint8") for name, kind in FIELD_TYPES.items()}
-    options = csv.ConvertOptions(include_columns=Angles._fields, column_types=types)
-    return iter(csv.open_csv(path, convert_options=options))
+def _parts(table: StoredTable) -> Iterator[Part]:
+    timeline = Timeline()
+    for angles in table:
+        none = np.zeros(len(angles.stamp_ns), int)
+        vector, is_known = (none,) * 3, none > 0
+        estimate = Estimate(
+            angles, np.nan, none, vector, vector, is_known, is_known, np.nan, vector, none
+        )
+        yield Part(None, estimate, *timeline(angles.stamp_ns))  # type: ignore[arg-type]
 
 
-def _parts(path: Path) -> Iterator[Part]:
-    timeline, types = Timeline(), ("int64", *FIELD_TYPES.values())
-    try:
-        for batch in filter(len, _batches(path)):
-            columns = [batch.column(name).to_numpy() for name in Angles._fields]
-            angles = Angles._make(each.astype(kind) for each, kind in zip(columns, types))
-            none = np.zeros(len(batch), int)
-            vector, is_known = (none,) * 3, none > 0
-            estimate = Estimate(
-                angles, np.nan, none, vector, vector, is_known, is_known, np.nan, vector, none
-            )
-            yield Part(None, estimate, *timeline(angles.stamp_ns))  # type: ignore[arg-type]
-    except (OSError, ValueError, KeyError) as error:
-        raise BagError(f"{path} is no whole table of ours ({error}). Write it again.") from None
+def _extremes(summary: dict[str, Any]) -> list[float]:
+    ranges = summary["angles"].values()
+    return [each[end] if each else 0.0 for each in ranges for end in ("min", "max")]
 
 
-def _fingerprint(summary: dict[str, Any]) -> list[Any]:
-    """What a table and its summary share to the last digit."""
-    ranges = {name: each and (each["min"], each["max"]) for name, each in summary["angles"].items()}
-    return [summary["samples"], summary["shares"], ranges]
+def _are_of_one_run(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    """By the counts, and by the angles as far as a spreadsheet keeps their digits."""
+    counts_match = all(first[key] == second[key] for key in ("samples", "shares"))
+    return counts_match and np.allclose(_extremes(first), _extremes(second), rtol=0, atol=1e-7)
 
 
 def stored_summary(
-    path: Path, balance: BalanceSettings, window: Window, sinks: Sequence[Sink]
+    path: Path, balance: BalanceSettings, window: Window, sinks: Sequence[Sink], rate: float
 ) -> dict[str, Any]:
     """A table holds no findings. They come from a JSON file of the same name, if that is of the
     same angles, and are otherwise None."""
@@ -95,14 +110,21 @@ def stored_summary(
             )
         return {"gait": None, "mean_stride": None} | read_summary(path)
     statistics, gait, falls = Statistics(Settings()), Gait(), Falls(balance)
-    for part in window.from_start(window.up_to_end(_parts(path))):
+    table = StoredTable(path, _start(path).startswith(_PARQUET_START), rate)
+    parts = _parts(table)
+    for part in window.from_start(window.up_to_end(parts)):
         for add in (statistics.add, gait.add, falls.add, *(sink.add for sink in sinks)):
             add(part)
+    for _ in parts:  # Only the whole table shows that it is in order.
+        pass
     if not statistics.samples:
         raise BagError(f"{path} has no rows, or none between --start and --end.")
     summary = {**statistics.result(), **gait.result(), "events": falls.events, "findings": None}
-    beside = read_summary(twin) if is_stored(twin := path.with_suffix(".json")) else {}
-    if beside and _fingerprint(beside) == _fingerprint(summary):
+    if not table.has_stamps:
+        for each in filter(None, [summary["largest_tilt"], *falls.events]):
+            each["stamp_ns"] = None
+    beside = read_summary(twin) if is_stored(twin := summary_beside(path)) else {}
+    if beside and _are_of_one_run(beside, summary):
         summary["findings"] = beside["findings"]
         if balance == BalanceSettings():  # It also knows a fall that began before the first row.
             summary["events"] = beside["events"]

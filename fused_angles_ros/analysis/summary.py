@@ -172,7 +172,8 @@ def require_tilt(summary: dict[str, Any]) -> None:
     )
     step = 1 / summary["rate"] if summary["rate"] else 0.0
     if step > summary["settings"]["max_gap"]:
-        text += f" Each step of {step:.2g} s restarts the filter. Raise --max-gap above that."
+        text += f" Each step of {step:.2g} s restarts the filter. "
+        text += "Raise --max-gap above that, if the times are in the unit that you meant."
     elif wording.is_trusted(summary):
         text += " The filter needs about a second to be sure, and longer in motion. Record more."
     rows = [*wording.findings(summary), *wording.inferred(summary)]

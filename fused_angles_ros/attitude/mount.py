@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..errors import FusedAnglesError
+from ..errors import FusedAnglesError, listed
 from ..rotations import formulas
 from ..rotations.backends import SCALAR, Components
 from .settings import Settings
@@ -105,7 +105,7 @@ class StaticTree:
         raise MountUnknownError(
             f"No chain on /tf_static{' and /tf' * settings.moving_mount} joins base_frame {base!r} "
             f"and the IMU's frame {imu!r}. "
-            f"Frames seen: {', '.join(map(repr, seen)) or 'none'}. "
+            f"Frames seen: {listed(map(repr, seen))}. "
             "Correct base_frame, publish the static transform, or set mount_rpy. "
             "Behind a joint that moves, set moving_mount."
         )

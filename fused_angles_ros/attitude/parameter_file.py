@@ -2,14 +2,21 @@
 
 import codecs
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from ..errors import MAX_LISTED, listed
+from ..yaml_limits import TOO_DEEP, check_limits
 from .declaration import SettingError, check_names, unknown_names
+from .node_patterns import NodePatterns
 
+MAX_BYTES = 2**20
+_SMALLER = "Put this node's parameters into a plain file of their own."
 _COMMON_NAMES = {"base_frame", "gravity", "publish_tf", "tf_rate", "yaw_offset"}
 """Ours, but no sign that a section was meant for us."""
 _MARKS = (
@@ -26,9 +33,12 @@ class NoSectionError(SettingError):
 
 def read_text(path: Path) -> str:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise SettingError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(data) > MAX_BYTES:
+        raise SettingError(f"{path} is over the limit of {MAX_BYTES >> 20} MiB. {_SMALLER}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     text = data.decode(encoding, errors="replace")
     # An old code page is harmless in comments. Anywhere else we would have to guess it.
@@ -41,7 +51,11 @@ def read_text(path: Path) -> str:
 def compose(text: str, name: object) -> yaml.Node | None:
     """The YAML's nodes. Unlike a loaded dict, they keep repeated keys and the text of numbers."""
     try:
+        with suppress(yaml.YAMLError):  # The Python loader words these better.
+            check_limits(text, MAX_BYTES)
         return yaml.compose(text, yaml.SafeLoader)
+    except ValueError as error:
+        raise SettingError(f"{name} {error}. {_SMALLER}") from None
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f", line {mark.line + 1}" if mark else ""
@@ -49,7 +63,7 @@ def compose(text: str, name: object) -> yaml.Node | None:
         cure = "Replace the tabs with spaces." if "\\t" in problem else "Correct the YAML."
         raise SettingError(f"{name}{where}: {problem}. {cure}") from None
     except RecursionError:
-        raise SettingError(f"{name} is nested too deeply. Correct the YAML.") from None
+        raise SettingError(f"{name} {TOO_DEEP}. {_SMALLER}") from None
 
 
 def _sections(
@@ -67,13 +81,6 @@ def _sections(
                 yield from _sections(value, f"{key}/{str(name.value).strip('/')}".rstrip("/"), seen)
 
 
-def _matches(pattern: str, node_name: str) -> bool:
-    """As in ROS: * is one part of a name, and ** any number of them."""
-    wildcards = {"*": "/[^/]+", "**": "(/[^/]+)*"}
-    parts = (wildcards.get(part, "/" + re.escape(part)) for part in pattern.split("/")[1:])
-    return re.fullmatch("".join(parts), node_name) is not None
-
-
 def _value(node: yaml.Node) -> Any:
     """Text, or a list of it. A setting's declaration gives the type, so 1e-3 is a number."""
     if isinstance(node, yaml.SequenceNode):
@@ -86,28 +93,29 @@ def _only_node(path: Path, keys: list[str], name: str) -> str:
     named = {key for key in keys if key.endswith("/" + name)}
     spaces = (key.rpartition("/")[0] for key in keys if key in named or key.endswith("*"))
     names = [space.replace("/**", "").replace("*", "any") + "/" + name for space in spaces]
-    applied = {full: {key for key in keys if _matches(key, full)} for full in names}
+    patterns = NodePatterns(keys)
+    applied = {full: patterns.matching(full) for full in names}
     most = max(names, key=lambda full: (len(applied[full] & named), len(applied[full])), default="")
     if not most:
         return "/" + name
     alternatives = [full for full in names if applied[full] >= named or applied[full] & named]
     if any(applied[full] - applied[most] for full in alternatives):
         raise SettingError(
-            f"{path} has sections for several nodes: {', '.join(sorted(set(alternatives)))}. "
+            f"{path} has sections for several nodes: {listed(sorted(set(alternatives)))}. "
             "Choose one with --node."
         )
     return most
 
 
+def _names_in(sections: Iterable[yaml.Node]) -> set[str]:
+    mappings = (each for each in sections if isinstance(each, yaml.MappingNode))
+    return {str(name.value) for each in mappings for name, _ in each.value}
+
+
 def shared_names(path: Path) -> set[str]:
     """The parameters that a file has in wildcard sections."""
     sections = _sections(compose(read_text(path), path), "", set())
-    return {
-        str(name.value)
-        for key, section in sections
-        if key.endswith("*") and isinstance(section, yaml.MappingNode)
-        for name, _ in section.value
-    }
+    return _names_in(section for key, section in sections if key.endswith("*"))
 
 
 def read_parameters(
@@ -117,20 +125,22 @@ def read_parameters(
 
     `node` is the node's full name. Without it, the node is called `name` in any namespace.
     """
-    sections = list(_sections(compose(read_text(path), path), "", set()))
-    keys = list(dict.fromkeys(key for key, _ in sections))
+    sections = defaultdict(list)
+    for key, section in _sections(compose(read_text(path), path), "", set()):
+        sections[key].append(section)
+    keys = list(sections)
     chosen = bool(node)
     node = "/" + node.strip("/") if node else _only_node(path, keys, name)
-    mine = [key for key in keys if _matches(key, node)]
+    mine = NodePatterns(keys).matching(node)
     if not mine:
         raise NoSectionError(
             f"{path} has no ros__parameters for {node}. It has them for: "
-            f"{', '.join(keys) or 'no node'}. Key a section /** (or for a bag, use --node)."
+            f"{listed(keys or ['no node'])}. Key a section /** (or for a bag, use --node)."
         )
     values: dict[str, Any] = {}
     warnings, known = [], list(known)
-    for key in mine:
-        for section in (content for other, content in sections if other == key):
+    for key in filter(mine.__contains__, keys):
+        for section in sections[key]:
             if not isinstance(section, yaml.MappingNode):
                 raise SettingError(f"{path}: indent the name: value pairs below ros__parameters.")
             given = {str(parameter.value): _value(value) for parameter, value in section.value}
@@ -140,11 +150,11 @@ def read_parameters(
             else:
                 warnings += check_names(given, known)
             values |= given
-    for key, section in sections:
-        if not chosen and key not in mine and isinstance(section, yaml.MappingNode):
-            ours = {str(item.value) for item, _ in section.value}.intersection(
-                known
-            ) - _COMMON_NAMES
+    for key in keys:
+        if not chosen and key not in mine:
+            ours = _names_in(sections[key]).intersection(known) - _COMMON_NAMES
             if ours:
                 warnings.append(f"ignoring {min(ours)} under {key}: if that is {name}, use --node")
+    if more := warnings[MAX_LISTED:]:
+        warnings[MAX_LISTED:] = [f"{len(more)} more warnings are left out"]
     return values, warnings

@@ -1,25 +1,37 @@
 """An Imu inside a team's own message, read by the definition that the bag holds."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
 from ..errors import require
 from ..messages.payloads import Payloads
 from ..messages.wire import IMU_TYPE
-from .storage import Topic
+from .storage import BagError, Topic
 
-_DEEPEST = 8
+MAX_DEFINITION, MAX_DEPTH, MAX_FIELDS = 2**17, 16, 10_000
+"""In characters of all definitions, in levels, and in the fields of a message that are messages."""
 
 
-def _paths(store: Any, type_name: str, path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+def _past_limit(what: str) -> BagError:
+    return BagError(
+        f"In this recording {what}, which is the limit for "
+        "finding an Imu inside another message. Record the Imu on a topic of its own."
+    )
+
+
+def _paths(store: Any, type_name: str) -> list[tuple[str, ...]]:
     """The names of the fields that lead to each Imu which is in no array."""
-    if type_name == IMU_TYPE:
-        yield path
-    elif len(path) < _DEEPEST:
-        for name, (_, kind) in store.fielddefs[type_name][1]:
+    fields: list[tuple[str, tuple[str, ...]]] = [(type_name, ())]
+    for outer, path in fields:  # It grows meanwhile.
+        if len(path) > MAX_DEPTH:
+            raise _past_limit(f"{type_name} is nested over {MAX_DEPTH} levels deep")
+        if len(fields) > MAX_FIELDS:
+            raise _past_limit(f"{type_name} has over {MAX_FIELDS} nested fields")
+        for name, (_, kind) in store.fielddefs[outer][1] if outer != IMU_TYPE else ():
             if isinstance(kind, str) and kind in store.fielddefs:
-                yield from _paths(store, kind, (*path, name))
+                fields.append((kind, (*path, name)))
+    return [path for kind, path in fields if kind == IMU_TYPE]
 
 
 class NestedImu:
@@ -42,11 +54,23 @@ class NestedImu:
             return b""
 
 
-def nested_imus(topic: str, outer: Topic, definition: str) -> list[NestedImu]:
-    typesys = require("rosbags.typesys", "Reading an Imu inside another message")
-    store = typesys.get_typestore(typesys.Stores.EMPTY)
-    try:
-        store.register(typesys.get_types_from_msg(definition, outer.type))
-        return [NestedImu(topic, outer, store, path) for path in _paths(store, outer.type, ())]
-    except Exception:  # Then the topic is one like any other that holds no IMU.
-        return []
+def nested_imus(topics: Mapping[str, Topic], definitions: Mapping[str, str]) -> list[NestedImu]:
+    """`definitions` has the text of each type that holds an Imu."""
+    topics = {name: each for name, each in topics.items() if each.type in definitions}
+    types = {each.type for each in topics.values()} - {IMU_TYPE}
+    if sum(len(definitions[name]) for name in types) > MAX_DEFINITION:
+        raise _past_limit(f"the definitions have over {MAX_DEFINITION} characters")
+    found: list[NestedImu] = []
+    for type_name in sorted(types):
+        typesys = require("rosbags.typesys", "Reading an Imu inside another message")
+        store = typesys.get_typestore(typesys.Stores.EMPTY)
+        try:
+            store.register(typesys.get_types_from_msg(definitions[type_name], type_name))
+        except Exception:  # Then its topics are like any other that holds no IMU.
+            continue
+        paths = _paths(store, type_name)
+        for name in (name for name, each in topics.items() if each.type == type_name):
+            found += [NestedImu(name, topics[name], store, path) for path in paths]
+            if len(found) > MAX_FIELDS:
+                raise _past_limit(f"the topics have over {MAX_FIELDS} nested fields")
+    return found

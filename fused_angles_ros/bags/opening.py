@@ -9,8 +9,9 @@ from .formats.files import is_bag_file
 from .recording import Recording
 from .source import BagSource, Source
 from .storage import BagError
-from .tables.csv_file import NoHeaderError, TableOptions
 from .tables.csv_source import CsvSource
+from .tables.table import TableOptions
+from .tables.top import NoHeaderError
 
 
 @contextmanager

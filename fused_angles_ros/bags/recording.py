@@ -19,6 +19,7 @@ from ..messages.definitions import cdr_from_ros1, typestore
 from ..messages.layouts import Layout, Readings, decode_many
 from ..messages.payloads import Payloads
 from ..messages.transforms import decode_links
+from ..scratch import scratch_folder
 from .formats import compression
 from .formats.files import list_files, open_storage
 from .nested import NestedImu, nested_imus
@@ -45,7 +46,7 @@ class Recording:
         self._unreadable: dict[str, int] = {}
         with ExitStack() as stack, self._file_errors():
             files, self._promised, self._damage = list_files(self.path)
-            scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="fused-angles-"))
+            scratch = stack.enter_context(scratch_folder(Path(tempfile.gettempdir())))
             for file in files:
                 try:
                     self._storages.append(open_storage(file, Path(tempfile.mkdtemp(dir=scratch))))
@@ -75,11 +76,9 @@ class Recording:
         """Gives each Imu inside another message a topic, such as /state.imu. Returns those, each
         with the topic that holds it."""
         definitions = {k: text for each in self._storages for k, text in each.definitions.items()}
-        for name, topic in list(self.topics.items()):
-            if topic.type in definitions and topic.type != wire.IMU_TYPE:
-                for each in nested_imus(name, topic, definitions[topic.type]):
-                    self._nested[each.name] = each
-                    self.topics[each.name] = Topic(wire.IMU_TYPE, topic.encoding)
+        for each in nested_imus(self.topics, definitions):
+            self._nested[each.name] = each
+            self.topics[each.name] = Topic(wire.IMU_TYPE, self.topics[each.topic].encoding)
         return {name: each.topic for name, each in self._nested.items()}
 
     def topics_of(self, *type_names: str) -> list[str]:
@@ -92,8 +91,10 @@ class Recording:
         for batch in self.imu_arrays(topic):
             yield from batch.runs(batch.frame)
 
-    def imu_arrays(self, topic: str, covariances: bool = False) -> Iterator[ImuArrays]:
-        """An IMU topic as arrays, in recorded order."""
+    def imu_arrays(
+        self, topic: str, covariances: bool = False, size: int = _BATCH
+    ) -> Iterator[ImuArrays]:
+        """An IMU topic as arrays of at least `size` messages, in recorded order."""
         decode = Decoder(
             self.topics[topic].type, self.topics[topic].encoding == "ros1", covariances
         )
@@ -105,7 +106,7 @@ class Recording:
                 parts.append(part)
                 waiting += len(part.log_ns)
                 good += len(part.log_ns)
-            if waiting >= _BATCH:
+            if waiting >= size:
                 yield ImuArrays.join(parts)
                 parts, waiting = [], 0
         self.recovered[topic], self._unreadable[topic] = good, total - good

@@ -5,19 +5,22 @@ import numpy as np
 from ..attitude.estimator import converted
 from ..attitude.sample_path.sensor import MIN_G
 from ..attitude.settings import Settings
-from ..errors import printable
+from ..errors import listed, printable
 from ..messages.kinds import IMU_TYPES, drivers_among
 from ..messages.streams import Stream
 from .recording import Recording
 from .storage import BagError
 
+MAX_COMPARED_TOPICS = 64
+"""Each is read in order to compare it. With more, the user must name one."""
+_COMPARED_MESSAGES = 32768
 _GYRO, _ACCELEROMETER = {"messages", "a gyro"}, {"messages", "an acceleration"}
 
 
-def _offers(recording: Recording, topic: str) -> set[str]:
-    """What most of the topic's first messages have."""
+def _offers(recording: Recording, topic: str, topic_count: int) -> set[str]:
+    """What most of the topic's first messages have. The compared topics share one budget."""
     try:
-        batch = next(recording.imu_arrays(topic), None)
+        batch = next(recording.imu_arrays(topic, size=_COMPARED_MESSAGES // topic_count), None)
     except BagError:  # Then it offers nothing, and another may be read.
         batch = None
     if batch is None:
@@ -36,14 +39,18 @@ def _offers(recording: Recording, topic: str) -> set[str]:
 def spare_accelerometer(recording: Recording, topic: str) -> str:
     """The one other topic that has an acceleration and nothing else, if there is one."""
     others = [other for other in recording.topics_of(*IMU_TYPES) if other != topic]
-    spare = [other for other in others if _offers(recording, other) == _ACCELEROMETER]
+    if len(others) >= MAX_COMPARED_TOPICS:
+        return ""
+    spare = [
+        other for other in others if _offers(recording, other, len(others) + 1) == _ACCELEROMETER
+    ]
     return spare[0] if len(spare) == 1 else ""
 
 
 def _listed(recording: Recording, topics: list[str]) -> str:
     counts = recording.counts()
-    lines = [f"  {n} ({recording.topics[n].type}, {counts[n]} messages)" for n in sorted(topics)]
-    return "\n".join(map(printable, lines)) or "  none"
+    lines = [f"{n} ({recording.topics[n].type}, {counts[n]} messages)" for n in sorted(topics)]
+    return "  " + listed(map(printable, lines), "\n  ")
 
 
 def choose_stream_topic(recording: Recording, stream: Stream, wanted: str, imu_topic: str) -> str:
@@ -84,8 +91,12 @@ def choose_imu_topic(
         problem = f"has no IMU topic {wanted!r}"
     elif len(topics) == 1:
         return topics[0], "the only IMU topic"
+    elif len(topics) > MAX_COMPARED_TOPICS:
+        problem = (
+            f"has {len(topics)} IMU topics, over the limit of {MAX_COMPARED_TOPICS} to compare"
+        )
     else:
-        offers = {topic: _offers(recording, topic) for topic in topics}
+        offers = {topic: _offers(recording, topic, len(topics)) for topic in topics}
         # Of a gyro and an accelerometer on a topic each, the gyro sets the pace.
         if _GYRO in offers.values() and all(
             each in (_GYRO, _ACCELEROMETER) for each in offers.values()
@@ -97,7 +108,7 @@ def choose_imu_topic(
         others = [topic for topic in topics if topic != best]
         if all(offers[other] < offers[best] for other in others):
             lacks = [f"{o} lacks {' and '.join(sorted(offers[best] - offers[o]))}" for o in others]
-            return best, f"the best of {len(topics)}: {', '.join(lacks)}"
+            return best, f"the best of {len(topics)}: {listed(lacks)}"
         problem = "has several IMU topics, and none is plainly the best"
     raise BagError(
         f"{recording.path} {problem}. Choose one with --topic (topic:= for a replay):\n"

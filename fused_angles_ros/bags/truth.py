@@ -9,18 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from ..attitude.mount import IDENTITY
+from ..errors import listed
 from ..messages.poses import POSE_TYPES, decode_pose
 from ..rotations import formulas
 from ..rotations.backends import Components
 from .source import BagSource, Source
 from .storage import BagError
-from .tables.csv_file import CsvFile, NoHeaderError, TableOptions
+from .tables.csv_file import CsvFile
 from .tables.header import ROLES_OF, ColumnError
 from .tables.names import QUATERNION
+from .tables.table import TableOptions
+from .tables.top import NoHeaderError
 
 Track = tuple[np.ndarray, np.ndarray]
 """Stamps, and quaternions as columns: NaN where there is none, or it is not to be scored."""
-_TABLE_CURE = "A truth needs one time, and one qx,qy,qz,qw."
+_TABLE_CURE = "A truth needs one time with all its digits, and one qx,qy,qz,qw."
 _BATCH = 8192
 _GAP_STEPS, _GAP_NS = 3, 50_000_000
 
@@ -54,7 +57,7 @@ class Truth:
         else:
             raise BagError(
                 f"The truth {name!r} is no file, and no pose, odometry or IMU topic of the "
-                f"recording. Its topics of those types: {', '.join(topics) or 'none'}."
+                f"recording. Its topics of those types: {listed(topics)}."
             )
 
     def tracks(self) -> Iterator[Track]:

@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
 from ..flags import spelt_out
+from ..version import VERSION
 from . import analyze, batch, calibrate, compare, options, sample, watch
 
-VERSION = "0.4.0"
 _COMMANDS = (calibrate, watch, analyze, compare, batch, sample)
 
 

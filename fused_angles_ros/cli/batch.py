@@ -45,8 +45,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def _show(row: dict[str, Any]) -> None:
     detail = row.get("error") or row["findings"] or "no findings"
     detail += f" (auto: {row['auto']})" if row.get("auto") else ""
+    word = "untrusted" if row["trust"] == "no" else row["status"]
     with suppress(BrokenPipeError):  # The work goes on without a reader.
-        print(printable(f"{row['status']:<7}{row['name']}: {detail}"), flush=True)
+        print(printable(f"{word:<10}{row['name']}: {detail}"), flush=True)
 
 
 def show_skipped(path: Path, reason: str) -> None:
@@ -68,5 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
         **common,
     )
     good = sum(row["status"] == "ok" for row in rows)
-    print(printable(f"{good} of {len(rows)} gave a result: see {arguments.out / 'index.html'}"))
+    text = f"{good} of {len(rows)} gave a result"
+    if untrusted := sum(row["trust"] == "no" for row in rows):
+        text += f", but {untrusted} of those cannot be trusted"
+    print(printable(f"{text}: see {arguments.out / 'index.html'}"))
     return 0 if good == len(rows) else 1

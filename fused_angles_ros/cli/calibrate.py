@@ -1,13 +1,12 @@
 """find the mount and the driver's quirks, and write them as a parameter file"""
 
 import argparse
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..attitude.settings import Settings
-from ..errors import printable, require_ros
+from ..errors import command_line, printable, require_ros
 from . import options
 
 if TYPE_CHECKING:
@@ -63,14 +62,14 @@ def _from_recording(arguments: argparse.Namespace) -> "Calibration":
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..analysis.staging import Staging, check_apart
+    from ..analysis.staging import Staging
     from ..calibration.writing import parameter_file, terminal_lines
 
     def show(found: "Calibration") -> None:
         print("\n".join(map(printable, terminal_lines(found))), flush=True)
 
     words = ["ros2", "launch", "fused_angles_ros", "fused_angles.launch.py"]
-    with Staging(arguments.force) as staging:
+    with Staging(arguments.force, [] if arguments.live else [arguments.recording]) as staging:
         path, topic = staging.path(arguments.out), arguments.topic
         if arguments.live:
             require_ros("calibrate --live")
@@ -78,13 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
 
             calibration, topic = lead(topic, arguments.accel_topic, arguments.base_frame, show)
         else:
-            check_apart(arguments.out, Path(arguments.recording))
             show(calibration := _from_recording(arguments))
         path.write_text(parameter_file(calibration), encoding="utf-8")
     words.append(f"params_file:={arguments.out}")
     if topic:
         words.append(f"imu_topic:={topic}")
-    print(
-        printable(f"wrote {arguments.out}"), "", "Run next:", printable(shlex.join(words)), sep="\n"
-    )
+    print(printable(f"wrote {arguments.out}"), "", "Run next:", command_line(words), sep="\n")
     return 0

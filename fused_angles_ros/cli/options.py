@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import shlex
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 from ..analysis.outputs.kinds import KINDS
 from ..attitude.declaration import SettingError, SettingsT, is_boolean
 from ..attitude.settings import BalanceSettings, Settings
-from ..errors import printable
+from ..errors import command_line, printable
 from ..flags import add_flags, flag_of
 
 _GROUPS = {
@@ -122,6 +121,7 @@ def common(arguments: argparse.Namespace) -> dict[str, Any]:
         "balance": BalanceSettings(**given(arguments, BalanceSettings, "balance_monitor")),
         "topic": arguments.topic,
         "force": arguments.force,
+        "inputs": [arguments.params_file] if arguments.params_file else [],
         "columns": arguments.columns,
         "time_unit": arguments.time_unit,
     }
@@ -159,4 +159,4 @@ def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list
     words[end:end] = (
         ["--auto"] * keeps_auto + as_flags(advice) + ["--force"] * (writes and not arguments.force)
     )
-    return ["", "Run next:", shlex.join(["fused-angles", *words])]
+    return ["", "Run next:", command_line(["fused-angles", *words])]

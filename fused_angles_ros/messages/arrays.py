@@ -10,9 +10,31 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..attitude.samples import Sample, select
+from ..errors import FusedAnglesError
 from ..rotations.backends import ARRAY
 from . import kinds, wire
 from .payloads import Payloads, gather, groups
+
+MAX_FRAME_IDS = 1000
+
+
+class FrameIds:
+    """Numbers the frame ids of one topic."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self._codes: dict[str, int] = {}
+
+    def code(self, name: str) -> int:
+        if name not in self._codes:
+            if len(self.names) == MAX_FRAME_IDS:
+                raise FusedAnglesError(
+                    f"The IMU's messages have over {MAX_FRAME_IDS} different frame ids, which is "
+                    "the limit. Rewrite the recording with one frame id for each IMU."
+                )
+            self._codes[name] = len(self.names)
+            self.names.append(name)
+        return self._codes[name]
 
 
 class ImuArrays(NamedTuple):
@@ -110,8 +132,7 @@ class Decoder:
         self._extras = list(wire.IMU_COVARIANCES if covariances else ())
         self.refusal = ""
         """Why the latest message of a wrong size was left out."""
-        self._frame_ids: list[str] = []
-        self._codes: dict[str, int] = {}
+        self._frame_ids = FrameIds()
 
     def __call__(self, payloads: Payloads) -> ImuArrays | None:
         """Those of the messages that are an IMU's, in their order."""
@@ -125,12 +146,9 @@ class Decoder:
             except ValueError as error:
                 self.refusal = str(error) if isinstance(error, kinds.WrongSizeError) else ""
                 continue
-            if frame_id not in self._codes:
-                self._codes[frame_id] = len(self._frame_ids)
-                self._frame_ids.append(frame_id)
-            frame = np.full(len(index), self._codes[frame_id], np.int32)
+            frame = np.full(len(index), self._frame_ids.code(frame_id), np.int32)
             stamp_ns = log_ns[index] if stamp_ns is None else stamp_ns
-            parts.append(ImuArrays(self._frame_ids, frame, log_ns[index], stamp_ns, *rows))
+            parts.append(ImuArrays(self._frame_ids.names, frame, log_ns[index], stamp_ns, *rows))
             places.append(index)
         if len(parts) < 2:
             return parts[0] if parts else None

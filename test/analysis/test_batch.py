@@ -31,7 +31,17 @@ def test_one_bad_bag_does_not_stop_the_rest(cli, bag, tmp_path, where):
     ]
     assert "is no bag" in rows[1]["error"] and rows[2]["topic"] == "'=1+1"
     assert json.loads((out / "walk-2.json").read_text())["samples"] == 100
-    assert len(list(out.iterdir())) == 8
+    assert len(list(out.iterdir())) == 10
     status, text = cli("batch", bag, "--out", out, *where)
     assert status == 1 and "--force" in text
     assert cli("batch", bag, "--out", out, "--force", "--formats", "json", *where)[0] == 0
+
+
+def test_a_result_that_cannot_be_trusted_is_not_shown_as_ok(cli, bag, tmp_path):
+    walk = bags.walk()
+    in_degrees = walk._replace(gyro=tuple(57.3 * axis for axis in walk.gyro))
+    wrong = bags.write_mcap(tmp_path / "wrong.mcap", bags.imu_records(in_degrees))
+    _, text = cli("batch", bag, wrong, "--out", tmp_path / "results", "--no-auto")
+    assert "untrusted wrong:" in text and "1 of those cannot be trusted" in text
+    rows = csv.DictReader((tmp_path / "results/overview.csv").read_text().splitlines())
+    assert [row["trust"] for row in rows] == ["yes", "no"]

@@ -76,10 +76,6 @@ def test_batch_goes_on_after_an_interruption(cli, folder, formats):
     interrupt()
     assert cli(*words, "--auto")[0] == 0 and (folder / "out/overview.csv").read_text() == overview
     assert (folder / "out/sway2.csv").stat().st_mtime_ns == kept.st_mtime_ns
-    if "json" in formats:  # Results of other settings are not taken for this batch's.
-        interrupt()
-        status, text = cli(*words, "--no-auto")
-        assert status == 1 and "--force" in text
 
 
 def test_a_stored_table_takes_only_its_own_summary(cli, folder):

@@ -4,11 +4,14 @@ import resource
 import signal
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import bag_files as bags
 from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.analysis.staging import Staging
 from fused_angles_ros.attitude.settings import Settings
 from vendors import vendor_records
 
@@ -89,6 +92,51 @@ def test_a_terminal_shows_progress_and_a_signal_leaves_no_file(number, bag, tmp_
         assert process.wait(60) == 130
     os.close(ours)
     assert os.listdir(tmp_path / "out") == []
+
+
+def test_of_two_runs_to_one_output_one_refuses(tmp_path):
+    def write(target, is_bag, word, both_checked):
+        with Staging() as staging:
+            path = staging.path(target, is_bag)
+            if is_bag:
+                path.mkdir()
+            (path / "file" if is_bag else path).write_text(word)
+            both_checked.wait()
+        return word
+
+    for number in range(60):
+        target, is_bag, barrier = tmp_path / f"output-{number}", number % 2, threading.Barrier(2)
+        with ThreadPoolExecutor(2) as pool:
+            runs = [pool.submit(write, target, is_bag, word, barrier) for word in "ab"]
+        (winner,) = (run.result() for run in runs if not run.exception())
+        assert any("exists" in str(run.exception()) for run in runs)
+        assert (target / "file" if is_bag else target).read_text() == winner
+
+
+def test_the_next_run_removes_what_a_killed_one_left_and_spares_a_live_one(cli, bag, tmp_path):
+    code = (
+        "import sys, pathlib; from fused_angles_ros.analysis.staging import Staging;"
+        "staging = Staging(); staging.path(pathlib.Path(sys.argv[1])).write_text('half');"
+        "print(flush=True); input()"
+    )
+    out, pipes = tmp_path / "out", {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code, out / "slow.csv"], **pipes) as other:
+        other.stdout.readline()
+        assert cli("analyze", bag, "--json", out / "a.json")[0] == 0
+        assert [path.read_text() for path in out.rglob("slow.csv")] == ["half"]
+        other.kill()
+    assert cli("analyze", bag, "--json", out / "b.json")[0] == 0
+    assert sorted(os.listdir(out)) == ["a.json", "b.json"]
+
+
+def test_the_bag_offers_the_nodes_deadline(bag, tmp_path, bag_libraries):
+    from rosbags.rosbag2 import Reader
+
+    analyze(bag, Settings(max_gap=0.6), outputs={"bag": tmp_path / "b"})
+    with Reader(tmp_path / "b") as reader:
+        (qos,) = reader.topics["/attitude"].connections[0].ext.offered_qos_profiles
+    assert qos.deadline == (1, 200_000_000)
+    assert (qos.reliability.name, qos.durability.name) == ("RELIABLE", "VOLATILE")
 
 
 def test_the_sample_can_be_analysed_and_is_not_overwritten(cli, tmp_path):

@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import subprocess
 
 import numpy as np
 import pytest
@@ -46,6 +47,19 @@ def test_two_imus_on_one_topic(cli, tmp_path):
     assert "1200 in" in second and "findings: none" in second
     status, text = cli("analyze", bag, "--imu-frame", "head")
     assert status == 1 and "'imu_link', 'lidar'" in text
+
+
+@pytest.mark.parametrize("name", ["my imu", "a\xa0b", "it's\t$(x)", "\u200c\x1b[2J", "-a 'b"])
+def test_a_shell_gets_any_name_back_from_the_next_line(name, cli, tmp_path):
+    ours = bags.imu_records(striding(12, 100), frame=name)
+    other = bags.imu_records(imu_of(swaying(12) * Rotation.from_euler("x", np.pi)), frame="lidar")
+    records = sorted(ours + other[::2], key=lambda r: r[2])
+    bag = bags.write_mcap(tmp_path / f"{name}.mcap", records)
+    line = cli("analyze", bag, "--tilt-source", "filtered")[1].splitlines()[-1]
+    assert "\x1b" not in line and "\t" not in line
+    words = subprocess.check_output(["bash", "-c", f"printf '%s\\0' {line}"], text=True)
+    status, text = cli(*words.split("\0")[1:-1])
+    assert status == 0 and "1200 in" in text and "findings: none" in text
 
 
 @pytest.mark.parametrize("flags", [[], ["--no-auto"], ["--tilt-source", "filtered"]], ids=str)

@@ -19,7 +19,7 @@ def delays(stamps, arrivals, offset=0.0, is_real_time=True):
 
 def stalled(at, seconds):
     """The backlog is worked off at ten times the rate."""
-    return np.where(STAMPS < at, STAMPS, np.maximum(STAMPS, at + seconds + (STAMPS - at) / 10))
+    return np.where(at > STAMPS, STAMPS, np.maximum(STAMPS, at + seconds + (STAMPS - at) / 10))
 
 
 @pytest.mark.parametrize("is_real_time", [True, False])

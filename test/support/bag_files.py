@@ -164,3 +164,14 @@ def read_table(path, topic="/imu/data"):
 def fingerprint(folder):
     files = (path for path in folder.rglob("*") if path.is_file())
     return {path: hashlib.sha256(path.read_bytes()).digest() for path in files}
+
+
+def write_table(path, samples, times=None, quaternion=False):
+    """A logger's CSV. `times` are its cells of time, and by default seconds from 0."""
+    if times is None:
+        times = (samples.stamp_ns - samples.stamp_ns[0]) / 1e9
+    values = np.vstack([*samples.gyro, *samples.acceleration, *samples.orientation * quaternion])
+    rows = (",".join(map(str, [time, *row])) for time, row in zip(times, values.T.tolist()))
+    header = "time,gx,gy,gz,ax,ay,az" + ",qx,qy,qz,qw" * quaternion
+    path.write_text("\n".join([header, *rows, ""]))
+    return path

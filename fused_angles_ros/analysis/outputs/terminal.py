@@ -14,10 +14,16 @@ _FLAG_SPACE = "\0"
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
-    text = printable(text).replace("Cure: ", "Cure:" + _FLAG_SPACE)
-    text = re.sub(r"(--[a-z-]+) ", r"\1" + _FLAG_SPACE, text)
+    """A flag stays on one line with its value, so that it can be copied."""
+    flag = r"(Cure: )?--[a-z-]+( '[^']*'| )?"
+    text = re.sub(flag, lambda match: match[0].replace(" ", _FLAG_SPACE), printable(text))
     lines = textwrap.wrap(
-        text, WIDTH, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False
+        text,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
     )
     return [line.replace(_FLAG_SPACE, " ") for line in lines]
 

@@ -1,10 +1,10 @@
 """The summary in words and degrees, for the terminal and the report."""
 
-import shlex
 from math import degrees, floor
 from typing import Any
 
 from ...checks.finding import as_flags, combined
+from ...errors import command_line
 
 UNTRUSTED = "Warning: do not trust these angles yet."
 _EVENTS_SHOWN = 5
@@ -21,20 +21,30 @@ def is_trusted(summary: dict[str, Any]) -> bool:
     return all(finding["level"] != "error" for finding in summary["findings"])
 
 
+def trust(summary: dict[str, Any]) -> str:
+    """In one word, for a table. A stored table holds no findings, so its trust is unknown."""
+    if summary["findings"] is None:
+        return "unknown"
+    levels = {each.get("level", "warning") for each in summary["findings"]}
+    if "error" in levels or not summary["largest_tilt"]:
+        return "no"
+    return "warnings" if levels else "yes"
+
+
 def verdict(summary: dict[str, Any]) -> list[str]:
     """Whether the angles can be trusted, how far the body leant, and whether it fell."""
     share, largest = summary["shares"]["tilt_valid"], summary["largest_tilt"]
     valid = f"{_percent(share)} of the tilts are valid"
     if not is_trusted(summary) or not largest:
-        trust = UNTRUSTED
+        first = UNTRUSTED
     elif summary["findings"]:
-        trust = f"These angles can be used, but read the findings below: {valid}."
+        first = f"These angles can be used, but read the findings below: {valid}."
     elif share < _MOSTLY_VALID:
-        trust = f"Use only the angles that are flagged valid: {valid}."
+        first = f"Use only the angles that are flagged valid: {valid}."
     else:
-        trust = f"These angles can be trusted: no check found a fault, and {valid}."
+        first = f"These angles can be trusted: no check found a fault, and {valid}."
     if not largest:
-        return [trust, "No sample has a valid tilt."]
+        return [first, "No sample has a valid tilt."]
     lean = f"The largest tilt is {degrees(largest['angle']):.1f}° at {largest['time']:.2f} s."
     falls = sum(event["type"] == "fall" for event in summary["events"])
     outcome = f"It fell {_times(falls)}" if falls else "No fall was seen"
@@ -42,7 +52,7 @@ def verdict(summary: dict[str, Any]) -> list[str]:
         outcome += f", and it nearly fell {_times(near)}"
     if not falls and (unseen := (1 - share) * summary["duration"]) > _SHORTEST_FALL:
         outcome += f", but {unseen:.1f} s have no valid tilt"
-    return [trust, f"{lean} {outcome}."]
+    return [first, f"{lean} {outcome}."]
 
 
 def _times(count: int) -> str:
@@ -184,7 +194,7 @@ def findings(summary: dict[str, Any]) -> list[tuple[str, str]]:
     rows = []
     for finding in sorted(summary["findings"], key=lambda each: each["level"] != "error"):
         cures = [finding["cure"]] if finding["cure"] else finding["alternatives"]
-        flags = " or ".join(shlex.join(as_flags(cure)) for cure in cures)
+        flags = " or ".join(command_line(as_flags(cure)) for cure in cures)
         text = finding["message"] + (f" Cure: {flags}" if flags else "")
         rows.append((f"{finding['level']} {finding['code']}", text))
     return (rows or [("findings", "none")]) + [("hint", hint) for hint in summary["hints"]]
@@ -192,11 +202,11 @@ def findings(summary: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _choices(summary: dict[str, Any]) -> list[tuple[str, str]]:
     made = ((choice["settings"], choice["reason"]) for choice in summary["choices"])
-    return [("auto", f"{shlex.join(as_flags(cure))} ({why})") for cure, why in made]
+    return [("auto", f"{command_line(as_flags(cure))} ({why})") for cure, why in made]
 
 
 def repeat(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """The flags that repeat what --auto chose."""
     chosen = combined(choice["settings"] for choice in summary["choices"])
     flags = as_flags(chosen) + ([] if "tilt_source" in chosen else ["--no-auto"])
-    return [("the same without --auto", shlex.join(flags))] if chosen else []
+    return [("the same without --auto", command_line(flags))] if chosen else []

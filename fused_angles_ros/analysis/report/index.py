@@ -6,7 +6,16 @@ from urllib.parse import quote
 
 from .html import page, table, text
 
-_HEADS = ("recording", "falls", "findings", "largest tilt", "valid tilt", "duration", "gait")
+_HEADS = (
+    "recording",
+    "trust",
+    "falls",
+    "findings",
+    "largest tilt",
+    "valid tilt",
+    "duration",
+    "gait",
+)
 _GAIT = "{stride_hz:.2f} Hz, pitch ± {pitch_std_deg:.1f}°, roll ± {roll_std_deg:.1f}°"
 
 
@@ -14,13 +23,14 @@ def _line(row: Mapping[str, Any], has_report: bool) -> str:
     name = text(row["name"])
     if row["status"] != "ok":
         return (
-            f'<tr><td>{name}</td><td class="bad" colspan="6">failed: {text(row["error"])}</td></tr>'
+            f'<tr><td>{name}</td><td class="bad" colspan="7">failed: {text(row["error"])}</td></tr>'
         )
     if has_report:
         name = f'<a href="./{quote(row["name"], errors="surrogateescape")}.html">{name}</a>'
-    tilt, level = row["largest_tilt_deg"], "bad" if row["errors"] else "odd"
+    tilt, level = row["largest_tilt_deg"], "bad" if row["trust"] == "no" else "odd"
     cells = [
         (name, ""),
+        (text(row["trust"]), "" if row["trust"] == "yes" else level),
         (row["falls"], "bad" if row["falls"] else ""),
         (text(row["findings"] or "none"), level if row["findings"] else ""),
         ("-" if tilt is None else f"{tilt:.1f}°", ""),
@@ -38,7 +48,7 @@ def index_page(
         return (
             row.get("falls", 0),
             row["status"] != "ok",
-            row.get("errors", 0),
+            row["trust"] == "no",
             bool(row.get("findings")),
         )
 

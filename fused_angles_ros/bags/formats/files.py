@@ -2,11 +2,12 @@
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import yaml
 
 from ...errors import require
+from ...yaml_limits import FAST_LOADER, check_limits
 from ..storage import BagError, NoBagError, Storage
 from . import compression, ros1_file, sqlite_file
 
@@ -15,7 +16,8 @@ _NAMES = (
     re.compile(r"(?P<number>\d+)_(?P<stem>.*)_\d{4}(?:[-_]\d\d){5}" + _ENDING, re.S),  # Lyrical's
     re.compile(r"(?P<stem>.*?)(?:_(?P<number>\d+))?" + _ENDING, re.S),
 )
-_MAX_METADATA_BYTES = 2**24
+MAX_METADATA_BYTES = 2**22
+MAX_FOLDER_DEPTH = 64
 _FORMATS = "a ROS 2 bag folder, or an .mcap, .db3 or ROS 1 .bag file"
 
 
@@ -30,9 +32,9 @@ def _metadata(folder: Path) -> tuple[list[str], dict[str, int]]:
     """The files and counts in metadata.yaml. The bag is read without them if it is unusable."""
     try:
         with (folder / "metadata.yaml").open("rb") as file:
-            loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-            info: Any = yaml.load(file.read(_MAX_METADATA_BYTES), loader)
-        info = info["rosbag2_bagfile_information"]
+            data = file.read(MAX_METADATA_BYTES)
+        check_limits(data, MAX_METADATA_BYTES)
+        info = yaml.load(data, FAST_LOADER)["rosbag2_bagfile_information"]
         counts = {
             str(topic["topic_metadata"]["name"]): int(topic["message_count"])
             for topic in info["topics_with_message_count"]
@@ -59,7 +61,7 @@ def _parts(folder: Path) -> dict[tuple[str, int], Path]:
     return parts
 
 
-def bags_in(folder: Path, skipped: Path) -> tuple[list[Path], list[Path]]:
+def bags_in(folder: Path, skipped: Path, depth: int = 0) -> tuple[list[Path], list[Path]]:
     """The recordings in a folder, at any depth, and the files that are no part of one."""
     if (folder / "metadata.yaml").exists():
         return [folder], []
@@ -67,8 +69,13 @@ def bags_in(folder: Path, skipped: Path) -> tuple[list[Path], list[Path]]:
     parts, deeper = _parts(folder), list[Path]()
     others = [each for each in entries if each.is_file() and not _key(each.name)]
     for below in (each for each in entries if each.is_dir() and not each.is_symlink()):
-        bags, files = bags_in(below, skipped)
-        deeper, others = deeper + bags, others + files
+        if depth == MAX_FOLDER_DEPTH:
+            raise BagError(
+                f"{below} is below the limit of {depth} levels. Name a folder nearer it."
+            )
+        bags, files = bags_in(below, skipped, depth + 1)
+        deeper += bags
+        others += files
     is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
     return ([folder] if is_split else list(parts.values())) + deeper, others
 
@@ -81,6 +88,18 @@ def is_bag_file(path: Path) -> bool:
         return True  # So that the bag's reader says why it cannot be read.
     magics = (*compression.MAGICS, b"\x89MCAP0", sqlite_file.MAGIC, ros1_file.MAGIC)
     return start.startswith(magics) or bool(_key(path.name)) or path.name == "metadata.yaml"
+
+
+def files_of(path: Path) -> list[Path]:
+    """The path and all that belongs to it: a bag's folder and its files, or a file's logs."""
+    if path.name == "metadata.yaml":
+        path = path.parent
+    if path.is_dir():
+        return [path, *sorted(path.glob("*"))]
+    if not _key(path.name):
+        return [path]
+    logs = [Path(f"{path}{suffix}") for suffix in sqlite_file.LOG_SUFFIXES]
+    return [path, *logs, path.with_name("metadata.yaml")]
 
 
 def list_files(path: Path) -> Listing:

@@ -16,6 +16,7 @@ from .sqlite_pages import Pages, cell_starts
 from .sqlite_rows import ROWS, stretches
 
 MAGIC = b"SQLite format 3\0"
+LOG_SUFFIXES = ("-wal", "-journal")
 _MALFORMED = (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError)
 
 
@@ -91,7 +92,7 @@ class SqliteFile(Storage):
 
     def _apply_logs(self, scratch: Path) -> None:
         """Go on with a copy into which SQLite has merged a leftover log."""
-        logs = {suffix: Path(f"{self.path}{suffix}") for suffix in ("-wal", "-journal")}
+        logs = {suffix: Path(f"{self.path}{suffix}") for suffix in LOG_SUFFIXES}
         logs = {suffix: log for suffix, log in logs.items() if log.is_file() and log.stat().st_size}
         if not logs:
             return

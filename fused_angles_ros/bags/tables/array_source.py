@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 
 from ...attitude.samples import REWIND_NS
+from ...attitude.settings import Settings
 from ...errors import FusedAnglesError
-from ...messages.arrays import ImuArrays
+from ...messages.arrays import FrameIds, ImuArrays
 from ...messages.layouts import Readings
 from ...messages.streams import Stream
 from ..source import Source
+from . import order
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GYRO, QUATERNION
+from .pace import unit_by_gyro
+from .times import NS_PER_UNIT, possible_periods, usual_step
 
 _MARKS = {QUATERNION: "q_mark", GYRO: "g_mark", ACCELEROMETER: "a_mark"}
 _ROWS = [role for quantity, mark in _MARKS.items() for role in (*ROLES_OF[quantity], mark)]
@@ -26,8 +30,8 @@ class ArrayError(FusedAnglesError, ValueError):
     """Arrays of a wrong shape or content."""
 
 
-def imu_arrays(columns: Mapping[str, np.ndarray], frame_ids: list[str]) -> ImuArrays:
-    """From columns by their roles. New frame ids are added to the list."""
+def imu_arrays(columns: Mapping[str, np.ndarray], frame_ids: FrameIds) -> ImuArrays:
+    """From columns by their roles. New frame ids are added to `frame_ids`."""
     stamp_ns = columns["stamp"]
     values = np.zeros((len(_ROWS), len(stamp_ns)))
     for quantity, mark in _MARKS.items():
@@ -36,10 +40,8 @@ def imu_arrays(columns: Mapping[str, np.ndarray], frame_ids: list[str]) -> ImuAr
     for row, role in zip(values, _ROWS):
         if role in columns:
             row[:] = columns[role]
-    names, frame = np.unique(columns.get("frame_id", [""]), return_inverse=True)
-    frame_ids += [name for name in names.tolist() if name not in frame_ids]
-    codes = np.array([frame_ids.index(name) for name in names])[frame] + 0 * stamp_ns
-    return ImuArrays(frame_ids, codes, columns["time"], stamp_ns, values, values[:0])
+    codes = np.array(list(map(frame_ids.code, columns.get("frame_id", [""])))) + 0 * stamp_ns
+    return ImuArrays(frame_ids.names, codes, columns["time"], stamp_ns, values, values[:0])
 
 
 def _checked(name: str, values: Any, *shape: int) -> np.ndarray:
@@ -110,10 +112,36 @@ class ArraySource(Source):
         for name, values, quantity in fields:
             roles = ROLES_OF[quantity]
             self._columns |= zip(roles, _checked(name, values, len(stamp_ns), len(roles)).T)
+        self._test_times(stamp_ns)
 
     def batches(self) -> Iterator[ImuArrays]:
         for start in range(0, len(self._columns["time"]), _BATCH):
-            yield imu_arrays({k: v[start : start + _BATCH] for k, v in self._columns.items()}, [""])
+            yield imu_arrays(self._part(start), FrameIds())
+
+    def _part(self, start: int) -> dict[str, np.ndarray]:
+        return {role: values[start : start + _BATCH] for role, values in self._columns.items()}
+
+    def _test_times(self, stamp_ns: np.ndarray) -> None:
+        """As those of a table are tested, but the caller has stated their unit."""
+        first = stamp_ns[:_BATCH]
+        if order.is_newest_first(first):
+            raise ArrayError("seconds has the newest sample first. Reverse all the arrays.")
+        if order.is_shuffled(first):
+            raise ArrayError(f"The samples {order.SHUFFLED}")
+        if order.is_rounded(first, Settings.max_gap * 1e9):
+            raise ArrayError(
+                f"The seconds {order.ROUNDED} or kept as float32. Give them with all their "
+                "digits, or as np.arange(n) / rate."
+            )
+        step = usual_step(first) / 1e9
+        periods = possible_periods(step, NS_PER_UNIT)
+        if periods.keys() - {"s"}:
+            unit, is_sure = unit_by_gyro(map(self._part, range(0, len(stamp_ns), _BATCH)), periods)
+            if unit not in ("", "s") and (is_sure or step > Settings.max_gap):
+                raise ArrayError(
+                    f"The gyro shows that seconds is in {unit}. Divide it by "
+                    f"{10**9 // NS_PER_UNIT[unit]}."
+                )
 
     def readings(self, stream: Stream, topic: str) -> Iterator[Readings]:
         if stream.setting not in self._aids:

@@ -13,14 +13,15 @@ from ...attitude.samples import NEVER_NS
 from ...checks.evidence.view import known, length, middle
 from ...checks.finding import Finding
 from ...messages import streams
-from ...messages.arrays import ImuArrays
+from ...messages.arrays import FrameIds, ImuArrays
 from ...messages.layouts import Readings
 from ..source import Source
 from .array_source import imu_arrays
-from .csv_file import CsvFile, TableOptions
+from .csv_file import CsvFile
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GRAVITY, GYRO, MAGNETOMETER, MATRIX, QUATERNION, words_of
 from .rows import CUT, SHORT
+from .table import Columns, TableOptions
 
 _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
     "deg/s": {"gyro_unit": "deg/s"},
@@ -36,7 +37,6 @@ _OF_THE_IMU = GYRO, ACCELEROMETER, QUATERNION, GRAVITY, MATRIX
 _APPLES = re.compile("accelerometer_acceleration|user_acceleration")
 """Core Motion's names. It reads -1 g where ROS reads +1 g."""
 _MERGED = "merged into the gyro's rows"
-Columns = dict[str, np.ndarray]
 
 
 def _has(columns: Columns, quantity: str) -> np.ndarray:
@@ -94,7 +94,7 @@ class CsvSource(Source):
         self._gravity_factor: float | None = None
 
     def batches(self) -> Iterator[ImuArrays]:
-        frame_ids: list[str] = []
+        frame_ids = FrameIds()
         held: dict[str, tuple[int, float]] = {}
         self._merged = 0
         for columns in self._file.batches(*_OF_THE_IMU):
@@ -160,6 +160,8 @@ class CsvSource(Source):
                 parts.append(f"no {quantity}")
         if self.stated_settings.get("invert_acceleration"):
             parts.append("the names are Apple's, so the acceleration is negated")
+        if file.is_newest_first:
+            parts.append("the newest row is first, so it is read from its end")
         if self._merges_rows:
             parts.append("each of the gyro's rows takes the others' latest values")
         return parts

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from ...errors import listed
 from ..storage import BagError
 from . import names
 from .names import (
@@ -160,7 +161,7 @@ class Header:
         topics = [name for name in topics if not f"_{name}".endswith("_imu_body")] or topics
         topics = [name for name in topics if not Name(stem=name).is_processed] or topics
         if len(topics) > 1 and not self.columns.keys() >= set(ROLES_OF[needed]):
-            cause = f"has columns for {', '.join(map(repr, topics))}."
+            cause = f"has columns for {listed(map(repr, topics))}."
             raise ColumnError(cause, "Choose one with --topic.")
         return topics[0] if len(topics) == 1 else None
 
@@ -171,14 +172,15 @@ class Header:
             useless = names.FREE_RANK if "gx" in self.columns else names.GRAVITY_FREE_RANK
             vectors = [each for each in vectors if each.name.rank < useless]
         whole = [each for each in vectors if roles and each.columns.keys() >= set(roles)]
-        best = [each for each in whole if each.name.rank == min(v.name.rank for v in whole)]
+        rank = min((each.name.rank for each in whole), default=0)
+        best = [each for each in whole if each.name.rank == rank]
         best = [each for each in best if not each.name.is_processed] or best
         best = [each for each in best if "raw" in each.name.stem.split("_")] or best
         if quantity in _OPTIONAL and len(roles) == len(ROLES_OF[quantity]):
             self.columns = (best[0].columns if best else {}) | self.columns
             return
         if len(best) > 1:
-            twins = " and ".join(repr(self.cells[each.columns[roles[0]]]) for each in best)
+            twins = listed((repr(self.cells[each.columns[roles[0]]]) for each in best), " and ")
             cure = f"Choose with --columns {','.join(f'{role}=NAME' for role in roles)}."
             raise ColumnError(f"has both {twins} for the {quantity}.", cure)
         if best:
@@ -224,7 +226,7 @@ class Header:
         for sensor in ("gyr", "acc"):  # Where each has a clock, the gyro sets the pace.
             best = [index for index in best if times[index].stem.startswith(sensor)][:1] or best
         if len(best) > 1:
-            twins = " and ".join(repr(self.cells[index]) for index in best)
+            twins = listed((repr(self.cells[index]) for index in best), " and ")
             raise ColumnError(f"has both {twins} for time.", "Choose with --columns time=NAME.")
         if best or (counters and "stamp" not in self.columns):
             self.columns["time"] = (best or counters)[0]

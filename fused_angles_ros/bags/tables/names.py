@@ -118,6 +118,8 @@ def unit_in(words: str, quantity: str) -> tuple[str, str]:
 
 
 def read_name(name: str) -> Name:
+    if not re.search(r"[^\W\deE]", name):  # A number, of which a wide row has thousands
+        return Name()
     words = re.sub("(including|incl|with)_g(ravity)?(?![^_])", "total", words_of(name))
     if entry := _MATRIX_ENTRY.fullmatch(words):
         return Name(MATRIX, entry[2] + entry[3], stem=entry[1])

@@ -5,13 +5,14 @@ import csv
 import io
 from collections import deque
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from ..storage import BagError
 
-MAX_LINE = 2**17
-"""In characters. It is also the csv module's limit for one cell."""
+MAX_LINE = 2**20
+_PIECE, _MAX_AHEAD = 2**17, 2**23
+"""All three are in characters."""
 
 
 def _encoding(start: bytes) -> str:
@@ -42,10 +43,7 @@ class TextFile:
         self.done = 0.0
         """How far the latest pass has come, from 0 to 1."""
 
-    def lines(self) -> Iterator[str]:
-        return chain.from_iterable(self._pieces())
-
-    def _pieces(self) -> Iterator[list[str]]:
+    def pieces(self) -> Iterator[list[str]]:
         """Many lines at a time. The last one of a piece may go on in the next."""
         try:
             size, count, rest = self.path.stat().st_size or 1, 0, ""
@@ -53,7 +51,7 @@ class TextFile:
                 encoding = _encoding(raw.read(2**16))
                 raw.seek(0)
                 file = io.TextIOWrapper(raw, encoding, "replace", newline="")
-                while text := file.read(MAX_LINE - 1):
+                while text := file.read(_PIECE):
                     lines = io.StringIO(rest + text, newline="").readlines()
                     if len(lines[0]) >= MAX_LINE:  # Only the first has an earlier part.
                         raise BagError(
@@ -72,21 +70,34 @@ class Lines:
     """One pass over a file's lines, in which a reader may look ahead."""
 
     def __init__(self, text: TextFile, skipped: int) -> None:
-        self._rest = islice(text.lines(), skipped, None)
+        self._pieces = text.pieces()
         self._ahead: deque[str] = deque()
-        self.number = skipped
+        self.number = 0
         """That of the latest line that was taken."""
+        for _ in range(skipped):
+            self.take()
 
     def peek(self, count: int) -> list[str]:
-        self._ahead.extend(islice(self._rest, max(count - len(self._ahead), 0)))
+        """Fewer at the end, or if they are very long."""
+        if len(self._ahead) < count:
+            size = sum(map(len, self._ahead))
+            while len(self._ahead) < count and size < _MAX_AHEAD and self._read():
+                size += _PIECE
         return list(islice(self._ahead, count))
 
     def take(self) -> str:
         """Empty at the end."""
         self.number += 1
-        return self._ahead.popleft() if self._ahead else next(self._rest, "")
+        while not self._ahead and self._read():
+            pass
+        return self._ahead.popleft() if self._ahead else ""
 
     def skip(self, count: int) -> None:
         """Of those that were peeked at."""
         self.number += count
         self._ahead = deque(islice(self._ahead, count, None))
+
+    def _read(self) -> bool:
+        piece = next(self._pieces, None)
+        self._ahead.extend(piece or ())
+        return piece is not None

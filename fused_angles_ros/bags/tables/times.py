@@ -1,7 +1,7 @@
 """A table's column of time, as numbers, dates, times of day or a counter, in nanoseconds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta, timezone
 
 import numpy as np
@@ -22,6 +22,7 @@ _DAY_NS = 86400 * 10**9
 _USUAL_RATES, _POSSIBLE_RATES = (8, 2500), (1, 20000)  # Hz
 _FAST_GYRO_RATES = (8000, 16000)  # Hz. In the next larger unit, these pass for usual rates.
 _MOST_LOST_AT_A_WRAP, _LONGEST_WRAP_NS = 100, 2 * 10**9
+UnitByMotion = Callable[[Mapping[str, float]], tuple[str, bool]]
 
 
 def _date_ns(cell: str, any_day: bool) -> int:
@@ -40,34 +41,62 @@ def _date_ns(cell: str, any_day: bool) -> int:
     return (time - _EPOCH) // timedelta(seconds=1) * 10**9 + int(fraction[:9].ljust(9, "0"))
 
 
-def _unit_of(values: np.ndarray, units: dict[str, int], stated_rate: float) -> str:
-    """That in which the times are recent dates, or else give a rate that an IMU may have."""
-    values = values[np.isfinite(values)]
-    step = float(np.ptp(values)) / (len(values) - 1) if len(values) > 1 else 0.0
-    if len(moves := np.diff(values)[np.diff(values) > 0]):
-        step = min(step, float(np.median(moves)))
+def as_written(cells: Sequence[str], mark: str) -> np.ndarray:
+    """Numbers in the cells' order, in any unit."""
+    if ":" in cells[len(cells) // 2]:
+        return np.array([_date_ns(cell, any_day=True) for cell in cells], float)
+    return numbers(cells, mark)
+
+
+def usual_step(values: np.ndarray) -> float:
+    """From one row to the next, though times may repeat, and the clock may restart."""
+    steps = np.diff(values[np.isfinite(values)])
+    forward = steps[steps > 0]
+    return float(min(forward.sum() / len(steps), np.median(forward))) if len(forward) else 0.0
+
+
+def possible_periods(step: float, units: Mapping[str, int]) -> dict[str, float]:
+    """The step in seconds, for each unit in which it gives a rate that an IMU may have."""
+    periods = {unit: step * ns / 1e9 for unit, ns in units.items()}
+    slowest, fastest = _POSSIBLE_RATES
+    return {unit: each for unit, each in periods.items() if 1 / fastest <= each <= 1 / slowest}
+
+
+def _unit_of(
+    values: np.ndarray, units: dict[str, int], stated_rate: float, by_motion: UnitByMotion
+) -> tuple[str, str]:
+    """The unit, and what has shown it: recent dates, a stated rate, the gyro, or a usual rate."""
+    step = usual_step(values)
     rates = {unit: 1e9 / ns / step if step else 0.0 for unit, ns in units.items()}
 
     def within(low: float, high: float) -> list[str]:
         return [unit for unit, rate in rates.items() if low <= rate <= high]
 
-    recent = [unit for unit, ns in units.items() if 1e18 < np.median(values) * ns < _LATEST_NS]
-    fast = [unit for rate in _FAST_GYRO_RATES for unit in within(0.98 * rate, 1.02 * rate)]
+    recent = [unit for unit, ns in units.items() if 1e18 < np.nanmedian(values) * ns < _LATEST_NS]
+    possible = possible_periods(step, units)
     for fitting in (
         [unit for unit in recent if 0.5 < rates[unit] < _POSSIBLE_RATES[1] or not step],
         within(stated_rate / 2, stated_rate * 2) if stated_rate else [],
-        within(*_USUAL_RATES) + fast,
-        within(*_POSSIBLE_RATES),
+        list(possible),
     ):
         if len(fitting) == 1:
-            return fitting[0]
+            return fitting[0], "its values"
+    shown, is_sure = by_motion(possible) if possible else ("", False)
+    if is_sure:
+        return shown, "the gyro"
+    fast = [unit for rate in _FAST_GYRO_RATES for unit in within(0.98 * rate, 1.02 * rate)]
+    if len(fitting := within(*_USUAL_RATES) + fast) == 1 and shown in ("", *fitting):
+        return fitting[0], "its values"
     raise CellError(0, f"a step of {step:g} does not show the unit of time. Give --time-unit.")
 
 
 class Times:
     """Converts one batch of cells after the other. Without a unit, the first batch decides."""
 
-    def __init__(self, unit: str, mark: str, rate: float, units: dict[str, int]) -> None:
+    def __init__(
+        self, unit: str, mark: str, rate: float, units: dict[str, int], by_motion: UnitByMotion
+    ) -> None:
+        self._by_motion = by_motion
         self._unit, self._mark, self._rate, self._units = unit, mark, rate, units
         self.description = f"in {unit}"
         self._is_date: bool | None = None
@@ -98,8 +127,8 @@ class Times:
         if not np.nan_to_num(values).any():
             return values
         if not self._unit:
-            self._unit = _unit_of(values, self._units, self._rate)
-            self.description = f"in {self._unit}, going by its values"
+            self._unit, sign = _unit_of(values, self._units, self._rate, self._by_motion)
+            self.description = f"in {self._unit}, going by {sign}"
         return self._unwrapped(np.rint(values * self._units[self._unit]))
 
     def _unwrapped(self, time_ns: np.ndarray) -> np.ndarray:

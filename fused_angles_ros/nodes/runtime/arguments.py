@@ -32,9 +32,7 @@ def _integers_among_floats(node: yaml.Node | None) -> Iterator[yaml.Node]:
 
 def _with_float_lists(text: str, name: object) -> str:
     ends = {item.end_mark.index for item in _integers_among_floats(compose(text, name))}
-    for end in sorted(ends, reverse=True):
-        text = text[:end] + ".0" + text[end:]
-    return text
+    return ".0".join(text[start:end] for start, end in pairwise([0, *sorted(ends), len(text)]))
 
 
 def normalized(argv: list[str], scratch: Path) -> list[str]:

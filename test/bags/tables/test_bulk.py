@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from fused_angles_ros.bags.tables.bulk import BulkParser
-from fused_angles_ros.bags.tables.csv_file import CsvFile, TableOptions
+from fused_angles_ros.bags.tables.csv_file import CsvFile
 from fused_angles_ros.bags.tables.names import ACCELEROMETER, GYRO
+from fused_angles_ros.bags.tables.table import TableOptions
 from fused_angles_ros.errors import FusedAnglesError
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")

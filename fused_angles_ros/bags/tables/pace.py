@@ -1,0 +1,106 @@
+"""Which unit of time the gyro shows.
+
+A direction u that is fixed in the world moves in the body by du/dt = u × ω. So the slope of its
+change over the sum of u × ω is the time from one row to the next, times the gyro's unit.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice, product
+
+import numpy as np
+
+from ...attitude.settings import RADIANS_PER_UNIT
+from ...rotations import formulas
+from .header import ROLES_OF
+from .names import ACCELEROMETER, GYRO, QUATERNION
+
+Columns = Mapping[str, np.ndarray]
+_BATCHES = 16
+"""So many are judged together."""
+_BLOCK_ROWS = (1, 4, 16, 64, 256, 1024)
+_MIN_BLOCKS, _MIN_CORRELATION = 20, 0.7
+_MIN_TURN = 0.005  # rad from one block to the next, RMS
+_FULL_SCALE = math.radians(2000)
+"""A gyro whose numbers would mean more than this, in rad/s, counts in another unit."""
+_TOLERANCE = 2.0
+"""As a factor. Two pairs of a time's and a gyro's unit differ by at least 17."""
+_SMOOTH_ROWS = 16
+_MAX_SHAKING = 8.0
+"""How many times its true turn the force of a walker may swing."""
+
+
+def _vector(columns: Columns, quantity: str) -> np.ndarray:
+    """An empty cell takes the value above it."""
+    values = np.array([columns[role] for role in ROLES_OF[quantity]])
+    rows = np.where(np.isfinite(values).all(axis=0), np.arange(values.shape[1]), 0)
+    return np.nan_to_num(values[:, np.maximum.accumulate(rows)])
+
+
+def _directions(columns: Columns) -> Iterator[np.ndarray]:
+    if "qx" in columns:
+        yield from np.array(formulas.matrix_from_quat(tuple(_vector(columns, QUATERNION))))
+    if "ax" in columns:
+        force = _vector(columns, ACCELEROMETER)
+        yield force / np.median(np.linalg.norm(force, axis=0))
+
+
+def _block_means(values: np.ndarray, rows: int) -> np.ndarray:
+    return values[:, : values.shape[1] // rows * rows].reshape(3, -1, rows).mean(axis=2)
+
+
+def _block_changes(values: np.ndarray, rows: int) -> np.ndarray:
+    """From one block's mean to the next, less the mean change, which a bias would give."""
+    changes = np.diff(_block_means(values, rows))
+    return (changes - changes.mean(axis=1, keepdims=True)).ravel()
+
+
+def _slope(columns: Columns, gyro: np.ndarray) -> float:
+    """The one that is best shown, or 0 if the two changes are nowhere well correlated."""
+    best, slope = _MIN_CORRELATION, 0.0
+    for direction in _directions(columns):
+        summed = np.cross(direction, gyro, axis=0).cumsum(axis=1)
+        for rows in (rows for rows in _BLOCK_ROWS if rows * _MIN_BLOCKS < gyro.shape[1]):
+            seen, told = _block_changes(direction, rows), _block_changes(summed, rows)
+            correlation = abs(seen @ told) / np.linalg.norm(seen) / np.linalg.norm(told)
+            if correlation > best and seen.std() > _MIN_TURN:
+                best, slope = correlation, abs(seen @ told) / (told @ told)
+    return slope
+
+
+def _is_oversampled(columns: Columns, gyro: np.ndarray) -> bool:
+    """Whether it moves, but keeps most of its variance in the means of many rows. A turn about
+    the vertical does not count, since a vehicle's is slow at any rate."""
+    if "ax" in columns:
+        force = _vector(columns, ACCELEROMETER).mean(axis=1, keepdims=True)
+        gyro = np.cross(force / np.linalg.norm(force), gyro, axis=0)
+    means = _block_means(gyro, _SMOOTH_ROWS)
+    return bool(means.var(axis=1).sum() > max(gyro.var(axis=1).sum() / 2, _MIN_TURN**2))
+
+
+def unit_by_gyro(batches: Iterable[Columns], periods: Mapping[str, float]) -> tuple[str, bool]:
+    """The unit that the motion points to, if any, and whether that is sure.
+
+    `periods` has the seconds from row to row in each possible unit. If none is confirmed, a gyro
+    that changes slowly from row to row points to the finest.
+    """
+    batches, finest, suspected = iter(batches), min(periods, key=periods.__getitem__), ""
+    while group := list(islice(batches, _BATCHES)):
+        columns = {role: np.concatenate([each[role] for each in group]) for role in group[0]}
+        gyro = _vector(columns, GYRO)
+        if gyro.shape[1] <= _MIN_BLOCKS:
+            break
+        with np.errstate(all="ignore"):
+            slope, fastest = _slope(columns, gyro), np.quantile(abs(gyro), 0.99)
+            gains = [gain for gain in RADIANS_PER_UNIT.values() if fastest * gain < _FULL_SCALE]
+            could_fit = any(slope < _MAX_SHAKING * periods[finest] * gain for gain in gains)
+            if could_fit and _is_oversampled(columns, gyro):
+                suspected = finest
+        for unit, gain in product(periods, gains):
+            # Degrees in a larger unit of time look too much like a gyro with a wrong range.
+            is_distinct = unit == finest or gain == 1
+            if is_distinct and 1 / _TOLERANCE < slope / (periods[unit] * gain) < _TOLERANCE:
+                return unit, True
+        if slope:
+            break
+    return suspected, False

@@ -1,0 +1,223 @@
+"""The one reader for tables of text: chosen columns and their times, a batch at a time."""
+
+import pickle
+import re
+import tempfile
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..storage import BagError
+from . import names, order
+from .bulk import BulkParser
+from .cells import CellError, numbers
+from .header import ColumnError
+from .rows import STARTS_A_NUMBER, Rows
+from .text import TextFile
+from .times import FINE_UNITS, NS_PER_UNIT, Counts, Times, as_written
+from .top import read_top
+
+_ROWS = 8192
+_STATED_RATE = re.compile(r"(?:rate|freq|odr|fs)\D{0,20}(\d+(?:[.,]\d+)?)\s*(k?)hz", re.IGNORECASE)
+_TIME_ROLES = ("time", "stamp", "nanosec", "date")
+_TEXT_ROLES = ("date", "frame_id", "stamp_ns")
+Columns = dict[str, np.ndarray]
+
+
+class TableOptions(NamedTuple):
+    """What the user says about a table."""
+
+    columns: Mapping[str, str] | None = None
+    time_unit: str = ""
+    topic: str = ""
+    rate: float = 0.0
+
+
+class _Cells(NamedTuple):
+    by_role: dict[str, Any]
+    lines: Sequence[int]
+
+    def reversed(self) -> "_Cells":
+        return _Cells({role: each[::-1] for role, each in self.by_role.items()}, self.lines[::-1])
+
+
+def _last_to_first(batches: Iterable[_Cells]) -> Iterator[_Cells]:
+    """By way of a temporary file, so that memory stays flat."""
+    with tempfile.TemporaryFile() as file:
+        starts = []
+        for batch in batches:
+            starts.append(file.tell())
+            pickle.dump(batch.reversed(), file)
+        for start in reversed(starts):
+            file.seek(start)
+            yield pickle.load(file)
+
+
+class Table:
+    def __init__(self, path: Path, mapping: Mapping[str, str]) -> None:
+        """Finds the header. `choose` must follow."""
+        self.path, self.text = path, TextFile(path)
+        self._top = read_top(self.text, mapping)
+        self.header = self._top.header
+        self.rows = Rows(self.text, len(self._top.title), self._top.separator, self.header)
+        self.is_newest_first = False
+
+    def choose(
+        self, columns: dict[str, int], readings: Collection[str], options: TableOptions
+    ) -> None:
+        """`columns` has each role's index. A row counts if it has any of the `readings`."""
+        self.columns, self._readings = columns, readings
+        self.mark = self._decimal_mark(self._top.body)
+        self._unit_row = next((row for row in self._top.body[:3] if self._holds_units(row)), [])
+        stated = _STATED_RATE.search("".join(self._top.title))
+        rate = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) if stated else 0.0
+        self._rate = options.rate or rate
+        self.times = self._time_readers(options.time_unit)
+        self._first = next(self._cells(readings), None)
+        role = "time" if "time" in self.times else "stamp"
+        self._written = np.empty(0)
+        if self._first and role in columns:
+            with suppress(ValueError):  # The conversion names the cell.
+                self._written = as_written(self._first.by_role[role], self.mark)
+            self.is_newest_first = order.is_newest_first(self._written)
+            if self.is_newest_first:
+                self._first, self._written = self._first.reversed(), self._written[::-1]
+            self._require_order(self._written)
+
+    def require_resolution(self, coarsest: float) -> None:
+        """Times that repeat for over `coarsest` seconds give way to the rate, if that is known."""
+        if not self._first or isinstance(self.times.get("time"), Counts):
+            return
+        # Times that never move do not even show their unit.
+        never_move = "stamp" not in self.columns and order.is_rounded(self._written, np.inf)
+        if not never_move:
+            first = self._converted(self._first)
+            if not all(order.is_rounded(first[role], coarsest * 1e9) for role in ("time", "stamp")):
+                return
+        if not self._rate:
+            raise ColumnError(
+                f"{self.path} has times that {order.ROUNDED} by a spreadsheet.",
+                "Save it with all their digits, or give the rate with --filter-rate HZ.",
+            )
+        self.columns = {r: i for r, i in self.columns.items() if r not in _TIME_ROLES}
+        self.times = self._time_readers("")
+
+    def read(self, wanted: Collection[str]) -> Iterator[Columns]:
+        """The rows that hold any of these readings, oldest first. By role, the values are times in
+        ns, texts, or floats."""
+        batches = self._timed(wanted)
+        # The first batch settles how the others are read, and from the end it may be one row.
+        if self.is_newest_first and (two := list(islice(batches, 2))):
+            yield {role: np.concatenate([each[role] for each in two]) for role in two[0]}
+        yield from batches
+
+    def _timed(self, wanted: Collection[str]) -> Iterator[Columns]:
+        count, batches = 0, self._cells(wanted)
+        for times in self.times.values():
+            times.rewind()
+        for batch in _last_to_first(batches) if self.is_newest_first else batches:
+            if not batch.by_role.keys() & self.times:
+                batch.by_role["time"] = list(map(str, range(count, count + len(batch.lines))))
+            count += len(batch.lines)
+            values = self._converted(batch)
+            self._require_order(values["time"])
+            yield values
+
+    def _require_order(self, times: np.ndarray) -> None:
+        if order.is_shuffled(times):
+            raise BagError(f"{self.path} has rows that {order.SHUFFLED}")
+
+    def _cells(self, wanted: Collection[str]) -> Iterator[_Cells]:
+        """Plain lines give the same rows in bulk as one by one."""
+        columns = {r: i for r, i in self.columns.items() if r in wanted or r not in self._readings}
+        readings = [index for role, index in columns.items() if role in wanted]
+        texts = {i for role, i in columns.items() if role in (*self.times, *_TEXT_ROLES)}
+        floats = {i for role, i in columns.items() if i not in texts or role in wanted}
+        separator, width = self._top.separator, len(self.header)
+        in_bulk = BulkParser(separator, self.mark, width, floats, texts, readings)
+        lines, pick = self.rows.lines(), itemgetter(*columns.values())
+        one_by_one = self.rows.holding(lines, readings, max(columns.values()) + 1, self._unit_row)
+        while ahead := lines.peek(_ROWS):
+            if parsed := in_bulk(ahead):
+                first = lines.number + 1
+                lines.skip(len(ahead))
+                yield _Cells(dict(zip(columns, pick(parsed))), range(first, first + len(ahead)))
+            elif batch := [(line, pick(cells)) for line, cells in islice(one_by_one, _ROWS)]:
+                places, rows = zip(*batch)
+                yield _Cells(dict(zip(columns, zip(*rows))), places)
+
+    def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
+        """As `pace.unit_by_gyro`, for a table that has the sensors."""
+        return "", False
+
+    def _unit(self, index: int, quantity: str) -> str:
+        name = names.read_name(self.header[index])
+        if name.quantity == quantity and name.unit:
+            return name.unit
+        # Of a name that --columns gave, only what is in brackets is sure to be a unit.
+        bracket = "".join(re.findall(r"[\[(].*", self.header[index])) if not name.quantity else ""
+        below = self._unit_row[index] if self._unit_row else ""
+        return names.unit_in(names.words_of(f"{bracket} {below}"), quantity)[0]
+
+    def _decimal_mark(self, body: list[list[str]]) -> str:
+        indexes = [
+            i for role, i in self.columns.items() if role in (*self._readings, "time", "stamp")
+        ]
+        cells = (row[index] for row in body for index in indexes if index < len(row))
+        text = "".join(cell for cell in cells if re.fullmatch(r"[-+\d.,eE\s\u2212]+", cell))
+        return "," if text.count(",") > text.count(".") else "."
+
+    def _holds_units(self, row: list[str]) -> bool:
+        if len(row) <= max(self.columns.values()):
+            return False
+        cells = [row[index] for role, index in self.columns.items() if role in self._readings]
+        return any(map(str.strip, cells)) and not any(map(STARTS_A_NUMBER.match, cells))
+
+    def _time_readers(self, unit: str) -> dict[str, Times | Counts]:
+        rate = self._rate
+        readers: dict[str, Times | Counts] = {}
+        for role in filter(self.columns.__contains__, ("time", "stamp")):
+            index = self.columns[role]
+            name = names.read_name(self.header[index])
+            if role == "stamp" and "nanosec" in self.columns:
+                readers[role] = Times("s", self.mark, rate, NS_PER_UNIT, self._unit_by_motion)
+            elif unit or name.quantity != names.COUNTER:
+                stated = unit or self._unit(index, names.TIME)
+                units = FINE_UNITS if name.stem.endswith("fine") and not stated else NS_PER_UNIT
+                readers[role] = Times(stated, self.mark, rate, units, self._unit_by_motion)
+        if not readers and not rate:
+            raise ColumnError(
+                f"{self.path} has no column that is known as time, and states no rate.",
+                "Give the rate with --filter-rate HZ, or the column with --columns time=NAME "
+                "and --time-unit.",
+            )
+        return readers or {"time": Counts(rate, self.mark)}
+
+    def _converted(self, batch: _Cells) -> Columns:
+        columns = dict(batch.by_role)
+        dates = columns.pop("date", None)
+        if dates and ":" in columns["time"][len(batch.lines) // 2]:
+            columns["time"] = [f"{d.strip()} {t.strip()}" for d, t in zip(dates, columns["time"])]
+        values = {role: self._values(role, cells, batch.lines) for role, cells in columns.items()}
+        if "stamp" in values and "nanosec" in values:
+            values["stamp"] += np.nan_to_num(values["nanosec"]).astype(np.int64)
+        if "time" not in values:
+            values["time"] = values["stamp"]
+        values.setdefault("stamp", values["time"])
+        return values
+
+    def _values(self, role: str, cells: Any, lines: Sequence[int]) -> np.ndarray:
+        try:
+            if role in self.times:
+                return self.times[role](cells)
+            if role in _TEXT_ROLES:
+                return np.array(cells, object)
+            return cells if isinstance(cells, np.ndarray) else numbers(cells, self.mark)
+        except CellError as error:
+            where = f"line {lines[error.row]}, column {self.header[self.columns[role]]!r}"
+            raise BagError(f"{self.path}, {where}: {error}") from None
