@@ -5,6 +5,7 @@ import sys
 
 import live
 import offline
+import scaling
 from table import HEADER
 
 DEFAULT = {
@@ -19,6 +20,7 @@ GROUPS = DEFAULT | {
     "extras": live.extras,
     "aids": offline.aids,
     "memory": offline.memory,
+    "scaling": scaling.growth,
 }
 
 if __name__ == "__main__":
