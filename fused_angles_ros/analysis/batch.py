@@ -2,7 +2,7 @@
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from math import degrees
 from multiprocessing.connection import wait
@@ -151,6 +151,17 @@ def _run_on_cluster(jobs: list[Job], scheduler: str) -> Generator[Row, None, Non
                 yield futures[future].failed(f"The cluster failed: {error!r}")
 
 
+def _keep_or_remove(jobs: list[Job], was_finished: bool, staging: Staging) -> Iterator[Row]:
+    """Yields the rows of an interrupted batch that still hold, and removes outdated results."""
+    for job in jobs:
+        if record := resume.Record.read(job.record):
+            is_current = record.fingerprint == job.fingerprint
+            if is_current and not was_finished and record.is_whole(job.formats):
+                yield record.row
+            elif not (is_current and was_finished):  # Then other formats may stay beside these.
+                record.remove(staging)
+
+
 def batch(
     bags: Sequence[str | Path],
     out: Path,
@@ -179,27 +190,31 @@ def batch(
     for path, reason in skipped.items():
         on_skip(path, reason)
     options = {"settings": settings, "balance": balance, "topic": topic, **more}
-    asked = options | {"formats": sorted(formats), "fixed": sorted(more.get("fixed", ()))}
+    asked = options | {"fixed": sorted(more.get("fixed", ()))}
     work = [
         Job(name, path, out, formats, force, options, resume.fingerprint(path, asked))
         for name, path in zip(names_of(paths, (_OVERVIEW, _INDEX)), paths)
     ]
     overview, index = out / f"{_OVERVIEW}.csv", out / f"{_INDEX}.html"
     targets = [overview, index, *(path for job in work for path in job.outputs.values())]
-    # The user has not chosen these names, so even --force replaces only results.
-    with Staging(force, [*inputs, *paths, *foreign([*skipped, *targets])]) as staging:
+    with Staging(force, [*inputs, *paths, *foreign(skipped)]) as staging:
         for target in (*targets, *(job.record for job in work)):
             staging.check_apart(target)
+        # The user has not chosen these names, so even --force replaces only results.
+        if taken := foreign(targets):
+            raise OutputError(f"{taken[0]} exists, and is no plain result. Name another --out.")
         try:
             out.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             text = f"Cannot create {out}: {error.strerror}. Name another --out."
             raise OutputError(text) from None
-        overview, index, by_name = staging.path(overview), staging.path(index), {}
-        for job in [] if force else work:
-            if kept := resume.kept_row(job.record, job.fingerprint, staging):
-                by_name[job.name] = kept
-                on_result(kept)
+        staged_overview, staged_index = staging.path(overview), staging.path(index)
+        was_finished = overview.exists()
+        for page in (overview, index):  # An old overview must not vouch for new results.
+            page.resolve().unlink(missing_ok=True)
+        by_name = {row["name"]: row for row in _keep_or_remove(work, was_finished, staging)}
+        for row in by_name.values():
+            on_result(row)
         left = [job for job in work if job.name not in by_name]
         results = _run_on_cluster(left, scheduler) if scheduler else _run_here(left, jobs)
         with closing(results):
@@ -208,7 +223,7 @@ def batch(
                 on_result(row)
         rows = [by_name[job.name] for job in work]
         columns = {name: [as_cell(row.get(name)) for row in rows] for name in _COLUMNS}
-        index.write_text(index_page(rows, "report" in formats, skipped), encoding="utf-8")
-        with overview.open("wb") as file:
+        staged_index.write_text(index_page(rows, "report" in formats, skipped), encoding="utf-8")
+        with staged_overview.open("wb") as file:
             csv.write_csv(arrow.table(columns, schema=arrow.schema(_COLUMNS.items())), file)
     return rows

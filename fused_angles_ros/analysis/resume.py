@@ -3,10 +3,10 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..bags.formats.files import files_of
 from ..version import VERSION
@@ -39,18 +39,40 @@ def write_record(path: Path, mark: str, outputs: Mapping[str, Path], row: dict[s
     path.write_text(json.dumps({"fingerprint": mark, "outputs": checksums, "row": row}) + "\n")
 
 
-def kept_row(path: Path, mark: str, staging: Staging) -> dict[str, Any] | None:
-    """The row of a whole result with this fingerprint. Any other result is removed, unless
-    someone has changed it since: the job then finds it in its way, and says so."""
-    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-        record, name = json.loads(path.read_bytes()), path.name.removesuffix(SUFFIX)
-        written = {path.with_name(name + KINDS[k].suffix): v for k, v in record["outputs"].items()}
-        present = {output: _checksum(output) for output in written if output.exists()}
-        if present == written and record["fingerprint"] == mark:
-            return dict(record["row"])
-        if present.items() <= written.items():
-            for output in present:
-                staging.check_apart(output)
-            for output in (*present, path):
-                shutil.rmtree(output) if output.is_dir() else output.unlink()
-    return None
+class Record(NamedTuple):
+    """What a record says, and what is left of the outputs that it lists."""
+
+    path: Path
+    fingerprint: str
+    formats: set[str]
+    row: dict[str, Any]
+    outputs: list[Path]
+    is_edited: bool
+
+    @classmethod
+    def read(cls, path: Path) -> "Record | None":
+        with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+            content, name = json.loads(path.read_bytes()), path.name.removesuffix(SUFFIX)
+            sums = content["outputs"]
+            written = {path.with_name(name + KINDS[kind].suffix): sums[kind] for kind in sums}
+            outputs = [output for output in written if output.exists()]
+            is_edited = any(_checksum(output) != written[output] for output in outputs)
+            row = dict(content["row"])
+            return cls(path, content["fingerprint"], set(sums), row, outputs, is_edited)
+        return None
+
+    def is_whole(self, formats: Collection[str]) -> bool:
+        has_all = self.formats == set(formats) and len(self.outputs) == len(self.formats)
+        return has_all and not self.is_edited
+
+    def remove(self, staging: Staging) -> None:
+        """With its outputs, unless someone has edited those."""
+        if self.is_edited:
+            return
+        for output in self.outputs:
+            staging.check_apart(output)
+        for output in (*self.outputs, self.path):
+            if output.is_dir():
+                shutil.rmtree(output)
+            else:
+                output.unlink()

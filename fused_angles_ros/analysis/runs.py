@@ -10,23 +10,24 @@ from ..bags.opening import open_source
 from ..bags.storage import BagError
 from ..errors import printable
 from . import resume
-from .stored import is_overview, is_stored
+from .stored import is_only_a_result, is_stored
 
 _SURE_TABLES = (".csv", ".tsv")
 _TABLES = (*_SURE_TABLES, ".txt", ".log", ".dat")
-_NO_DATA = (".html", ".png", resume.SUFFIX)
+_NO_DATA = (".html", ".htm", ".png", resume.SUFFIX)
 
 
 def foreign(paths: Iterable[Path]) -> list[Path]:
     """The files that may hold a user's data: all but what this program writes."""
     files = (path for path in paths if path.is_file() and path.suffix not in _NO_DATA)
-    return [path for path in files if not (is_stored(path) or is_overview(path))]
+    return [path for path in files if not is_only_a_result(path)]
 
 
 def _why_no_table(path: Path, is_beside_bags: bool, options: dict[str, Any]) -> str:
-    if is_stored(path) or is_overview(path):
+    is_table = path.suffix.lower() in _TABLES
+    if is_only_a_result(path) or (is_table and is_stored(path)):
         return "it is a result of fused-angles"
-    if path.suffix.lower() not in _TABLES:
+    if not is_table:
         return "it is no bag and no table"
     if path.name.lower().endswith(".truth.csv"):
         return "it is a truth"

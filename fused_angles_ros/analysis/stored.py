@@ -12,21 +12,21 @@ from ..attitude.estimator import Estimate
 from ..attitude.settings import BalanceSettings, Settings
 from ..bags.formats.files import is_bag_file
 from ..bags.storage import BagError
-from ..bags.tables.names import ACCELEROMETER, read_name
 from ..bags.tables.text import TextFile
 from ..bags.tables.top import read_top
+from ..errors import require
 from .measures.events import Falls
 from .measures.gait import Gait
 from .measures.statistics import Statistics
 from .outputs.kinds import Sink
-from .outputs.tables import FORMAT_VERSION
+from .outputs.tables import COLUMNS, FORMAT_VERSION
 from .parts import Part, Timeline, Window
 from .stored_table import NAMES, StoredTable
 
 _PARQUET_START, _JSON_START = b"PAR1", b'{\n  "format_version"'
 _OVERVIEW_STARTS = (b'"name","bag","status"', b'"name","path","trust"')
 _OWN_NAMES = {"tilt_axis", "tilt_angle", "tilt_valid", "quasi_static"}
-"""A table with these, and with no IMU's columns, is a result."""
+"""A table with these is a result."""
 MAX_JSON_BYTES = 2**26
 
 
@@ -40,22 +40,30 @@ def _start(path: Path) -> bytes:
         return b""  # Whoever reads it says why that fails.
 
 
-def is_overview(path: Path) -> bool:
-    """Whether it is the table that batch or compare has written about its runs."""
-    return _start(path).startswith(_OVERVIEW_STARTS)
+def _column_names(path: Path) -> set[str]:
+    """Empty if it is no table."""
+    if not path.is_file() or is_bag_file(path):
+        return set()
+    with suppress(BagError, OSError, ValueError):
+        if _start(path).startswith(_PARQUET_START):
+            return set(require("pyarrow.parquet", "Reading Parquet").read_schema(path).names)
+        return {cell.strip().casefold() for cell in read_top(TextFile(path), NAMES).header}
+    return set()
 
 
 def is_stored(path: Path) -> bool:
-    if _start(path).startswith((_PARQUET_START, _JSON_START)):
+    """Whether to read it as a result, and not as a recording."""
+    is_binary_or_json = _start(path).startswith((_PARQUET_START, _JSON_START))
+    return is_binary_or_json or _column_names(path) >= _OWN_NAMES
+
+
+def is_only_a_result(path: Path) -> bool:
+    """Whether it holds a result or an overview, and no columns of the user's."""
+    if path.suffix.lower() not in (".csv", ".json", ".parquet"):
+        return False
+    if _start(path).startswith((_JSON_START, *_OVERVIEW_STARTS)):
         return True
-    if not path.is_file() or is_bag_file(path):
-        return False
-    try:
-        header = read_top(TextFile(path), NAMES).header
-    except BagError:
-        return False
-    has_imu = any(read_name(cell).quantity == ACCELEROMETER for cell in header)
-    return {cell.strip().casefold() for cell in header} >= _OWN_NAMES and not has_imu
+    return _OWN_NAMES <= _column_names(path) <= COLUMNS.keys()
 
 
 def summary_beside(path: Path) -> Path:

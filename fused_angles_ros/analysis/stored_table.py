@@ -10,16 +10,64 @@ from ..bags.storage import BagError
 from ..bags.tables import order
 from ..bags.tables.cells import numbers
 from ..bags.tables.rows import CUT, SHORT
-from ..bags.tables.table import Columns, Table, TableOptions
+from ..bags.tables.table import Cells, Columns, Table, TableOptions
 from ..errors import require
 from ..messages.definitions import FIELD_TYPES
+from .outputs.tables import COLUMNS
 
 NAMES = {name: name for name in ("time", *Angles._fields)}
+"""The columns that every release has written."""
+_VALUES = [name for name in COLUMNS if name not in ("time", "stamp_ns")]
 _STAMP_TOLERANCE_NS = 10**6
 _ANGLE_TOLERANCE = 2e-4  # rad, which four decimals keep
 _SHEET_ROWS = 2**20 - 1
 """A spreadsheet drops the rows after these."""
 _CURE = "Use the file as analyze wrote it."
+
+
+class _ResultTable(Table):
+    def _require_order(self, times: np.ndarray, batch: Cells) -> None:
+        """A result keeps all the jumps of its recording's clock, so `_Order` judges it."""
+
+
+class _Order:
+    """Tells a sort from the jumps of a clock. As it was written, a table begins at time 0."""
+
+    def __init__(self) -> None:
+        self._last: Columns = {}
+        self._sorted_by = {(name, sign) for name in _VALUES for sign in (1, -1)}
+        self._jumps_with = set[str]()
+        """The columns whose value changes where the time goes back."""
+        self._begins_at_zero = self._is_shuffled = False
+        self._steps_back = self._skips = 0
+
+    def add(self, columns: Columns) -> None:
+        steps = {
+            name: np.nan_to_num(np.diff(values, prepend=self._last.get(name, values[:1])))
+            for name, values in columns.items()
+        }
+        self._begins_at_zero |= not self._last and columns["time"][0] == 0
+        self._last = {name: values[-1:] for name, values in columns.items()}
+        self._sorted_by = {
+            (name, sign)
+            for name, sign in self._sorted_by
+            if name in steps and (sign * steps[name] >= 0).all()
+        }
+        goes_back = steps["stamp_ns"] < -REWIND_NS
+        self._jumps_with |= {name for name, _ in self._sorted_by if steps[name][goes_back].any()}
+        self._steps_back += int(goes_back.sum())
+        self._skips += int((steps["stamp_ns"] > REWIND_NS).sum())
+        self._is_shuffled |= order.is_shuffled(columns["stamp_ns"])
+
+    def problem(self) -> str:
+        names = self._jumps_with & {name for name, _ in self._sorted_by}
+        # A sort must first skip the rows that it later goes back to. A restart need not.
+        skips = self._skips + (not self._begins_at_zero)
+        if names and 2 * skips >= self._steps_back:
+            return f"is sorted by {min(names)}, so its rows {order.SHUFFLED}"
+        if self._is_shuffled and not self._begins_at_zero:
+            return f"has rows that {order.SHUFFLED}"
+        return ""
 
 
 class StoredTable:
@@ -29,48 +77,44 @@ class StoredTable:
         """False once they are found rounded. The times then come from the column `time` alone."""
 
     def __iter__(self) -> Iterator[Angles]:
-        last, sorted_by = dict[str, np.ndarray](), {(n, s) for n in FIELD_TYPES for s in (1, -1)}
-        jumps_with: set[str] = set()
+        """Raises at the end if the rows were out of order."""
+        rows = _Order()
         for columns in self._parquet() if self._is_parquet else self._text():
             self._require_whole(columns)
-            steps = {n: np.diff(v, prepend=last.get(n, v[:1])) for n, v in columns.items()}
-            last = {name: values[-1:] for name, values in columns.items()}
-            sorted_by = {
-                (name, sign) for name, sign in sorted_by if (sign * steps[name] >= 0).all()
-            }
-            goes_back = steps["stamp_ns"] < -REWIND_NS
-            jumps_with |= {name for name, _ in sorted_by if steps[name][goes_back].any()}
+            rows.add(columns)
             fields = (columns[name].astype(kind) for name, kind in FIELD_TYPES.items())
             yield Angles(columns["stamp_ns"], *fields)
-        # A sort by a flag leaves few steps back, which alone would pass for jumps of the clock.
-        if names := jumps_with & {name for name, _ in sorted_by}:
-            raise BagError(f"{self._path} is sorted by {min(names)}, so its rows {order.SHUFFLED}")
+        if problem := rows.problem():
+            raise BagError(f"{self._path} {problem}")
 
     def _parquet(self) -> Iterator[Columns]:
         try:
             file = require("pyarrow.parquet", "Reading Parquet").ParquetFile(self._path)
-            for batch in filter(len, file.iter_batches(columns=list(Angles._fields))):
-                columns = {n: batch.column(n).to_numpy().astype(float) for n in FIELD_TYPES}
-                yield columns | {"stamp_ns": batch.column("stamp_ns").to_numpy()}
+            names = [name for name in COLUMNS if name in NAMES or name in file.schema_arrow.names]
+            for batch in filter(len, file.iter_batches(columns=names)):
+                columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in names}
+                yield columns | {n: columns[n].astype(float) for n in _VALUES if n in columns}
         except (OSError, ValueError, KeyError) as error:
             raise BagError(f"{self._path} is no whole table of ours ({error}). {_CURE}") from None
 
     def _text(self) -> Iterator[Columns]:
-        table = Table(self._path, NAMES)
+        table = _ResultTable(self._path, NAMES)
         header = [cell.strip().casefold() for cell in table.header]
         if missing := [name for name in NAMES if name not in header]:
             raise BagError(f"{self._path} lacks the column {missing[0]}. {_CURE}")
         options = TableOptions(time_unit="s", rate=self._rate)
-        table.choose({name: header.index(name) for name in NAMES}, FIELD_TYPES, options)
-        if not (first := next(table.read(FIELD_TYPES), None)):
+        table.choose(
+            {name: header.index(name) for name in COLUMNS if name in header}, _VALUES, options
+        )
+        if not (first := next(table.read(_VALUES), None)):
             return
         origin_ns = self._origin(first, table.mark)
         if not self.has_stamps:
             table.require_resolution(0.0)
         count = 0
-        for columns in table.read(FIELD_TYPES):
+        for columns in table.read(_VALUES):
             count += len(columns["time"])
-            yield {n: columns[n] for n in FIELD_TYPES} | {"stamp_ns": origin_ns + columns["time"]}
+            yield columns | {"stamp_ns": origin_ns + columns["time"]}
         if lines := [line for why, line in table.rows.first_lines.items() if why in (CUT, SHORT)]:
             raise BagError(f"{self._path}, line {min(lines)}: the row is not whole. {_CURE}")
         if count == _SHEET_ROWS and not self.has_stamps:
@@ -85,7 +129,7 @@ class StoredTable:
         return int(cells[0]) - int(time_ns[0]) if self.has_stamps else 0
 
     def _require_whole(self, columns: Columns) -> None:
-        if empty := [name for name, values in columns.items() if not np.isfinite(values).all()]:
+        if empty := [name for name in NAMES if not np.isfinite(columns[name]).all()]:
             raise BagError(f"{self._path} has an empty cell in the column {empty[0]}. {_CURE}")
         sine = np.hypot(np.sin(columns["pitch"]), np.sin(columns["roll"]))
         if abs(sine - np.sin(columns["tilt_angle"])).max() > _ANGLE_TOLERANCE:
@@ -93,5 +137,3 @@ class StoredTable:
                 f"{self._path} has a pitch, a roll and a tilt_angle that do not fit together, as "
                 f"after they have been rounded or changed. {_CURE}"
             )
-        if order.is_shuffled(columns["stamp_ns"]):
-            raise BagError(f"{self._path} has rows that {order.SHUFFLED}")

@@ -84,6 +84,7 @@ def test_an_output_drawn_from_the_inputs_is_refused(command, home, cli, tmp_path
         "batch day1 day2 --out day2",
         "batch day1 --out day2",
         "batch . --out day2",
+        "batch day1 --out day1 --formats parquet",
         "batch bag --out bag",
         "batch robot.csv --params-file robot.json --out .",
         "batch far.mcap linked --out store",
@@ -97,6 +98,7 @@ def test_a_name_that_the_command_makes_up_replaces_no_data(words, home, cli, tmp
     for name in ("robot.csv", "ours.csv"):
         os.link("day1/run.csv", name)
     os.link("bag/bag.mcap", "far.mcap")
+    pytest.importorskip("pandas").read_csv("day1/run.csv").to_parquet("day1/run.parquet")
     before = bags.fingerprint(tmp_path)
     assert cli(*words.split(), "--force")[0] == 1
     assert bags.fingerprint(tmp_path) == before

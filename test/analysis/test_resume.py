@@ -83,3 +83,15 @@ def test_a_result_that_the_user_has_edited_is_left_alone(runs, tmp_path):
     rows = batch([runs], out, **options)
     assert [row["status"] for row in rows] == ["failed", "ok", "ok"]
     assert "--force" in rows[0]["error"] and before.items() <= contents(out).items()
+
+
+def test_a_forced_batch_leaves_no_old_result_among_the_new(runs, tmp_path):
+    batch([runs], tmp_path / "out", Settings(), formats=["csv", "json"])
+    options = {"settings": Settings(tilt_source="accelerometer"), "formats": ["csv"], "force": True}
+    interrupted(runs, tmp_path / "out", options)
+    assert {path.name for path in (tmp_path / "out").glob("*.csv")} == {"a.csv", "b.csv"}
+    kept = (tmp_path / "out/a.csv").stat().st_mtime_ns
+    for out in ("out", "fresh"):
+        batch([runs], tmp_path / out, **options)
+    assert contents(tmp_path / "out") == contents(tmp_path / "fresh")
+    assert (tmp_path / "out/a.csv").stat().st_mtime_ns == kept

@@ -5,10 +5,12 @@ import json
 
 import pytest
 
+import bag_files as bags
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.analysis.compare import compare
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.simulation import write_sample
+from motion import mixed_faults
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +57,7 @@ SAME = {
 REFUSED = {
     "sorted by pitch": ({"order": by(3)}, "order of their times"),
     "sorted by tilt, largest first": ({"order": by(7, reverse=True)}, "order of their times"),
+    "sorted by a smooth column": ({"order": by(21)}, "order of their times"),
     "sorted by a flag": ({"order": by(15), "cell": general}, "sorted by quasi_static"),
     "two decimals": ({"cell": lambda text: f"{float(text):.2f}"}, "rounded"),
     "without the time": ({"columns": slice(1, None)}, "lacks the column time"),
@@ -83,3 +86,15 @@ def test_its_summary_is_still_known(stored, tmp_path):
     (tmp_path / "a.json").write_text((stored / "a.json").read_text())
     run = saved(stored, tmp_path / "a.csv", general)
     assert run.summary["findings"] == json.loads((stored / "a.json").read_text())["findings"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_untouched_result_opens_whatever_its_clock_did(seed, tmp_path, bag_libraries):
+    samples, _ = mixed_faults(seed)
+    if seed % 2:  # Two clocks in turn
+        samples.stamp_ns[::2] += 10**12
+    bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples))
+    outputs = {"csv": tmp_path / "a.csv", "parquet": tmp_path / "a.parquet"}
+    summary = analyze(bag, Settings(tilt_source="accelerometer"), outputs=outputs)
+    for run in compare(list(outputs.values()), Settings(), {}):
+        assert not run.error and run.summary["samples"] == summary["samples"]

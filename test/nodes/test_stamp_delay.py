@@ -22,8 +22,9 @@ def stalled(at, seconds):
     return np.where(at > STAMPS, STAMPS, np.maximum(STAMPS, at + seconds + (STAMPS - at) / 10))
 
 
-@pytest.mark.parametrize("is_real_time", [True, False])
-@pytest.mark.parametrize("usual", [0, 0.03, 0.3])
+@pytest.mark.parametrize(
+    ("usual", "is_real_time"), [(0, True), (0.3, True), (-0.25, True), (0, False), (0.03, False)]
+)
 @pytest.mark.parametrize(("at", "seconds"), [(0.1, 0.2), (5, 0.2), (5, 4)])
 def test_after_a_stall_the_delay_is_the_age_less_the_usual(at, seconds, usual, is_real_time):
     arrivals = stalled(at, seconds)
@@ -41,6 +42,12 @@ def test_a_driver_that_falls_behind_and_stays_there_stays_late():
 def test_a_replay_a_slow_simulation_and_a_drifting_clock_are_not_late(speed, offset):
     jitter = np.random.default_rng(0).uniform(0, 0.001, len(STAMPS))
     assert delays(STAMPS, STAMPS / speed + jitter, offset).max() < 0.01
+
+
+@pytest.mark.parametrize("seconds", [0.001, 1], ids=["step", "slew"])
+def test_a_clock_that_is_set_right_is_not_late_for_long(seconds):
+    ahead = 0.15 * np.clip((5 - STAMPS) / seconds, 0, 1)
+    assert delays(STAMPS + ahead, STAMPS)[STAMPS > 7].max() <= LIMIT
 
 
 def test_a_replay_that_is_paused_is_not_late():

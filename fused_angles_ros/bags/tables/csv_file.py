@@ -33,7 +33,7 @@ class CsvFile(Table):
     def unit(self, quantity: str) -> str:
         """That which the header, or a row below it, states for a sensor's three columns."""
         indexes = [self.columns[role] for role in ROLES_OF[quantity] if role in self.columns]
-        units = {self._unit(index, quantity) for index in indexes} - {""}
+        units = {self._stated_unit(index, quantity) for index in indexes} - {""}
         if len(units) > 1:
             raise BagError(
                 f"{self.path} gives the {quantity}'s axes in {' and '.join(sorted(units))}. "

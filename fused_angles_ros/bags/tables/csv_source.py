@@ -147,7 +147,7 @@ class CsvSource(Source):
         file = self._file
         role, times = min(file.times.items())
         column = repr(file.header[file.columns[role]].strip()) if role in file.columns else "rows"
-        parts = [f"time from {column} {times.description}"]
+        parts = [f"time from {column} {(file.refined or times).description}"]
         for quantity, (x, *_) in ROLES_OF.items():
             first = "qw" if quantity == QUATERNION else x
             if first in file.columns and (quantity != GRAVITY or self._gravity_factor):

@@ -4,8 +4,10 @@ import numpy as np
 
 _MIN_ROWS = 50
 """Fewer show neither a shuffle nor a rounding."""
-_FAR, _MAX_FAR = 0.05, 0.4
-"""A share of the times' range, and of the rows. In a random order, four in five jump so far."""
+_FAR, _FAR_ROWS = 0.02, 10
+"""A jump is a step of this share of the times' range, and of at least so many rows."""
+_MAX_JUMPS = 0.02
+"""In each direction, as a share of the rows."""
 _MAX_REPEATS = 1 / 3
 SHUFFLED = "are not in the order of their times. Sort them by the time."
 ROUNDED = "repeat from row to row, as after they have been rounded"
@@ -17,11 +19,13 @@ def is_newest_first(times: np.ndarray) -> bool:
 
 
 def is_shuffled(times: np.ndarray) -> bool:
-    """A restart is a rare jump. With two clocks in turn, a row follows the last but one."""
+    """Whether the times often jump back and forth. A clock that restarts only jumps back."""
+    times = times[np.isfinite(times) & (times != 0)]  # Zero is a driver's missing stamp.
     if len(times) < _MIN_ROWS:
         return False
-    jumps = np.minimum(abs(times[2:] - times[1:-1]), abs(times[2:] - times[:-2]))
-    return bool(np.mean(jumps > _FAR * np.ptp(times)) > _MAX_FAR)
+    far = np.ptp(times) * max(_FAR, _FAR_ROWS / len(times))
+    steps = np.diff(times)
+    return bool(min(np.mean(steps > far), np.mean(steps < -far)) > _MAX_JUMPS)
 
 
 def is_rounded(times: np.ndarray, coarsest: float) -> bool:

@@ -14,8 +14,8 @@ from ...attitude.settings import RADIANS_PER_UNIT
 from ...rotations import formulas
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GYRO, QUATERNION
+from .table import Columns
 
-Columns = Mapping[str, np.ndarray]
 _BATCHES = 16
 """So many are judged together."""
 _BLOCK_ROWS = (1, 4, 16, 64, 256, 1024)
@@ -72,8 +72,11 @@ def _is_oversampled(columns: Columns, gyro: np.ndarray) -> bool:
     """Whether it moves, but keeps most of its variance in the means of many rows. A turn about
     the vertical does not count, since a vehicle's is slow at any rate."""
     if "ax" in columns:
-        force = _vector(columns, ACCELEROMETER).mean(axis=1, keepdims=True)
-        gyro = np.cross(force / np.linalg.norm(force), gyro, axis=0)
+        force = _block_means(_vector(columns, ACCELEROMETER), _SMOOTH_ROWS)
+        usual = force.mean(axis=1, keepdims=True)
+        if force.std(axis=1).max() < _MIN_TURN * np.linalg.norm(usual):
+            return False  # The body is still, and the gyro's bias drifts.
+        gyro = np.cross(usual / np.linalg.norm(usual), gyro, axis=0)
     means = _block_means(gyro, _SMOOTH_ROWS)
     return bool(means.var(axis=1).sum() > max(gyro.var(axis=1).sum() / 2, _MIN_TURN**2))
 

@@ -19,7 +19,7 @@ from .cells import CellError, numbers
 from .header import ColumnError
 from .rows import STARTS_A_NUMBER, Rows
 from .text import TextFile
-from .times import FINE_UNITS, NS_PER_UNIT, Counts, Times, as_written
+from .times import FINE_UNITS, NS_PER_UNIT, Counts, Refined, Times, as_written
 from .top import read_top
 
 _ROWS = 8192
@@ -38,15 +38,15 @@ class TableOptions(NamedTuple):
     rate: float = 0.0
 
 
-class _Cells(NamedTuple):
+class Cells(NamedTuple):
     by_role: dict[str, Any]
     lines: Sequence[int]
 
-    def reversed(self) -> "_Cells":
-        return _Cells({role: each[::-1] for role, each in self.by_role.items()}, self.lines[::-1])
+    def reversed(self) -> "Cells":
+        return Cells({role: each[::-1] for role, each in self.by_role.items()}, self.lines[::-1])
 
 
-def _last_to_first(batches: Iterable[_Cells]) -> Iterator[_Cells]:
+def _last_to_first(batches: Iterable[Cells]) -> Iterator[Cells]:
     """By way of a temporary file, so that memory stays flat."""
     with tempfile.TemporaryFile() as file:
         starts = []
@@ -66,6 +66,7 @@ class Table:
         self.header = self._top.header
         self.rows = Rows(self.text, len(self._top.title), self._top.separator, self.header)
         self.is_newest_first = False
+        self.refined: Refined | None = None
 
     def choose(
         self, columns: dict[str, int], readings: Collection[str], options: TableOptions
@@ -87,7 +88,7 @@ class Table:
             self.is_newest_first = order.is_newest_first(self._written)
             if self.is_newest_first:
                 self._first, self._written = self._first.reversed(), self._written[::-1]
-            self._require_order(self._written)
+            self._require_order(self._written, self._first)
 
     def require_resolution(self, coarsest: float) -> None:
         """Times that repeat for over `coarsest` seconds give way to the rate, if that is known."""
@@ -104,8 +105,11 @@ class Table:
                 f"{self.path} has times that {order.ROUNDED} by a spreadsheet.",
                 "Save it with all their digits, or give the rate with --filter-rate HZ.",
             )
-        self.columns = {r: i for r, i in self.columns.items() if r not in _TIME_ROLES}
-        self.times = self._time_readers("")
+        if not never_move and len(steps := np.diff(np.unique(first["time"]))):
+            self.refined = Refined(self._rate, int(steps.min()))
+        else:
+            self.columns = {r: i for r, i in self.columns.items() if r not in _TIME_ROLES}
+            self.times = self._time_readers("")
 
     def read(self, wanted: Collection[str]) -> Iterator[Columns]:
         """The rows that hold any of these readings, oldest first. By role, the values are times in
@@ -118,21 +122,25 @@ class Table:
 
     def _timed(self, wanted: Collection[str]) -> Iterator[Columns]:
         count, batches = 0, self._cells(wanted)
-        for times in self.times.values():
+        for times in filter(None, [*self.times.values(), self.refined]):
             times.rewind()
         for batch in _last_to_first(batches) if self.is_newest_first else batches:
             if not batch.by_role.keys() & self.times:
                 batch.by_role["time"] = list(map(str, range(count, count + len(batch.lines))))
             count += len(batch.lines)
             values = self._converted(batch)
-            self._require_order(values["time"])
+            self._require_order(values["time"], batch)
+            if self.refined:
+                values["time"] = values["stamp"] = self.refined(values["time"], self.path)
             yield values
 
-    def _require_order(self, times: np.ndarray) -> None:
+    def _require_order(self, times: np.ndarray, batch: Cells) -> None:
+        if frame_ids := batch.by_role.get("frame_id"):  # Each IMU may have a clock of its own.
+            times = times[np.array(frame_ids, object) == frame_ids[0]]
         if order.is_shuffled(times):
             raise BagError(f"{self.path} has rows that {order.SHUFFLED}")
 
-    def _cells(self, wanted: Collection[str]) -> Iterator[_Cells]:
+    def _cells(self, wanted: Collection[str]) -> Iterator[Cells]:
         """Plain lines give the same rows in bulk as one by one."""
         columns = {r: i for r, i in self.columns.items() if r in wanted or r not in self._readings}
         readings = [index for role, index in columns.items() if role in wanted]
@@ -146,16 +154,16 @@ class Table:
             if parsed := in_bulk(ahead):
                 first = lines.number + 1
                 lines.skip(len(ahead))
-                yield _Cells(dict(zip(columns, pick(parsed))), range(first, first + len(ahead)))
+                yield Cells(dict(zip(columns, pick(parsed))), range(first, first + len(ahead)))
             elif batch := [(line, pick(cells)) for line, cells in islice(one_by_one, _ROWS)]:
                 places, rows = zip(*batch)
-                yield _Cells(dict(zip(columns, zip(*rows))), places)
+                yield Cells(dict(zip(columns, zip(*rows))), places)
 
     def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
         """As `pace.unit_by_gyro`, for a table that has the sensors."""
         return "", False
 
-    def _unit(self, index: int, quantity: str) -> str:
+    def _stated_unit(self, index: int, quantity: str) -> str:
         name = names.read_name(self.header[index])
         if name.quantity == quantity and name.unit:
             return name.unit
@@ -187,7 +195,7 @@ class Table:
             if role == "stamp" and "nanosec" in self.columns:
                 readers[role] = Times("s", self.mark, rate, NS_PER_UNIT, self._unit_by_motion)
             elif unit or name.quantity != names.COUNTER:
-                stated = unit or self._unit(index, names.TIME)
+                stated = unit or self._stated_unit(index, names.TIME)
                 units = FINE_UNITS if name.stem.endswith("fine") and not stated else NS_PER_UNIT
                 readers[role] = Times(stated, self.mark, rate, units, self._unit_by_motion)
         if not readers and not rate:
@@ -198,7 +206,7 @@ class Table:
             )
         return readers or {"time": Counts(rate, self.mark)}
 
-    def _converted(self, batch: _Cells) -> Columns:
+    def _converted(self, batch: Cells) -> Columns:
         columns = dict(batch.by_role)
         dates = columns.pop("date", None)
         if dates and ":" in columns["time"][len(batch.lines) // 2]:

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta, timezone
+from pathlib import Path
 
 import numpy as np
 
+from ..storage import BagError
 from .cells import CellError, numbers
 
 NS_PER_UNIT = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
@@ -22,6 +24,7 @@ _DAY_NS = 86400 * 10**9
 _USUAL_RATES, _POSSIBLE_RATES = (8, 2500), (1, 20000)  # Hz
 _FAST_GYRO_RATES = (8000, 16000)  # Hz. In the next larger unit, these pass for usual rates.
 _MOST_LOST_AT_A_WRAP, _LONGEST_WRAP_NS = 100, 2 * 10**9
+_RATE_TOLERANCE = 1.05
 UnitByMotion = Callable[[Mapping[str, float]], tuple[str, bool]]
 
 
@@ -179,3 +182,29 @@ class Counts:
         totals = self._total + np.cumsum(np.where(counts < before, wrapped, counts - before))
         self._last, self._total = counts[-1], totals[-1]
         return np.rint(totals * (1e9 / self._rate)).astype(np.int64)
+
+
+class Refined:
+    """Times from a rate, for rows whose own were rounded. Those still show the longer gaps."""
+
+    def __init__(self, rate: float, resolution_ns: int) -> None:
+        self._rate, self._resolution_ns = rate, resolution_ns
+        self.description = f"counting samples at {rate:g} Hz, since its times are rounded"
+        self.rewind()
+
+    def rewind(self) -> None:
+        self._rows = self._first_ns = self._lost_ns = 0
+
+    def __call__(self, rounded_ns: np.ndarray, path: Path) -> np.ndarray:
+        self._first_ns = self._first_ns if self._rows else int(rounded_ns[0])
+        rows, elapsed_ns = self._rows + np.arange(len(rounded_ns)), rounded_ns - self._first_ns
+        counted_ns = np.rint(rows * (1e9 / self._rate)).astype(np.int64)
+        if (counted_ns > _RATE_TOLERANCE * (elapsed_ns + self._resolution_ns)).any():
+            raise BagError(
+                f"{path} has more rows than {self._rate:g} Hz allow within its rounded times. "
+                "Correct --filter-rate."
+            )
+        least_lost_ns = np.maximum(elapsed_ns - self._resolution_ns - counted_ns, self._lost_ns)
+        lost_ns = np.maximum.accumulate(least_lost_ns)
+        self._rows, self._lost_ns = self._rows + len(rows), int(lost_ns[-1])
+        return counted_ns + lost_ns

@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-from ...attitude.samples import REWIND_NS
 from ...attitude.settings import CONTROL_MAX_AGE
 from ...checks.finding import Finding
 from .stamp_delay import StampDelay
@@ -32,8 +31,7 @@ class Lateness:
         self.wait = 0.0
         """How long the latest sample has waited for the node."""
         self._clock, self._stream = clock, stream
-        self._delay = self._new_delay()
-        self._stamp_ns = 0
+        self._delay = StampDelay(lambda: clock.now().nanoseconds, self._is_real_time)
         self._late: dict[str, tuple[int, float]] = {}
         """By the finding's code: how many samples were late, and the largest age."""
 
@@ -41,9 +39,6 @@ class Lateness:
         """`reached_ns` is by the system's clock, and `now` by the monotonic one."""
         limit = self._stream.settings.max_age or LATE
         self.wait = (time.time_ns() - reached_ns) / 1e9
-        if stamp_ns < self._stamp_ns - REWIND_NS:
-            self._delay = self._new_delay()
-        self._stamp_ns = stamp_ns
         delay = self._delay.update(stamp_ns, now, limit)
         if self.wait <= limit and delay <= limit:
             return False
@@ -65,9 +60,6 @@ class Lateness:
                 figures = {"samples": count, "seconds": longest}
                 findings.append(Finding(code, text + advice, cure, figures=figures))
         return findings
-
-    def _new_delay(self) -> StampDelay:
-        return StampDelay(lambda: self._clock.now().nanoseconds, self._is_real_time)
 
     def _is_real_time(self) -> bool:
         """A vendor's counter may be that of a simulator, which has no /clock."""

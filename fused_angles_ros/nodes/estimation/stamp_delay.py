@@ -14,6 +14,8 @@ from ...checks.rules.stamps import STALE_SECONDS
 
 _MAX_DRIFT = 0.02
 """How much slower than real time a device's clock may run."""
+_MIN_RECOVERY = 0.2
+"""Where the pace is free, the delay of a pause fades by this share of each step, or faster."""
 _PACE_SECONDS = 1.0
 
 
@@ -21,7 +23,7 @@ class StampDelay:
     def __init__(self, clock_ns: Callable[[], int], is_real_time: Callable[[], bool]) -> None:
         """`clock_ns` reads the node's clock. Unless `is_real_time`, the pace may change at will."""
         self._clock_ns, self._is_real_time = clock_ns, is_real_time
-        self._delay = self._now = 0.0
+        self._delay = self._now = self._late_for = 0.0
         self._stamp_ns: int | None = None
         self._keeps_pace = False
         self._elapsed = self._stamped = 0.0
@@ -33,19 +35,26 @@ class StampDelay:
         elapsed, self._now = now - self._now, now
         if previous_ns is None:
             return 0.0
-        step = (stamp_ns - previous_ns) / 1e9
+        step = max(stamp_ns - previous_ns, 0) / 1e9  # No delay sets a stamp back.
         if not self._keeps_pace:
             self._try_pace(elapsed, step)
+        self._late_for = self._late_for + min(elapsed, limit) if self._delay > limit else 0.0
         if elapsed <= limit and not self._keeps_pace:
-            elapsed = min(elapsed, step / 2)
+            elapsed = min(elapsed, (1 - _MIN_RECOVERY) * step)
         if self._delay <= limit:  # A stream that is late never passes for a slow clock.
             elapsed -= _MAX_DRIFT * min(elapsed, limit)
         self._delay = max(self._delay + elapsed - step, 0.0)
         if self._delay > limit:
-            age = (self._clock_ns() - stamp_ns) / 1e9
-            is_of_our_clock = age > 0 and age - self._delay < STALE_SECONDS
-            self._delay = min(self._delay, age) if is_of_our_clock else 0.0
+            self._compare_with_clock((self._clock_ns() - stamp_ns) / 1e9)
         return self._delay
+
+    def _compare_with_clock(self, age: float) -> None:
+        # Simulated time may have stood still too. A driver's clock may have been set right.
+        trusts_age = self._late_for > _PACE_SECONDS or not self._is_real_time()
+        if abs(age - self._delay) > STALE_SECONDS:
+            self._delay = 0.0
+        elif trusts_age:
+            self._delay = min(self._delay, max(age, 0.0))
 
     def _try_pace(self, elapsed: float, step: float) -> None:
         self._elapsed, self._stamped = self._elapsed + elapsed, self._stamped + step

@@ -41,7 +41,7 @@ def test_newest_first_is_read_in_order(clock, tmp_path):
     assert "newest row is first" in str(backward.summary["inferred"])
 
 
-@pytest.mark.parametrize("key", [FALL.gyro[0], -FALL.acceleration[2]], ids=["gx", "az"])
+@pytest.mark.parametrize("key", [FALL.gyro[0], *FALL.orientation[2:]], ids=["gx", "qz", "qw"])
 def test_rows_in_another_order_are_refused(key, tmp_path):
     order = np.argsort(key)
     with pytest.raises(FusedAnglesError, match="Sort them by the time"):
@@ -56,6 +56,14 @@ def test_rounded_times_are_refused_and_the_rate_rescues_them(form, start, tmp_pa
         from_bag(path)
     exact = from_bag(bags.write_table(tmp_path / "b.csv", FALL), filter_rate=100)
     assert from_bag(path, filter_rate=100).table == exact.table
+
+
+def test_rounded_times_still_show_a_pause_and_a_wrong_rate(tmp_path):
+    path = bags.write_table(tmp_path / "a.csv", FALL, 17 * 10**8 + ROWS // 100 + 30 * (ROWS > 4000))
+    summary = from_bag(path, filter_rate=100).summary
+    assert summary["duration"] == pytest.approx(112, abs=1.1) and "gaps" in str(summary["findings"])
+    with pytest.raises(FusedAnglesError, match="Correct --filter-rate"):
+        from_bag(path, filter_rate=50)
 
 
 @pytest.mark.parametrize("quaternion", [False, True])
