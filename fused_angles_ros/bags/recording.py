@@ -92,9 +92,9 @@ class Recording:
             yield from batch.runs(batch.frame)
 
     def imu_arrays(
-        self, topic: str, covariances: bool = False, size: int = _BATCH
+        self, topic: str, covariances: bool = False, size: int = 0
     ) -> Iterator[ImuArrays]:
-        """An IMU topic as arrays of at least `size` messages, in recorded order."""
+        """An IMU topic as arrays, in recorded order. `size` replaces the usual count of a batch."""
         decode = Decoder(
             self.topics[topic].type, self.topics[topic].encoding == "ros1", covariances
         )
@@ -106,7 +106,7 @@ class Recording:
                 parts.append(part)
                 waiting += len(part.log_ns)
                 good += len(part.log_ns)
-            if waiting >= size:
+            if waiting >= (size or _BATCH):
                 yield ImuArrays.join(parts)
                 parts, waiting = [], 0
         self.recovered[topic], self._unreadable[topic] = good, total - good
