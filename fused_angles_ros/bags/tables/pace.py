@@ -30,7 +30,7 @@ _MAX_SHAKING = 8.0
 """How many times its true turn the force of a walker may swing."""
 
 
-def _vector(columns: Columns, quantity: str) -> np.ndarray:
+def _filled(columns: Columns, quantity: str) -> np.ndarray:
     """An empty cell takes the value above it."""
     values = np.array([columns[role] for role in ROLES_OF[quantity]])
     rows = np.where(np.isfinite(values).all(axis=0), np.arange(values.shape[1]), 0)
@@ -39,9 +39,9 @@ def _vector(columns: Columns, quantity: str) -> np.ndarray:
 
 def _directions(columns: Columns) -> Iterator[np.ndarray]:
     if "qx" in columns:
-        yield from np.array(formulas.matrix_from_quat(tuple(_vector(columns, QUATERNION))))
+        yield from np.array(formulas.matrix_from_quat(tuple(_filled(columns, QUATERNION))))
     if "ax" in columns:
-        force = _vector(columns, ACCELEROMETER)
+        force = _filled(columns, ACCELEROMETER)
         yield force / np.median(np.linalg.norm(force, axis=0))
 
 
@@ -72,7 +72,7 @@ def _is_oversampled(columns: Columns, gyro: np.ndarray) -> bool:
     """Whether it moves, but keeps most of its variance in the means of many rows. A turn about
     the vertical does not count, since a vehicle's is slow at any rate."""
     if "ax" in columns:
-        force = _block_means(_vector(columns, ACCELEROMETER), _SMOOTH_ROWS)
+        force = _block_means(_filled(columns, ACCELEROMETER), _SMOOTH_ROWS)
         usual = force.mean(axis=1, keepdims=True)
         if force.std(axis=1).max() < _MIN_TURN * np.linalg.norm(usual):
             return False  # The body is still, and the gyro's bias drifts.
@@ -90,7 +90,7 @@ def unit_by_gyro(batches: Iterable[Columns], periods: Mapping[str, float]) -> tu
     batches, finest, suspected = iter(batches), min(periods, key=periods.__getitem__), ""
     while group := list(islice(batches, _BATCHES)):
         columns = {role: np.concatenate([each[role] for each in group]) for role in group[0]}
-        gyro = _vector(columns, GYRO)
+        gyro = _filled(columns, GYRO)
         if gyro.shape[1] <= _MIN_BLOCKS:
             break
         with np.errstate(all="ignore"):
