@@ -104,8 +104,14 @@ def listed(items: Iterable[str], separator: str = ", ") -> str:
     return separator.join(items[:MAX_LISTED] + more) or "none"
 
 
+def termination_signals() -> list[signal.Signals]:
+    """SIGTERM, and SIGHUP unless that is ignored, as under nohup."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        return [signal.SIGTERM, signal.SIGHUP]
+    return [signal.SIGTERM]
+
+
 def stop_like_ctrl_c() -> None:
     """Let SIGTERM and SIGHUP raise KeyboardInterrupt too, so that unfinished outputs go."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    for number in termination_signals():
+        signal.signal(number, signal.default_int_handler)

@@ -106,7 +106,7 @@ class StoredTable:
         table.choose(
             {name: header.index(name) for name in COLUMNS if name in header}, _VALUES, options
         )
-        if not (first := next(table.read(_VALUES), None)):
+        if not (first := table.first_rows()):
             return
         origin_ns = self._origin(first, table.mark)
         if not self.has_stamps:

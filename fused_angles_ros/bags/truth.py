@@ -16,9 +16,9 @@ from ..rotations.backends import Components
 from .source import BagSource, Source
 from .storage import BagError
 from .tables.csv_file import CsvFile
-from .tables.header import ROLES_OF, ColumnError
+from .tables.header import ColumnError
 from .tables.names import QUATERNION
-from .tables.table import TableOptions
+from .tables.table import TableOptions, vector_in
 from .tables.top import NoHeaderError
 
 Track = tuple[np.ndarray, np.ndarray]
@@ -68,7 +68,7 @@ class Truth:
 
     def _from_table(self) -> Iterator[Track]:
         for columns in self._file.batches(QUATERNION):
-            quat = np.array([columns[role] for role in ROLES_OF[QUATERNION]])
+            quat = vector_in(columns, QUATERNION)
             stamp_ns = np.where(columns["stamp"] != 0, columns["stamp"], columns["time"])
             yield stamp_ns, np.where(columns.get("scored", 1) > 0, quat, np.nan)
 

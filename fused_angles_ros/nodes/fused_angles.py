@@ -30,7 +30,7 @@ _DISCOVERY_SECONDS = 3.0
 _SWITCH_SECONDS = 1e-4
 """A sample waits this long for the checks to yield Python's lock, and not the usual 5 ms."""
 _RESETS_PER_SECOND = 10
-"""More than a stream has that is of any use, so the count is higher after a restart."""
+"""The first value of `resets` grows this fast with the clock. A working IMU has far fewer."""
 _NO_CLOCK = Finding(
     "no_clock",
     "use_sim_time is true, but /clock is silent, so these messages get no time. Publish /clock, "

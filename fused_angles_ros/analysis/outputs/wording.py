@@ -18,24 +18,24 @@ def _percent(share: float) -> str:
 
 
 def is_trusted(summary: dict[str, Any]) -> bool:
-    return all(finding["level"] != "error" for finding in summary["findings"])
+    """The findings in an early release's JSON have no level."""
+    return all(finding.get("level") != "error" for finding in summary["findings"])
 
 
 def trust(summary: dict[str, Any]) -> str:
     """In one word, for a table. A stored table holds no findings, so its trust is unknown."""
     if summary["findings"] is None:
         return "unknown"
-    levels = {each.get("level", "warning") for each in summary["findings"]}
-    if "error" in levels or not summary["largest_tilt"]:
+    if not is_trusted(summary) or not summary["largest_tilt"]:
         return "no"
-    return "warnings" if levels else "yes"
+    return "warnings" if summary["findings"] else "yes"
 
 
 def verdict(summary: dict[str, Any]) -> list[str]:
     """Whether the angles can be trusted, how far the body leant, and whether it fell."""
     share, largest = summary["shares"]["tilt_valid"], summary["largest_tilt"]
     valid = f"{_percent(share)} of the tilts are valid"
-    if not is_trusted(summary) or not largest:
+    if trust(summary) == "no":
         first = UNTRUSTED
     elif summary["findings"]:
         first = f"These angles can be used, but read the findings below: {valid}."

@@ -21,7 +21,7 @@ from .csv_file import CsvFile
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GRAVITY, GYRO, MAGNETOMETER, MATRIX, QUATERNION, words_of
 from .rows import CUT, SHORT
-from .table import Columns, TableOptions
+from .table import Columns, TableOptions, vector_in
 
 _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
     "deg/s": {"gyro_unit": "deg/s"},
@@ -43,17 +43,13 @@ def _has(columns: Columns, quantity: str) -> np.ndarray:
     return ~np.isnan(columns[ROLES_OF[quantity][0]])
 
 
-def _vector(columns: Columns, quantity: str) -> np.ndarray:
-    return np.array([columns[role] for role in ROLES_OF[quantity]])
-
-
 def _usual_size(columns: Columns, quantity: str) -> float:
-    return middle(length(_vector(columns, quantity)))
+    return middle(length(vector_in(columns, quantity)))
 
 
 def _quaternions(columns: Columns) -> Columns:
     """From a rotation matrix. They are NaN where it is none."""
-    matrices = _vector(columns, MATRIX).T.reshape(-1, 3, 3)
+    matrices = vector_in(columns, MATRIX).T.reshape(-1, 3, 3)
     with np.errstate(all="ignore"):
         off = abs(matrices @ matrices.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))
         is_rotation = (off < 0.1) & (np.linalg.det(matrices) > 0)
@@ -118,13 +114,18 @@ class CsvSource(Source):
             gravity = _usual_size(columns, GRAVITY)
             is_in_g = gravity < 2 and self._file.unit(ACCELEROMETER) == "m/s²"
             factor = geometry.GRAVITY if is_in_g else 1.0
-            force, vertical = _vector(columns, ACCELEROMETER), _vector(columns, GRAVITY) / gravity
+            force, vertical = (
+                vector_in(columns, ACCELEROMETER),
+                vector_in(columns, GRAVITY) / gravity,
+            )
             weight = abs(np.mean(known((force * vertical).sum(axis=0))))
             is_steady = middle(abs(length(vertical) - 1)) < 0.05
             self._gravity_factor = factor if is_steady and weight < factor * gravity / 20 else 0.0
         if not self._gravity_factor:
             return {}
-        total = _vector(columns, ACCELEROMETER) + self._gravity_factor * _vector(columns, GRAVITY)
+        total = vector_in(columns, ACCELEROMETER) + self._gravity_factor * vector_in(
+            columns, GRAVITY
+        )
         return dict(zip(ROLES_OF[ACCELEROMETER], total))
 
     def left_out(self) -> dict[str, int]:
@@ -139,7 +140,7 @@ class CsvSource(Source):
             yield from super().readings(stream, topic)
             return
         for columns in CsvFile(self._file.path, ACCELEROMETER, self._options).batches(MAGNETOMETER):
-            field = _vector(columns, MAGNETOMETER)
+            field = vector_in(columns, MAGNETOMETER)
             if (has := _has(columns, MAGNETOMETER)).any():
                 yield Readings(columns["time"][has], columns["stamp"][has], field[:, has])
 
@@ -147,7 +148,7 @@ class CsvSource(Source):
         file = self._file
         role, times = min(file.times.items())
         column = repr(file.header[file.columns[role]].strip()) if role in file.columns else "rows"
-        parts = [f"time from {column} {(file.refined or times).description}"]
+        parts = [f"time from {column} {(file.rounded_times or times).description}"]
         for quantity, (x, *_) in ROLES_OF.items():
             first = "qw" if quantity == QUATERNION else x
             if first in file.columns and (quantity != GRAVITY or self._gravity_factor):

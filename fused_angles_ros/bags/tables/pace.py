@@ -12,9 +12,8 @@ import numpy as np
 
 from ...attitude.settings import RADIANS_PER_UNIT
 from ...rotations import formulas
-from .header import ROLES_OF
 from .names import ACCELEROMETER, GYRO, QUATERNION
-from .table import Columns
+from .table import Columns, concatenated, vector_in
 
 _BATCHES = 16
 """So many are judged together."""
@@ -32,7 +31,7 @@ _MAX_SHAKING = 8.0
 
 def _filled(columns: Columns, quantity: str) -> np.ndarray:
     """An empty cell takes the value above it."""
-    values = np.array([columns[role] for role in ROLES_OF[quantity]])
+    values = vector_in(columns, quantity)
     rows = np.where(np.isfinite(values).all(axis=0), np.arange(values.shape[1]), 0)
     return np.nan_to_num(values[:, np.maximum.accumulate(rows)])
 
@@ -89,7 +88,7 @@ def unit_by_gyro(batches: Iterable[Columns], periods: Mapping[str, float]) -> tu
     """
     batches, finest, suspected = iter(batches), min(periods, key=periods.__getitem__), ""
     while group := list(islice(batches, _BATCHES)):
-        columns = {role: np.concatenate([each[role] for each in group]) for role in group[0]}
+        columns = concatenated(group)
         gyro = _filled(columns, GYRO)
         if gyro.shape[1] <= _MIN_BLOCKS:
             break

@@ -16,10 +16,10 @@ from ..storage import BagError
 from . import names, order
 from .bulk import BulkParser
 from .cells import CellError, numbers
-from .header import ColumnError
+from .header import ROLES_OF, ColumnError
 from .rows import STARTS_A_NUMBER, Rows
 from .text import TextFile
-from .times import FINE_UNITS, NS_PER_UNIT, Counts, Refined, Times, as_written
+from .times import FINE_UNITS, NS_PER_UNIT, Counts, RoundedTimes, Times, as_written
 from .top import read_top
 
 _ROWS = 8192
@@ -27,6 +27,15 @@ _STATED_RATE = re.compile(r"(?:rate|freq|odr|fs)\D{0,20}(\d+(?:[.,]\d+)?)\s*(k?)
 _TIME_ROLES = ("time", "stamp", "nanosec", "date")
 _TEXT_ROLES = ("date", "frame_id", "stamp_ns")
 Columns = dict[str, np.ndarray]
+
+
+def vector_in(columns: Columns, quantity: str) -> np.ndarray:
+    """A sensor's columns, as the rows of one array."""
+    return np.array([columns[role] for role in ROLES_OF[quantity]])
+
+
+def concatenated(batches: Sequence[Columns]) -> Columns:
+    return {role: np.concatenate([each[role] for each in batches]) for role in batches[0]}
 
 
 class TableOptions(NamedTuple):
@@ -66,7 +75,7 @@ class Table:
         self.header = self._top.header
         self.rows = Rows(self.text, len(self._top.title), self._top.separator, self.header)
         self.is_newest_first = False
-        self.refined: Refined | None = None
+        self.rounded_times: RoundedTimes | None = None
 
     def choose(
         self, columns: dict[str, int], readings: Collection[str], options: TableOptions
@@ -90,6 +99,10 @@ class Table:
                 self._first, self._written = self._first.reversed(), self._written[::-1]
             self._require_order(self._written, self._first)
 
+    def first_rows(self) -> Columns | None:
+        """The batch at the top of the file, which `choose` has already parsed."""
+        return self._converted(self._first) if self._first else None
+
     def require_resolution(self, coarsest: float) -> None:
         """Times that repeat for over `coarsest` seconds give way to the rate, if that is known."""
         if not self._first or isinstance(self.times.get("time"), Counts):
@@ -106,7 +119,7 @@ class Table:
                 "Save it with all their digits, or give the rate with --filter-rate HZ.",
             )
         if not never_move and len(steps := np.diff(np.unique(first["time"]))):
-            self.refined = Refined(self._rate, int(steps.min()))
+            self.rounded_times = RoundedTimes(self._rate, int(steps.min()))
         else:
             self.columns = {r: i for r, i in self.columns.items() if r not in _TIME_ROLES}
             self.times = self._time_readers("")
@@ -117,12 +130,12 @@ class Table:
         batches = self._timed(wanted)
         # The first batch settles how the others are read, and from the end it may be one row.
         if self.is_newest_first and (two := list(islice(batches, 2))):
-            yield {role: np.concatenate([each[role] for each in two]) for role in two[0]}
+            yield concatenated(two)
         yield from batches
 
     def _timed(self, wanted: Collection[str]) -> Iterator[Columns]:
         count, batches = 0, self._cells(wanted)
-        for times in filter(None, [*self.times.values(), self.refined]):
+        for times in filter(None, [*self.times.values(), self.rounded_times]):
             times.rewind()
         for batch in _last_to_first(batches) if self.is_newest_first else batches:
             if not batch.by_role.keys() & self.times:
@@ -130,8 +143,8 @@ class Table:
             count += len(batch.lines)
             values = self._converted(batch)
             self._require_order(values["time"], batch)
-            if self.refined:
-                values["time"] = values["stamp"] = self.refined(values["time"], self.path)
+            if self.rounded_times:
+                values["time"] = values["stamp"] = self.rounded_times(values["time"], self.path)
             yield values
 
     def _require_order(self, times: np.ndarray, batch: Cells) -> None:

@@ -130,8 +130,8 @@ class Times:
         if not np.nan_to_num(values).any():
             return values
         if not self._unit:
-            self._unit, sign = _unit_of(values, self._units, self._rate, self._by_motion)
-            self.description = f"in {self._unit}, going by {sign}"
+            self._unit, evidence = _unit_of(values, self._units, self._rate, self._by_motion)
+            self.description = f"in {self._unit}, going by {evidence}"
         return self._unwrapped(np.rint(values * self._units[self._unit]))
 
     def _unwrapped(self, time_ns: np.ndarray) -> np.ndarray:
@@ -184,7 +184,7 @@ class Counts:
         return np.rint(totals * (1e9 / self._rate)).astype(np.int64)
 
 
-class Refined:
+class RoundedTimes:
     """Times from a rate, for rows whose own were rounded. Those still show the longer gaps."""
 
     def __init__(self, rate: float, resolution_ns: int) -> None:

@@ -17,7 +17,7 @@ from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from ...errors import FusedAnglesError
+from ...errors import FusedAnglesError, termination_signals
 from .arguments import normalized
 
 POLL_SECONDS = 0.1
@@ -33,8 +33,7 @@ def stop_on_signals() -> threading.Event:
     rclpy's own handlers end the context under a running callback, which then raises.
     """
     stop = threading.Event()
-    ignores_hangup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # As under nohup
-    for number in (signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (not ignores_hangup)):
+    for number in (signal.SIGINT, *termination_signals()):
         # From a new thread, since the interrupted one may hold the event's lock.
         signal.signal(number, lambda *_: _thread.start_new_thread(stop.set, ()))
     return stop
