@@ -1,6 +1,7 @@
 """One recording to its summary and any outputs."""
 
 import math
+import os
 import shutil
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack, closing
@@ -92,7 +93,8 @@ def analyze(
             )
 
     where = topic, settings.accel_topic, columns, time_unit, settings.filter_rate
-    staging = Staging(force, [bag, *inputs, *[truth] * bool(truth)])
+    truth_files = [truth] if os.path.isfile(os.path.expanduser(truth)) else []  # Or it is a topic.
+    staging = Staging(force, [bag, *inputs, *truth_files])
     with open_source(bag, *where) as source, staging:
         paths = {}
         for kind, target in targets.items():

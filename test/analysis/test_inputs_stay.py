@@ -102,3 +102,8 @@ def test_a_name_that_the_command_makes_up_replaces_no_data(words, home, cli, tmp
     before = bags.fingerprint(tmp_path)
     assert cli(*words.split(), "--force")[0] == 1
     assert bags.fingerprint(tmp_path) == before
+
+
+def test_a_folder_with_the_name_of_the_truths_topic_is_no_input(home, cli, tmp_path):
+    (tmp_path / "imu/data").mkdir(parents=True)
+    assert cli("analyze", "bag", "--truth", "imu/data", "--json", "imu/data/a.json")[0] == 0

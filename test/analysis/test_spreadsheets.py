@@ -6,6 +6,7 @@ import json
 import pytest
 
 import bag_files as bags
+from fused_angles_ros.analysis import stored_table
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.analysis.compare import compare
 from fused_angles_ros.attitude.settings import Settings
@@ -80,6 +81,12 @@ def test_the_same_figures(name, stored, tmp_path):
 def test_or_the_cause(name, stored, tmp_path):
     how, cause = REFUSED[name]
     assert cause in saved(stored, tmp_path / "a.csv", **how).error
+
+
+def test_a_table_that_ends_at_a_sheets_last_row_is_refused(stored, tmp_path, monkeypatch):
+    monkeypatch.setattr(stored_table, "_SHEET_ROWS", 3000)
+    run = saved(stored, tmp_path / "a.csv", general, lambda rows: rows[:3000])
+    assert "limit of rows" in run.error
 
 
 def test_its_summary_is_still_known(stored, tmp_path):

@@ -102,6 +102,14 @@ def test_a_wrong_gyro_does_not_change_a_right_unit(rate, per_second, per_radian,
     assert summary["duration"] == pytest.approx(20, abs=0.11)
 
 
+def test_a_drifting_bias_at_rest_leaves_a_slow_table_in_seconds(tmp_path):
+    still = imu_of(Rotation.identity(3000), 10)
+    still = still._replace(gyro=(np.linspace(0, 0.5, 3000), *still.gyro[1:]))
+    path = bags.write_table(tmp_path / "a.csv", still)
+    summary = from_bag(path, gyro_unit="deg/s", tilt_source="accelerometer").summary
+    assert summary["duration"] == pytest.approx(299.9)
+
+
 @pytest.mark.parametrize("rate", [100, 1000])
 def test_a_clock_in_ms_that_restarts(rate, tmp_path):
     walk = striding(12, rate)
