@@ -19,7 +19,7 @@ import trials
 from fused_angles_ros.attitude.sample_path import Tuning
 from scoring import Scored
 
-_LEAST_GAIN, _MOST_LOSS = 0.002, 0.01
+_MIN_GAIN, _MAX_LOSS = 0.002, 0.01
 _FACTORS = (2.0, 1.4, 1.2)
 _SMOOTHED_WEIGHT = 0.3
 _SETS = trials.sets(Path(os.environ["FUSED_ANGLES_DATA"]), seen=True)
@@ -49,8 +49,8 @@ def main() -> None:
             for name in values:
                 tries = [values | {name: float(f"{values[name] * factor**s:.2g}")} for s in (-1, 1)]
                 for tried, costs in zip(tries, pool.map(_costs, tries)):
-                    gains = costs.mean() < best.mean() - _LEAST_GAIN
-                    if gains and (costs < first + _MOST_LOSS).all():
+                    gains = costs.mean() < best.mean() - _MIN_GAIN
+                    if gains and (costs < first + _MAX_LOSS).all():
                         best, values = costs, tried
                         print(f"{name} = {values[name]:g}: cost {best.mean():.4f}", file=sys.stderr)
     for name, value in values.items():

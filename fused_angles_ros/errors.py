@@ -27,6 +27,10 @@ class FusedAnglesError(Exception):
     """Bad input or a missing library. The text names the cause and the cure."""
 
 
+class InputError(FusedAnglesError):
+    """A recording, a table or arrays that cannot be read or used."""
+
+
 class FindingWarning(UserWarning):
     """A finding of level error: the angles that a function has returned are wrong."""
 

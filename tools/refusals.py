@@ -5,8 +5,8 @@ from functools import cache
 from itertools import permutations
 
 from inference import BUFFERS, FLOAT, INT, MATH, NUMBERS, OBJECT, Function, Program
+from nogil import DECORATOR
 from sources import Refusal
-from unlocking import DECORATOR
 
 
 def check(program: Program) -> None:

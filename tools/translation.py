@@ -17,13 +17,13 @@ from inference import (
     Function,
     Program,
 )
-from unlocking import Unlocked, divides_as_python
+from nogil import NoGil, divides_as_python
 
 
 class Translation:
     def __init__(self, program: Program, is_cython_3: bool) -> None:
         """Cython 0.29 keeps the lock, since it would take it again in each function."""
-        self._program, self._unlocked = program, Unlocked(program)
+        self._program, self._nogil_code = program, NoGil(program)
         self._noexcept, self._nogil = ("noexcept", "nogil") if is_cython_3 else ("", "")
 
     def declarations(self) -> str:
@@ -51,7 +51,7 @@ class Translation:
             node.decorator_list = []
             if divides_as_python(function):
                 node.decorator_list = [_parsed("cython.cdivision(False)")]
-            if function in self._unlocked.entries and self._nogil:
+            if function in self._nogil_code.entries and self._nogil:
                 node.body = [ast.With([ast.withitem(_parsed("cython.nogil"))], node.body)]
         module = _WithoutAnnotations().visit(ast.Module(self._program.statements, []))
         return f"import cython\n{ast.unparse(ast.fix_missing_locations(module))}\n"
@@ -67,8 +67,8 @@ class Translation:
 
     def _has_status(self, function: Function) -> bool:
         """Whether it returns an int in place of None, to tell of an error without the lock."""
-        is_unlocked = function in self._unlocked.called
-        return is_unlocked and function.result == NONE and self._unlocked.may_raise(function)
+        is_nogil = function in self._nogil_code.called
+        return is_nogil and function.result == NONE and self._nogil_code.may_raise(function)
 
     def _declaration(self, function: Function) -> Iterator[str]:
         spelt = {INT: "cython.longlong", FLOATS: "cython.double[::1]"}
@@ -81,11 +81,11 @@ class Translation:
         name, result = function.node.name, "int" if self._has_status(function) else function.result
         keyword = "cpdef" if function.owner and not name.startswith("_") else "cdef"
         listed = ", ".join(f"{kind} {each}" for each, kind in function.arguments.items())
-        nogil = self._nogil if function in self._unlocked.called else ""
+        nogil = self._nogil if function in self._nogil_code.called else ""
         yield f"{keyword} {result} {name}({listed}) {self._errors(function)} {nogil}"
 
     def _errors(self, function: Function) -> str:
-        if function in self._unlocked.called and not self._unlocked.may_raise(function):
+        if function in self._nogil_code.called and not self._nogil_code.may_raise(function):
             return self._noexcept
         if function.result in NUMBERS or self._has_status(function):
             return "except? HAS_RAISED"

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..attitude.settings import BalanceSettings, Settings
-from ..bags.opening import open_source
-from ..calibration.auto import Chosen
-from ..checks.finding import plain
+from ..finding import plain
+from .auto import Chosen
+from .inputs.opening import open_source
 from .outputs.kinds import KINDS, Sink
 from .parts import Window
 from .staging import OutputError, Staging

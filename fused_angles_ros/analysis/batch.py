@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..attitude.settings import BalanceSettings, Settings
-from ..checks.finding import as_flags, combined
 from ..errors import FusedAnglesError, command_line, require, stop_like_ctrl_c
+from ..finding import as_flags, combined
 from . import resume
 from .analyze import analyze
 from .measures.gait import in_degrees

@@ -11,6 +11,7 @@ import numpy as np
 from ..attitude.settings import BalanceSettings, Settings
 from ..errors import FusedAnglesError, require
 from .analyze import analyze
+from .inputs.stored import is_stored, stored_summary, summary_beside
 from .measures.gait import in_degrees
 from .outputs import wording
 from .outputs.kinds import Sink
@@ -19,10 +20,9 @@ from .parts import Part, Window
 from .report.thinning import Peaks
 from .runs import as_cell, find_runs, foreign, names_of
 from .staging import Staging
-from .stored import is_stored, stored_summary, summary_beside
 
-_MOST_POINTS, _MOST_POINTS_OF_A_RUN = 150_000, 12_000
-MOST_RUNS = 500
+_MAX_POINTS, _MAX_POINTS_OF_A_RUN = 150_000, 12_000
+MAX_RUNS = 500
 _KEPT = "samples start duration shares angles largest_tilt events findings gait mean_stride"
 
 
@@ -119,14 +119,14 @@ def compare(
     """The runs one after the other, so that memory stays flat. `options` go to `analyze`."""
     table_options = {name: options[name] for name in ("columns", "time_unit") if name in options}
     found, skipped = find_runs(paths, Path(), rate=settings.filter_rate, **table_options)
-    if len(found) > MOST_RUNS:
-        raise FusedAnglesError(f"{len(found)} runs are over the limit of {MOST_RUNS}. Use batch.")
+    if len(found) > MAX_RUNS:
+        raise FusedAnglesError(f"{len(found)} runs are over the limit of {MAX_RUNS}. Use batch.")
     for path, reason in skipped.items():
         on_skip(path, reason)
     summaries = [summary_beside(path) for path in found if is_stored(path)]
     with Staging(force, [*inputs, *found, *summaries, *foreign(skipped)]) as staging:
         staged = {kind: staging.path(target) for kind, target in outputs.items()}
-        most_points, runs = min(_MOST_POINTS // len(found), _MOST_POINTS_OF_A_RUN), list[Run]()
+        most_points, runs = min(_MAX_POINTS // len(found), _MAX_POINTS_OF_A_RUN), list[Run]()
         for name, path in zip(names_of(found), found):
             runs.append(_run(name, path, most_points, settings, options))
             progress(len(runs) / len(found))

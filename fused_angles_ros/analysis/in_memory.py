@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from ..attitude.declaration import SettingError, unknown_names
 from ..attitude.settings import BalanceSettings, Settings
-from ..bags.opening import open_source
-from ..bags.source import Source
-from ..bags.tables.array_source import ArraySource
-from ..calibration.auto import Chosen
-from ..checks.finding import as_yaml
 from ..errors import FindingWarning
+from ..finding import as_yaml
+from ..messages.source import Source
 from ..messages.streams import MAGNETOMETER, ODOMETRY
+from ..tables.array_source import ArraySource
 from .analyze import given, is_auto
+from .auto import Chosen
+from .inputs.opening import open_source
 from .outputs.kinds import Sink
 from .outputs.tables import Tables
 from .parts import Part, Window

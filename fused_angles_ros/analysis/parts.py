@@ -9,7 +9,7 @@ import numpy as np
 from ..attitude.estimator import Estimate
 from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
-from ..bags.feed import Feed, MountedSamples, estimated
+from .inputs.feed import Feed, MountedSamples, estimated
 
 _LONGEST_STEP = 600.0
 

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..bags.formats.files import bags_in
-from ..bags.opening import open_source
-from ..bags.storage import BagError
-from ..errors import printable
+from ..errors import InputError, printable
 from . import resume
-from .stored import is_only_a_result, is_stored
+from .inputs.opening import open_source
+from .inputs.stored import is_only_a_result, is_stored
 
 _SURE_TABLES = (".csv", ".tsv")
 _TABLES = (*_SURE_TABLES, ".txt", ".log", ".dat")
@@ -35,7 +34,7 @@ def _why_no_table(path: Path, is_beside_bags: bool, options: dict[str, Any]) -> 
         try:
             with open_source(path, **options):
                 pass
-        except BagError as error:
+        except InputError as error:
             return " ".join(str(error).split())
     return ""
 
@@ -50,7 +49,7 @@ def find_runs(
         try:
             bags, others = bags_in(path, out) if path.is_dir() else ([path], [])
         except OSError as error:
-            raise BagError(
+            raise InputError(
                 f"Cannot search {error.filename}: {error.strerror}. Check the permissions."
             ) from None
         reasons = {each: _why_no_table(each, bool(bags), options) for each in others}

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..attitude.declaration import SettingError
 from ..attitude.settings import BalanceSettings, Settings
-from ..bags.feed import Feed
-from ..bags.source import Source
-from ..bags.storage import BagError
-from ..calibration import auto
-from ..calibration.auto import Choice, Chosen, WrongGuess
-from ..checks.finding import combined, plain
 from ..checks.review import Review
+from ..errors import InputError
+from ..finding import combined, plain
+from ..messages.source import Source
+from . import auto
+from .auto import Choice, Chosen, WrongGuess
+from .inputs.feed import Feed
 from .measures.events import Falls
 from .measures.gait import Gait
 from .measures.statistics import Statistics
@@ -35,7 +35,7 @@ _UNSEEN_FALL = (
 )
 
 
-class NoResultError(BagError):
+class NoResultError(InputError):
     """No sample has a valid tilt. `advice` holds the settings that would give one."""
 
     def __init__(self, text: str, advice: Mapping[str, Any] | None = None) -> None:
@@ -115,7 +115,7 @@ def summarize(
         for add in (statistics.add, gait.add, *(sink.add for sink in sinks)):
             add(part)
     if not statistics.samples:
-        raise BagError(
+        raise InputError(
             f"No sample lies between --start and --end. They count from the first sample, and the "
             f"recording goes on to {seconds:.2f} s or more."
         )

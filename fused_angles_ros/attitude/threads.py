@@ -9,7 +9,7 @@ Tag = TypeVar("Tag")
 Method = TypeVar("Method")
 
 
-def without_lock(method: Method) -> Method:
+def nogil(method: Method) -> Method:
     """Once compiled, the method releases Python's lock. It may then touch no Python object."""
     return method
 

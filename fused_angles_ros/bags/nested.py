@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
-from ..errors import require
+from ..errors import InputError, require
 from ..messages.payloads import Payloads
 from ..messages.wire import IMU_TYPE
-from .storage import BagError, Topic
+from .storage import Topic
 
 MAX_DEFINITION, MAX_DEPTH, MAX_FIELDS = 2**17, 16, 10_000
 """In characters of all definitions, in levels, and in the fields of a message that are messages."""
 
 
-def _past_limit(what: str) -> BagError:
-    return BagError(
+def _past_limit(what: str) -> InputError:
+    return InputError(
         f"In this recording {what}, which is the limit for "
         "finding an Imu inside another message. Record the Imu on a topic of its own."
     )

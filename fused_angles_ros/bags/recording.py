@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..attitude.frames import Link
-from ..checks.finding import Finding
+from ..errors import InputError
+from ..finding import Finding
 from ..messages import kinds, wire
 from ..messages.arrays import Decoder, ImuArrays, imu_bytes
 from ..messages.definitions import cdr_from_ros1, typestore
@@ -24,7 +25,7 @@ from .formats import compression
 from .formats.files import list_files, open_storage
 from .nested import NestedImu, nested_imus
 from .stamping import RecordedStamps
-from .storage import BagError, NoBagError, Storage, Topic
+from .storage import NoBagError, Storage, Topic
 
 _BATCH = 16384
 """Samples at a time: enough to hide NumPy's cost for each call, and still in the cache."""
@@ -112,7 +113,7 @@ class Recording:
         self.recovered[topic], self._unreadable[topic] = good, total - good
         if decode.refusal:
             if not good:
-                raise BagError(f"Cannot read {topic}. {decode.refusal}")
+                raise InputError(f"Cannot read {topic}. {decode.refusal}")
             self._damage.append(decode.refusal)
         if parts:
             yield ImuArrays.join(parts)
@@ -223,7 +224,7 @@ class Recording:
         try:
             yield
         except OSError as error:
-            raise BagError(
+            raise InputError(
                 f"Cannot read {self.path}: {error}. Check the permissions, and the room in TMPDIR."
             ) from error
 

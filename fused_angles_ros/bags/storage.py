@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import FusedAnglesError
+from ..errors import InputError
 from ..messages.payloads import Payloads
 
 MAX_CHUNK_BYTES = 256 * 2**20
@@ -15,11 +15,7 @@ _UNWRITTEN_ZEROS = 80
 """More than an Imu's last covariance and its padding, so these zeros may reach into its values."""
 
 
-class BagError(FusedAnglesError):
-    """A recording that cannot be read or used."""
-
-
-class NoBagError(BagError):
+class NoBagError(InputError):
     """A file that gives no messages. The other files of a split recording still may."""
 
 
@@ -86,7 +82,7 @@ class Storage(ABC):
 
     def check_size(self, length: int) -> None:
         if length > MAX_CHUNK_BYTES:
-            raise BagError(
+            raise InputError(
                 f"{self.path.name} has a chunk of {length} bytes, over the limit of "
                 f"{MAX_CHUNK_BYTES // 2**20} MiB. If the file is sound, rewrite it with "
                 "smaller chunks, for example with rosbags-convert."

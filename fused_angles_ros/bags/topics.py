@@ -5,11 +5,10 @@ import numpy as np
 from ..attitude.estimator import converted
 from ..attitude.sample_path.sensor import MIN_G
 from ..attitude.settings import Settings
-from ..errors import listed, printable
+from ..errors import InputError, listed, printable
 from ..messages.kinds import IMU_TYPES, drivers_among
 from ..messages.streams import Stream
 from .recording import Recording
-from .storage import BagError
 
 MAX_COMPARED_TOPICS = 64
 """Each is read in order to compare it. With more, the user must name one."""
@@ -21,7 +20,7 @@ def _offers(recording: Recording, topic: str, topic_count: int) -> set[str]:
     """What most of the topic's first messages have. The compared topics share one budget."""
     try:
         batch = next(recording.imu_arrays(topic, size=_COMPARED_MESSAGES // topic_count), None)
-    except BagError:  # Then it offers nothing, and another may be read.
+    except InputError:  # Then it offers nothing, and another may be read.
         batch = None
     if batch is None:
         return set()
@@ -60,7 +59,7 @@ def choose_stream_topic(recording: Recording, stream: Stream, wanted: str, imu_t
     for name in (wanted, *(space + wanted for space in spaces), wanted.lstrip("/")):
         if name in topics:
             return name
-    raise BagError(
+    raise InputError(
         f"{recording.path} has no topic {wanted!r} that can be read as {stream.setting}. "
         f"Leave that out, or choose one of:\n{_listed(recording, topics)}"
     )
@@ -80,7 +79,7 @@ def choose_imu_topic(
     if not topics:
         listing = _listed(recording, list(recording.topics))
         damage = "".join(printable(f"{finding} ") for finding in recording.findings())
-        raise BagError(
+        raise InputError(
             f"{recording.path} has no sensor_msgs/Imu topic. {damage}"
             f"Use a recording that has the IMU's topic. The topics of this one:\n{listing}"
         )
@@ -110,7 +109,7 @@ def choose_imu_topic(
             lacks = [f"{o} lacks {' and '.join(sorted(offers[best] - offers[o]))}" for o in others]
             return best, f"the best of {len(topics)}: {listed(lacks)}"
         problem = "has several IMU topics, and none is plainly the best"
-    raise BagError(
+    raise InputError(
         f"{recording.path} {problem}. Choose one with --topic (topic:= for a replay):\n"
         + _listed(recording, topics)
     )

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..attitude.settings import Settings
-from ..bags.source import Source
 from ..checks.evidence.field_fit import field_fit
 from ..checks.evidence.odometry_fit import best_form, odometry_fit
 from ..checks.evidence.windows import Windows
-from ..checks.finding import Cure
+from ..finding import Cure
+from ..messages.source import Source
 from ..messages.streams import AIDS, MAGNETOMETER, ODOMETRY, Stream
 from ..rotations.backends import Components
 
-MOST_CANDIDATES = 6
+MAX_CANDIDATES = 6
 """For each aid. Each one takes a pass over the recording."""
 
 
@@ -26,7 +26,7 @@ def candidates(
         (stream, topic)
         for stream in AIDS
         if stream.setting not in fixed and not getattr(settings, stream.setting)
-        for topic in source.topics_for(stream)[:MOST_CANDIDATES]
+        for topic in source.topics_for(stream)[:MAX_CANDIDATES]
         if topic.lstrip("/") != truth.lstrip("/")
     ]
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from .. import rotations
 from ..attitude.declaration import SettingError
-from ..checks.evidence.view import View, angle_between, before
+from ..checks.evidence.view import View, before
 from ..checks.evidence.windows import lasting
-from ..checks.finding import Cure
+from ..columns import angle_between
+from ..finding import Cure
 from ..rotations import formulas
 from ..rotations.backends import SCALAR, Components
 

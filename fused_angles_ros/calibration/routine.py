@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks.evidence.view import View, angle_between, length
+from ..checks.evidence.view import View
 from ..checks.evidence.windows import lasting
 from ..checks.rules.gyro import bias_of
+from ..columns import angle_between, length
 from ..errors import FusedAnglesError
 from ..rotations import formulas
 
@@ -21,7 +22,7 @@ STEPS = (
 _FIRST_REST, _REST, _SETTLED = 20, 8, 50
 """In windows. A pose that is held until it has settled is no lean."""
 _NEARLY_AS_LARGE = 0.7
-_LEAST_LEAN, _UPRIGHT, _LEAST_TURN, _SAME_STANCE = np.radians([10, 7, 40, 3])
+_MIN_LEAN, _UPRIGHT, _MIN_TURN, _SAME_STANCE = np.radians([10, 7, 40, 3])
 _STILL_TILTING, _STILL_RATE, _SIDEWAYS = 0.02, 0.05, 0.4
 _STILL_WINDOWS = 5
 
@@ -73,7 +74,7 @@ def _core(up: np.ndarray, rest: slice) -> slice:
 
 
 def _back_from_a_lean(tilt: np.ndarray, still: np.ndarray) -> int:
-    if not (out := _runs(tilt > _LEAST_LEAN, 3)):
+    if not (out := _runs(tilt > _MIN_LEAN, 3)):
         most = math.degrees(np.nan_to_num(tilt).max())
         raise UnfinishedError(1, f"After standing, the robot leaned by only {most:.0f}°.")
     back = _runs(tilt < _UPRIGHT, 3, out[0].start)
@@ -107,7 +108,7 @@ def _from(view: View, up: np.ndarray, still: np.ndarray, rest: slice) -> Routine
     heading = np.cumsum(np.nan_to_num((gyro * up).sum(axis=0) * view.windows.seconds))
     heading -= heading[back]
     still = still & (length(gyro) < _STILL_RATE)
-    if not (turns := _runs(abs(heading) > _LEAST_TURN, 1, back)):
+    if not (turns := _runs(abs(heading) > _MIN_TURN, 1, back)):
         most = math.degrees(abs(heading[back:]).max())
         step = 3 if _runs(still, _REST // 2, back) or most > 10 else 2
         raise UnfinishedError(step, f"By its gyro, the robot then turned by only {most:.0f}°.")

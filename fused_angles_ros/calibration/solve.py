@@ -10,17 +10,17 @@ from ..attitude.mount import Body, MountUnknownError
 from ..attitude.settings import CONTROL_MAX_AGE, Settings
 from ..checks.check import Context
 from ..checks.evidence.view import View
-from ..checks.finding import Cure, Finding, rounded
 from ..checks.review import Review
 from ..checks.rules.gravity import reading_at_rest
 from ..checks.rules.gyro import bias_of, resting
 from ..errors import FusedAnglesError
+from ..finding import Cure, Finding, rounded
 from ..messages.kinds import VENDORS, tick_at
 from .aids import fitting_aids
 from .routine import RoutineError, follow
 
 START = Settings(tilt_source="filtered")
-_LEAST_WINDOWS = 10
+_MIN_WINDOWS = 10
 _OTHERS = {
     "gyro_unit": {"rad/s": "deg/s", "deg/s": "rad/s"},
     "quaternion_order": {"xyzw": "wxyz", "wxyz": "xyzw"},
@@ -94,8 +94,8 @@ class Calibration:
     def by_any_motion(self, base_frame: str = "") -> "Calibration":
         with np.errstate(all="ignore"):
             view = self._view
-            has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _LEAST_WINDOWS
-        if not (has_up and len(view.has_gyro) > _LEAST_WINDOWS):
+            has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _MIN_WINDOWS
+        if not (has_up and len(view.has_gyro) > _MIN_WINDOWS):
             raise FusedAnglesError(
                 "The recording has no second of an acceleration with gravity, or of a quaternion. "
                 "Check the driver, and record for longer."

@@ -12,7 +12,8 @@ from ..attitude.derived import projected_gravity
 from ..attitude.estimator import Estimator
 from ..attitude.smoother import Smoother
 from ..checks.evidence.replay import as_slow_imu
-from ..checks.evidence.view import View, angle_between, before, length, moving_means
+from ..checks.evidence.view import View, before, moving_means
+from ..columns import angle_between, length
 from ..rotations import formulas
 from ..rotations.backends import ARRAY
 

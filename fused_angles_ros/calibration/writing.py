@@ -3,8 +3,8 @@
 import textwrap
 
 from ..attitude.settings import Settings
-from ..checks.finding import as_yaml
 from ..errors import printable
+from ..finding import as_yaml
 from .solve import Calibration
 
 

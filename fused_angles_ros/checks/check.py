@@ -11,9 +11,9 @@ import numpy as np
 from ..attitude.mount import Body, StaticTree
 from ..attitude.samples import Aids, Sample
 from ..attitude.settings import Settings
+from ..finding import Cure, Finding
 from .evidence.diagnosis import Diagnosis, diagnose
 from .evidence.view import View
-from .finding import Cure, Finding
 
 _SPOIL_THE_WINDOWS = {"several_imus", "stamps_off_pace"}
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..finding import NO_CURE, Finding, combined
 from .evidence.view import View
-from .finding import NO_CURE, Finding, combined
 
 _CHOOSE_THE_SAMPLES = {"imu_frame", "accel_topic", "stamp_source", "base_frame"}
 """The windows cannot show what other samples, stamps or axes would give. These rest on counts."""
 _AVOID_THE_FAULT = {"tilt_source", "yaw_source"}
 _LEAVE_THE_TILT = {"yaw_source", "tf_mode", "mag_bias", "odometry_velocity"}
 """The replay that gives the valid share has no aids, so it says nothing of these."""
-_LEAST_VALID, _WELL_VALID, _MOST_LOSS = 0.5, 0.8, 0.05
+_MIN_VALID, _WELL_VALID, _MAX_LOSS = 0.5, 0.8, 0.05
 
 Judge = Callable[[View], list[Finding]]
 
@@ -27,7 +27,7 @@ def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: 
         return False
     if cure.keys() <= _LEAVE_THE_TILT:
         return True
-    least = max(_LEAST_VALID, min(before.valid_share - _MOST_LOSS, _WELL_VALID))
+    least = max(_MIN_VALID, min(before.valid_share - _MAX_LOSS, _WELL_VALID))
     return not after.valid_share < least
 
 

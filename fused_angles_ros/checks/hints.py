@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..attitude.sample_path.aids.rest import STILL_TURN_RATE
+from ..columns import length, middle
 from .evidence.comparisons import turns
-from .evidence.view import View, length, middle
+from .evidence.view import View
 from .rules.gyro import resting
 
 _DRIFT = math.radians(1)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..attitude.settings import Settings
+from ..finding import Finding
 from .check import Batch, Case, Context
 from .evidence.view import View
 from .evidence.windows import WINDOW_SECONDS, WindowBuilder, WindowHistory
-from .finding import Finding
 from .gate import gated
 from .hints import hints
 from .rules import CHECKS

@@ -36,9 +36,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _from_recording(arguments: argparse.Namespace) -> "Calibration":
-    from ..bags.opening import open_source
+    from ..analysis.inputs.evidence import examined
+    from ..analysis.inputs.opening import open_source
     from ..calibration.aids import candidates
-    from ..calibration.evidence import examined
     from ..calibration.solve import START, Calibration
 
     settings = replace(START, accel_topic=arguments.accel_topic)

@@ -146,7 +146,7 @@ def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list
     """The same command with the advice taken, if there is any."""
     if not advice:
         return []
-    from ..checks.finding import as_flags
+    from ..finding import as_flags
 
     words = list(arguments.words)
     for name in advice:

@@ -13,7 +13,7 @@ from ..attitude.declaration import SettingError
 from ..attitude.samples import Fault
 from ..attitude.settings import BalanceSettings, Settings
 from ..checks.check import Lag
-from ..checks.finding import Finding
+from ..finding import Finding
 from ..messages.streams import topics_in
 from ..messages.wire import IMU_TYPE
 from .estimation.diagnostics import FIGURES, HINT, USED, Diagnostics

@@ -10,14 +10,13 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from tf2_msgs.msg import TFMessage
 
+from ..analysis.inputs.opening import open_source
+from ..analysis.inputs.playback import playback
 from ..attitude.declaration import SettingError
 from ..attitude.samples import is_jump
 from ..attitude.settings import Settings
-from ..bags.opening import open_source
-from ..bags.playback import playback
-from ..bags.source import Source
-from ..bags.storage import BagError
-from ..errors import printable
+from ..errors import InputError, printable
+from ..messages.source import Source
 from ..messages.streams import topics_in
 from .estimation.subscriptions import STATIC_QOS, message_class
 from .replay_settings import REPLAY_DEPTH, SHARED_WITH_THE_NODE, ReplaySettings
@@ -76,7 +75,7 @@ class ImuReplay(ConfiguredNode[ReplaySettings]):
                 for finding in source.findings():
                     self.get_logger().warning(printable(str(finding)))
                 if count == 0:
-                    raise BagError(f"{source.topic!r} has no messages. Choose another recording.")
+                    raise InputError(f"{source.topic!r} has no messages. Choose another recording.")
             while self.settings.loop and not stop.is_set():
                 count += self._play_once(source, settings, stop)
         if not stop.is_set():

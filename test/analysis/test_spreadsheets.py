@@ -6,9 +6,9 @@ import json
 import pytest
 
 import bag_files as bags
-from fused_angles_ros.analysis import stored_table
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.analysis.compare import compare
+from fused_angles_ros.analysis.inputs import stored_table
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.simulation import write_sample
 from motion import mixed_faults

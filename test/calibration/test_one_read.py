@@ -6,9 +6,9 @@ from scipy.spatial.transform import Rotation
 
 import bag_files as bags
 from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.analysis.inputs import evidence
 from fused_angles_ros.bags import recording
 from fused_angles_ros.bags.source import BagSource
-from fused_angles_ros.calibration import evidence
 from motion import striding
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")

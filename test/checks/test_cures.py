@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from drivers import accelerometer_times, cured, findings, oriented, sent
 from fused_angles_ros.attitude.samples import select
-from fused_angles_ros.checks.finding import Finding, as_flags
+from fused_angles_ros.finding import Finding, as_flags
 from motion import FILTERED, body_of, degrees_off, striding
 from reference import G, batch, imu_of, stamps, swaying, up_of, wrapped, yaw_of
 from scoring import estimate, graded

@@ -10,7 +10,7 @@ from drivers import findings, sent
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.samples import rows, select
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.checks.finding import combined
+from fused_angles_ros.finding import combined
 from fused_angles_ros.nodes.estimation.stream import Stream
 from motion import striding
 from reference import read_truth, rms_degrees, up_from_fields

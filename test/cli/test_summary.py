@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import bag_files as bags
 from fused_angles_ros.analysis import from_arrays, from_bag
-from fused_angles_ros.bags.tables import array_source
+from fused_angles_ros.tables import array_source
 from motion import striding
 
 

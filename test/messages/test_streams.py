@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from fused_angles_ros.analysis.inputs.companions import Companion
 from fused_angles_ros.attitude.companions import Companions
 from fused_angles_ros.attitude.sample_path.buffer import ABSENT, BUFFER_SIZE
-from fused_angles_ros.bags.companions import Companion
 from fused_angles_ros.messages.layouts import Readings
 
 MS = 10**6

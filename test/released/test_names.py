@@ -49,7 +49,7 @@ MEMBERS = {
     "attitude.balance:Direction": "NONE FRONT BACK LEFT RIGHT",
 }
 ERRORS = (
-    "attitude.declaration:SettingError attitude.mount:MountUnknownError bags.storage:BagError "
+    "attitude.declaration:SettingError attitude.mount:MountUnknownError bags.storage:InputError "
     "analysis.staging:OutputError"
 )
 CODES = (

@@ -19,7 +19,7 @@ import compile_sample_path  # noqa: E402
 HEAD = """\
 from math import sqrt
 from typing import Any
-from fused_angles_ros.attitude.threads import without_lock
+from fused_angles_ros.attitude.threads import nogil
 Vector = tuple[float, float, float]
 Floats = Any
 """
@@ -67,11 +67,11 @@ class Cases:
         x, y, z = three_at(row, at)
         self.result = size * (x + y + z)
 
-    @without_lock
+    @nogil
     def add(self, row: Floats, at: int) -> None:
         self._add(row, at)
 
-    @without_lock
+    @nogil
     def spin(self, row: Floats, turns: int, stop: int) -> None:
         while row[stop] == 0 and row[turns] < 1e10:
             row[turns] += 1
@@ -155,16 +155,16 @@ def test_compiled_equals_python_and_releases_the_lock(both):
         ("class A(dict):  # here\n pass", "must be plain"),
         ("def f():\n pass\nf = 1  # here", "defined twice"),
         (
-            "def f() -> None:\n print(1)  # here\n@without_lock\ndef g() -> None:\n f()",
+            "def f() -> None:\n print(1)  # here\n@nogil\ndef g() -> None:\n f()",
             "needs the lock",
         ),
         (
-            "@without_lock\ndef f(a: Floats, b: Floats) -> None:\n c = a\n c = b  # here",
+            "@nogil\ndef f(a: Floats, b: Floats) -> None:\n c = a\n c = b  # here",
             "only once",
         ),
         (
             "def f(a: Floats) -> Vector:  # here\n b = a[0]\n return b, b, b\n"
-            "@without_lock\ndef g(a: Floats) -> None:\n f(a)",
+            "@nogil\ndef g(a: Floats) -> None:\n f(a)",
             "return no tuple",
         ),
     ],

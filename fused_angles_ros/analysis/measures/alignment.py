@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...bags.truth import Cursor, Truth
 from ...checks.evidence.comparisons import turns
+from ..inputs.truth import Cursor, Truth
 from ..parts import Part
 
 _STEP_NS, _STEPS = 10_000_000, 60_000
 _SMOOTHING = 5
 _SAME_CLOCK_STEPS = 500
-_LEAST_LIKENESS, _LEAST_MOTION = 0.6, 0.02
+_MIN_LIKENESS, _MIN_MOTION = 0.6, 0.02
 
 
 def _speed(rates: np.ndarray) -> np.ndarray:
@@ -46,9 +46,7 @@ def _likeness(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     count, *sums = (np.fft.irfft(pair, size) for pair in pairs)
     mean_a, mean_b, square_a, square_b, product = (each / count for each in sums)
     spread_a, spread_b = np.sqrt(square_a - mean_a**2), np.sqrt(square_b - mean_b**2)
-    is_sound = (count > max(count.max() / 2, 100)) & (
-        np.minimum(spread_a, spread_b) > _LEAST_MOTION
-    )
+    is_sound = (count > max(count.max() / 2, 100)) & (np.minimum(spread_a, spread_b) > _MIN_MOTION)
     return np.where(is_sound, (product - mean_a * mean_b) / (spread_a * spread_b), 0.0)
 
 
@@ -65,7 +63,7 @@ def find_offset(parts: Iterator[Part], truth: Truth) -> int | None:
     # A gait repeats itself, so a match that needs little offset goes first.
     for allowed in (abs(offsets) < _SAME_CLOCK_STEPS * _STEP_NS, True):
         at = int((likeness * allowed).argmax())
-        if (likeness * allowed)[at] > max(_LEAST_LIKENESS, likeness.max() - 0.05):
+        if (likeness * allowed)[at] > max(_MIN_LIKENESS, likeness.max() - 0.05):
             low, top, high = likeness[[at - 1, at, (at + 1) % len(likeness)]]
             between = (high - low) / (2 * (2 * top - low - high) + 1e-30)
             return int(offsets[at]) + round(np.clip(between, -0.5, 0.5) * _STEP_NS)

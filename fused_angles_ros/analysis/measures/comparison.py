@@ -11,12 +11,12 @@ from ... import rotations
 from ...attitude.mount import IDENTITY
 from ...attitude.samples import Angles
 from ...attitude.settings import Settings
-from ...bags.feed import Feed
-from ...bags.source import Source
-from ...bags.storage import BagError
-from ...bags.truth import Cursor, Truth
+from ...errors import InputError
+from ...messages.source import Source
 from ...rotations import formulas
 from ...rotations.backends import ARRAY, Components
+from ..inputs.feed import Feed
+from ..inputs.truth import Cursor, Truth
 from ..parts import Part, Window, parts
 from .alignment import find_offset
 from .marker_offset import find_marker_offset
@@ -111,7 +111,7 @@ class Comparison:
                 plain = Cursor(self._truth, self._plain_ns)
                 errors["tilt_rms_before"] = errors_of(name, plain)["tilt_rms"]
             if not errors["samples"]:
-                raise BagError(
+                raise InputError(
                     f"The truth {self._truth.name!r} has no valid quaternion at any of the IMU's "
                     "stamps, and the motion shows no offset that aligns them. Check that both are "
                     "of the same run."

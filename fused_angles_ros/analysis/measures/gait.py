@@ -9,7 +9,7 @@ import numpy as np
 from ...attitude.balance import is_judged
 from ...attitude.derived import projected_gravity
 from ...attitude.samples import select
-from ...checks.evidence.view import length
+from ...columns import length
 from ...rotations.backends import ARRAY
 from ..parts import Part
 from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor
@@ -20,7 +20,7 @@ _JUDGED = 2 * _MARGIN
 _PHASES = 32
 _LEAN_CHANGE = 0.02  # rad
 _LONGEST_STEP = 0.25  # s
-_LEAST_SECONDS, _LEAST_SHARE = 3.0, 0.02
+_MIN_SECONDS, _MIN_SHARE = 3.0, 0.02
 _FASTEST_YAW = 10.0  # rad/s. Upside down, the fused yaw's rate has no bound.
 _ROWS = 10
 _VALID, _PITCH, _ROLL, _PITCH_SQUARE, _ROLL_SQUARE, _YAW_RATE, _FORCE = range(7)
@@ -94,10 +94,10 @@ class Gait:
 
     def result(self) -> dict[str, Any]:
         """Call it once, at the end."""
-        if self._points.shape[1] > max(self._first, _LEAST_SECONDS * RATE):
+        if self._points.shape[1] > max(self._first, _MIN_SECONDS * RATE):
             self._judge(self._points, slice(self._first, None))
         count = sum(self._rates.values())
-        if count < max(_LEAST_SECONDS * RATE, _LEAST_SHARE * self._judged_points):
+        if count < max(_MIN_SECONDS * RATE, _MIN_SHARE * self._judged_points):
             return {"gait": None, "mean_stride": None}
         rates, means = sorted(self._rates), self._sums / count
         middle = np.searchsorted(np.cumsum([self._rates[rate] for rate in rates]), count / 2)

@@ -11,17 +11,17 @@ import numpy as np
 
 from ... import rotations
 from ...attitude.derived import projected_gravity
-from ...bags.truth import Cursor
 from ...checks.evidence.comparisons import turns
-from ...checks.evidence.view import angle_between, length, middle
+from ...columns import angle_between, length, middle
 from ...rotations import formulas
 from ...rotations.backends import ARRAY, Components
+from ..inputs.truth import Cursor
 from ..parts import Part
 
 _STEP, _SECONDS = 0.05, 600.0
 _LIVELY = 0.3  # rad/s RMS. From here on, the rates count as much as the up vectors.
-_LEAST_SPREAD = 0.01
-_MOST_MISFIT = 0.3
+_MIN_SPREAD = 0.01
+_MAX_MISFIT = 0.3
 _NO_ROTATION_FITS = (
     "is of another convention, such as NED or y up, or has another clock: no fixed rotation makes "
     "it fit both the gyro and the up vector"
@@ -84,11 +84,11 @@ def find_marker_offset(parts: Iterator[Part], cursor: Cursor) -> MarkerOffset:
     ours -= ours.mean(axis=1, keepdims=True)  # A bias drops out.
     by_rates = true @ ours.T / max(np.mean(length(ours) ** 2), _LIVELY**2)
     left, sizes, right = np.linalg.svd((by_rates + true_up @ up.T) / up.shape[1])
-    if sizes[1] < _LEAST_SPREAD:
+    if sizes[1] < _MIN_SPREAD:
         return MarkerOffset(None, misreading)
     matrix = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
     # Noise in the truth's rates does not go with ours, so it drops out of these products.
     misfit = np.linalg.norm((true - matrix @ ours) @ ours.T) / np.linalg.norm(ours @ ours.T)
-    if misfit > _MOST_MISFIT:
+    if misfit > _MAX_MISFIT:
         return MarkerOffset(None, misreading or _NO_ROTATION_FITS)
     return MarkerOffset(tuple(rotations.quat_from_matrix(matrix).tolist()), misreading)

@@ -9,12 +9,12 @@ import numpy as np
 
 RATE = 50  # Hz
 LONGEST_STRIDE, _SHORTEST_STRIDE = 4.0, 0.25  # s
-_CLEAR_LIKENESS, _LEAST_REPEATED_RATE = 0.5, 0.05  # 1, rad/s
+_CLEAR_LIKENESS, _MIN_REPEATED_RATE = 0.5, 0.05  # 1, rad/s
 """A learnt gait is irregular, but lively. Wheels on rough ground are irregular and gentle."""
 _NEARLY = 0.8
-_LEAST_BEAT_RATE, _LEAST_BOUNCE = 0.015, 0.05  # RMS, in rad/s and in units of `gravity`
+_MIN_BEAT_RATE, _MIN_BOUNCE = 0.015, 0.05  # RMS, in rad/s and in units of `gravity`
 _BEAT_OF_A_SWING = 0.15  # of its rate. Geometry alone gives a wide swing nearly so much.
-_LEAST_STRIDES = 3
+_MIN_STRIDES = 3
 _STEERING = 1.0  # s. What lasts for longer is mostly a turn or a lean, and no part of the stride.
 
 
@@ -38,7 +38,7 @@ def phasor(values: np.ndarray, period: float) -> np.ndarray:
 def _period(motion: np.ndarray, least: float) -> tuple[float, float]:
     """In points, with the autocorrelation there. 0 if that is not above `least`."""
     count = motion.shape[1]
-    longest = min(round(LONGEST_STRIDE * RATE), count // _LEAST_STRIDES)
+    longest = min(round(LONGEST_STRIDE * RATE), count // _MIN_STRIDES)
     power = (abs(np.fft.rfft(motion, 2 * count)) ** 2).sum(axis=0)
     sums = np.fft.irfft(power)[: longest + 2] / (count - np.arange(longest + 2))
     likeness = sums / (sums[0] + 1e-30)
@@ -70,19 +70,19 @@ def find_stride(rates: np.ndarray, force: np.ndarray) -> tuple[float, np.ndarray
     motion = moving_mean(rates, 2) - moving_mean(rates, _STEERING * RATE)
     # Each axis that moves counts alike, and a fall does not outweigh the walk before it.
     size = np.quantile(abs(motion), 0.75, axis=1, keepdims=True)
-    motion = (motion / (size + size.max() / 5 + _LEAST_BEAT_RATE)).clip(-3, 3)
+    motion = (motion / (size + size.max() / 5 + _MIN_BEAT_RATE)).clip(-3, 3)
     motion[-1] /= 2  # The yaw is also steered.
-    least = _LEAST_REPEATED_RATE / (size[:-1].max() + 1e-30)
+    least = _MIN_REPEATED_RATE / (size[:-1].max() + 1e-30)
     period, likeness = _period(motion, min(least, _CLEAR_LIKENESS))
     if not period:
         return 0.0, nowhere
     walks = _repeats(motion, period, _NEARLY * likeness)
-    if np.count_nonzero(walks) < _LEAST_STRIDES * period:
+    if np.count_nonzero(walks) < _MIN_STRIDES * period:
         return 0.0, nowhere
     beat, bounce = (
         np.sqrt(np.median((abs(phasor(rows, period / 2)) ** 2).sum(axis=0)[walks]) / 2)
         for rows in (rates, force[None])
     )
     swing = rates[:-1, walks].std(axis=1).max()
-    least = max(_LEAST_BEAT_RATE, _BEAT_OF_A_SWING * swing)
-    return (period, walks) if beat > least or bounce > _LEAST_BOUNCE else (0.0, nowhere)
+    least = max(_MIN_BEAT_RATE, _BEAT_OF_A_SWING * swing)
+    return (period, walks) if beat > least or bounce > _MIN_BOUNCE else (0.0, nowhere)

@@ -11,10 +11,10 @@ from ...attitude.frames import Frames, chain
 from ...attitude.samples import Fault, joined, select, unanswered
 from ...attitude.settings import Settings
 from ...bags.formats.writer import BagWriter, Rows
-from ...bags.source import Source
 from ...messages import wire
 from ...messages.arrays import packed_rows
 from ...messages.definitions import ANGLES_TYPE, ATTITUDE_TYPE
+from ...messages.source import Source
 from ...messages.transforms import links_packing
 from ...rotations import formulas
 from ...rotations.backends import ARRAY

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...attitude.settings import Settings
 
 if TYPE_CHECKING:  # --help lists the kinds, and loads no heavy library.
-    from ...bags.source import Source
+    from ...messages.source import Source
     from ..parts import Part
 
 

@@ -3,8 +3,8 @@
 from math import degrees, floor
 from typing import Any
 
-from ...checks.finding import as_flags, combined
 from ...errors import command_line
+from ...finding import as_flags, combined
 
 UNTRUSTED = "Warning: do not trust these angles yet."
 _EVENTS_SHOWN = 5

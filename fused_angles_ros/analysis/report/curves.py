@@ -13,10 +13,10 @@ from .thinning import Peaks, Spans
 ANGLES = ("yaw", "pitch", "roll", "tilt")
 SENSORS = {name: [f"{name} {axis}" for axis in "xyz"] for name in ("gyro", "accelerometer")}
 COLOURS = {"yaw": "#6a4c93", "pitch": "#1669b2", "roll": "#1b8a5a", "tilt": "#c2571a"}
-BEFORE, AFTER, MOST_CLOSE_UPS = 1.5, 2.0, 12
+BEFORE, AFTER, MAX_CLOSE_UPS = 1.5, 2.0, 12
 _SENSOR_POINTS = 6000
 _CLOSE = ("time", *ANGLES[1:], *SENSORS["gyro"], *SENSORS["accelerometer"])
-_MOST_CLOSE_SAMPLES = 20000
+_MAX_CLOSE_SAMPLES = 20000
 
 
 class Curves:
@@ -86,7 +86,7 @@ class Curves:
     def _keep_close_ups(self, part: Part, columns: list[np.ndarray]) -> None:
         time, before = part.elapsed, self._recent
         for event in part.events:
-            if len(self.close_ups) == MOST_CLOSE_UPS:  # A near fall makes room.
+            if len(self.close_ups) == MAX_CLOSE_UPS:  # A near fall makes room.
                 lesser = [at for at, (old, _) in enumerate(self.close_ups) if old["type"] != "fall"]
                 if not lesser:
                     break
@@ -95,7 +95,7 @@ class Curves:
         for event, parts in self.close_ups:
             if (
                 time[0] <= event["time"] + AFTER
-                and sum(p.shape[1] for p in parts) < _MOST_CLOSE_SAMPLES
+                and sum(p.shape[1] for p in parts) < _MAX_CLOSE_SAMPLES
             ):
                 near = (time >= event["time"] - BEFORE) & (time <= event["time"] + AFTER)
                 parts.append(np.array([column[near] for column in columns]))
@@ -103,4 +103,4 @@ class Curves:
         recent = np.c_[
             before[:, before[0] >= time[-1] - BEFORE], [column[late] for column in columns]
         ]
-        self._recent = recent[:, -_MOST_CLOSE_SAMPLES:]
+        self._recent = recent[:, -_MAX_CLOSE_SAMPLES:]

@@ -9,7 +9,7 @@ from ..outputs import wording
 from ..outputs.kinds import Sink
 from ..parts import Part
 from .charts import Charts
-from .curves import MOST_CLOSE_UPS, Curves
+from .curves import MAX_CLOSE_UPS, Curves
 from .html import page, plot, table, text
 
 
@@ -38,7 +38,7 @@ class Report(Sink):
                 self._curves.close_up_tables(summary["events"])
             )
         ]
-        more = f" ({MOST_CLOSE_UPS} at most)" if len(falls) < len(summary["events"]) else ""
+        more = f" ({MAX_CLOSE_UPS} at most)" if len(falls) < len(summary["events"]) else ""
         settings = summary["settings"]
         changed = Settings(**Settings.pick(settings)).changed()
         changed |= BalanceSettings(**BalanceSettings.pick(settings)).changed()

@@ -10,8 +10,8 @@ from .geometry import UP, ZERO, Quaternion, Vector, dot, fused_yaw, half_open, s
 YAW_SINGULARITY = 1e-12
 """w² + z² of an orientation within 2 µrad of upside down, where rounding decides the yaw."""
 # Floors for the divisors, so that the rates stay bounded at the singularities.
-LEAST_COSINE = 1e-12
-LEAST_YAW_DIVISOR = 1e-6
+MIN_COSINE = 1e-12
+MIN_YAW_DIVISOR = 1e-6
 
 
 class HeldAngles:
@@ -73,6 +73,6 @@ class HeldAngles:
     def set_rates(self, up: Vector, rate: Vector) -> None:
         """From a unit up vector and the body's angular velocity."""
         x, y, z = up
-        self.yaw_rate = (dot(up, rate) + rate[2]) / max(1 + z, LEAST_YAW_DIVISOR)
-        self.pitch_rate = (z * rate[1] - y * rate[2]) / max(sqrt(y * y + z * z), LEAST_COSINE)
-        self.roll_rate = (z * rate[0] - x * rate[2]) / max(sqrt(x * x + z * z), LEAST_COSINE)
+        self.yaw_rate = (dot(up, rate) + rate[2]) / max(1 + z, MIN_YAW_DIVISOR)
+        self.pitch_rate = (z * rate[1] - y * rate[2]) / max(sqrt(y * y + z * z), MIN_COSINE)
+        self.roll_rate = (z * rate[0] - x * rate[2]) / max(sqrt(x * x + z * z), MIN_COSINE)

@@ -8,7 +8,7 @@ Quaternion = tuple[float, float, float, float]
 
 PI = 3.141592653589793
 GRAVITY = 9.80665
-LEAST_UPWARD_SHARE = 0.5
+MIN_UPWARD_SHARE = 0.5
 """Of the force. Even a single reading of a walking body mostly has this, being within 60° of up."""
 ZERO: Vector = (0.0, 0.0, 0.0)
 UP: Vector = (0.0, 0.0, 1.0)
@@ -145,7 +145,7 @@ def angle_between_lines(a: Vector, b: Vector) -> float:
 
 
 def points_up(force: Vector, up: Vector) -> bool:
-    return dot(force, up) >= LEAST_UPWARD_SHARE * norm(force) * norm(up)
+    return dot(force, up) >= MIN_UPWARD_SHARE * norm(force) * norm(up)
 
 
 def levelling(a: Vector) -> Vector:

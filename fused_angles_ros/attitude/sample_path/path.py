@@ -4,7 +4,7 @@ from typing import Any
 
 from ..samples import AID_ROWS
 from ..settings import QUATERNION_SETTINGS, YAW_SETTINGS, Settings
-from ..threads import without_lock
+from ..threads import nogil
 from .faults import TILT_INVALID
 from .filter.tilt_filter import TiltFilter
 from .filter.tuning import Tuning
@@ -65,7 +65,7 @@ class SamplePath:
         self._step(int(stamp_ns))
         return self.results.angle_fields(stamp_ns)
 
-    @without_lock
+    @nogil
     def run(
         self,
         stamps: Stamps,
@@ -93,7 +93,7 @@ class SamplePath:
         self.filter.backward_pass.write_to(blocks)
         self._run_filter(stamps, samples, mounts, aids)
 
-    @without_lock
+    @nogil
     def _run_filter(self, stamps: Stamps, samples: Matrix, mounts: Matrix, aids: Matrix) -> None:
         for i in range(stamps.shape[0]):
             self._load(i, stamps[i], samples, mounts, aids)

@@ -6,7 +6,7 @@ from .stamps import NEVER_NS, REWIND_NS
 TICK_NS = 1_000_000
 TICK_RANGE = 4_294_967_296
 LAG_WINDOW_NS = 1_000_000_000
-MOST_LAG_NS = 500_000_000
+MAX_LAG_NS = 500_000_000
 """Clocks that are further apart than this are joined at once, and the filter starts anew."""
 SLEW_PER_TICK_NS = 2_000
 LONGEST_TICK_NS = 100_000_000
@@ -53,14 +53,14 @@ class TickClock:
         self._least_lag_ns -= slewed_ns
         self._stamp_ns += ticks * TICK_NS + slewed_ns
         lag_ns = arrival_ns - self._stamp_ns
-        has_rebooted = ticks * TICK_NS < -REWIND_NS or lag_ns < -2 * MOST_LAG_NS
+        has_rebooted = ticks * TICK_NS < -REWIND_NS or lag_ns < -2 * MAX_LAG_NS
         anchors = has_rebooted or not self._is_anchored
         if anchors:
             self._stamp_ns = self._window_ns = arrival_ns
             self._is_anchored, self._least_lag_ns, self._slew_ns = True, 0, 0
         elif abs(arrival_ns - self._window_ns) > LAG_WINDOW_NS:
             self._slew_ns, self._window_ns = self._least_lag_ns, arrival_ns
-            if abs(self._slew_ns) > MOST_LAG_NS:
+            if abs(self._slew_ns) > MAX_LAG_NS:
                 self._stamp_ns, self._slew_ns = self._stamp_ns + self._slew_ns, 0
             self._least_lag_ns = arrival_ns - self._stamp_ns
         else:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...errors import require
-from ..storage import BagError, NoBagError
+from ...errors import InputError, require
+from ..storage import NoBagError
 
 MAGICS = {b"\x28\xb5\x2f\xfd": "zstd", b"\x04\x22\x4d\x18": "lz4"}
 _STEP = 2**20
@@ -37,7 +37,7 @@ class _Stream:
         elif kind == "bz2":
             self._new, self._errors = bz2.BZ2Decompressor, (OSError,)
         else:
-            raise BagError(f"The compression {kind!r} is unknown. Use zstd, lz4, bz2 or none.")
+            raise InputError(f"The compression {kind!r} is unknown. Use zstd, lz4, bz2 or none.")
         self._frame: Any = self._new()
         self.failed = False
 
@@ -79,7 +79,7 @@ def expand_file(kind: str, source: Path, target: Path) -> bool:
         while not stream.failed and (data := packed.read(_STEP)):
             for piece in stream.feed(data):
                 if shutil.disk_usage(target.parent).free < _DISK_RESERVE:
-                    raise BagError(
+                    raise InputError(
                         f"There is no room to unpack {source} in {target.parent}. "
                         "Set TMPDIR to a folder with more space."
                     )

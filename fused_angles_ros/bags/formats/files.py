@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import yaml
 
-from ...errors import require
+from ...errors import InputError, require
 from ...yaml_limits import FAST_LOADER, check_limits
-from ..storage import BagError, NoBagError, Storage
+from ..storage import NoBagError, Storage
 from . import compression, ros1_file, sqlite_file
 
 _ENDING = r"\.(?:mcap|db3|bag|bag\.active)(?:\.(?:zstd?|lz4))?"
@@ -70,7 +70,7 @@ def bags_in(folder: Path, skipped: Path, depth: int = 0) -> tuple[list[Path], li
     others = [each for each in entries if each.is_file() and not _key(each.name)]
     for below in (each for each in entries if each.is_dir() and not each.is_symlink()):
         if depth == MAX_FOLDER_DEPTH:
-            raise BagError(
+            raise InputError(
                 f"{below} is below the limit of {depth} levels. Name a folder nearer it."
             )
         bags, files = bags_in(below, skipped, depth + 1)
@@ -104,7 +104,7 @@ def files_of(path: Path) -> list[Path]:
 
 def list_files(path: Path) -> Listing:
     if not path.exists():
-        raise BagError(f"{path} does not exist. Give {_FORMATS}.")
+        raise InputError(f"{path} does not exist. Give {_FORMATS}.")
     if path.name == "metadata.yaml":
         path = path.parent
     if not path.is_dir():
@@ -119,9 +119,9 @@ def list_files(path: Path) -> Listing:
     stems = {stem for stem, _ in parts}
     stems = stems & {key[0] for key in map(_key, names) if key} or stems
     if not stems:
-        raise BagError(f"{path} holds no bag file. Give {_FORMATS}.")
+        raise InputError(f"{path} holds no bag file. Give {_FORMATS}.")
     if len(stems) > 1:
-        raise BagError(
+        raise InputError(
             f"{path} holds several recordings ({', '.join(map(repr, sorted(stems)[:5]))}). "
             "Name one file, or use fused-angles batch."
         )

@@ -12,8 +12,9 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from ...errors import InputError
 from ...messages.payloads import Payloads, gather
-from ..storage import MAX_CHUNK_BYTES, BagError, Storage, Topic
+from ..storage import MAX_CHUNK_BYTES, Storage, Topic
 from .compression import expand
 
 MAGIC = b"#ROSBAG V2.0\n"
@@ -97,7 +98,7 @@ class Ros1File(Storage):
                 op, end = record.fields.get(b"op"), record.start + record.length
                 if op == _BAG_HEADER:
                     if record.fields.get(b"encryptor"):
-                        raise BagError(f"{path} is encrypted. Run rosbag decrypt on it.")
+                        raise InputError(f"{path} is encrypted. Run rosbag decrypt on it.")
                     index_at, connection_count = map(record.number, (b"index_pos", b"conn_count"))
                 elif op == _CHUNK and record.length == 0 and index_at == 0:
                     # The recorder fills in a chunk's sizes when it closes the chunk.

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...columns import known, length, middle
 from ...rotations import formulas
 from .gyro_fit import GyroFit, Tolerance
-from .view import STRIDE, View, before, known, length, middle, moving_means
+from .view import STRIDE, View, before, moving_means
 from .windows import WINDOW_SECONDS
 
 _LEVEL_WINDOWS, _TURN_WINDOWS, _TILT_WINDOWS = 21, 7, 15

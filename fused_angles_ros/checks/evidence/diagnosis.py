@@ -10,13 +10,14 @@ import numpy as np
 
 from ...attitude.sample_path import faults
 from ...attitude.settings import QUATERNION_SETTINGS, Settings
+from ...columns import known, length
+from ...finding import NO_CURE, Cure
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
-from ..finding import NO_CURE, Cure
 from . import comparisons, replay
 from .comparisons import Level
 from .gyro_fit import present_map
-from .view import View, known, length
+from .view import View
 
 _OF_THE_UPS = faults.ORIENTATION_EXCLUDED | faults.FORCE_EXCLUDED
 _OF_THE_QUATERNION = _OF_THE_UPS | faults.TURNS_DIFFER | faults.HEADING_EXCLUDED

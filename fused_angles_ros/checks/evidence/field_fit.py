@@ -14,20 +14,21 @@ import numpy as np
 from ...attitude.mount import IDENTITY
 from ...attitude.sample_path.buffer import ABSENT
 from ...attitude.settings import Settings
-from ..finding import rounded
+from ...columns import length, middle
+from ...finding import rounded
 from .replay import with_aids
-from .view import before, length, middle, moving_means
+from .view import before, moving_means
 from .windows import Windows
 
 _MEAN_WINDOWS = 7
 _LARGEST_TURN = 0.8  # rad in a window. Beyond it, the means of a window are too rough.
-_LEAST_TURN = 0.01  # rad in a window, RMS. Less shows nothing beside a gyro's bias.
-_LEAST_MEANS = 8
-_MOST_ERROR = 0.03
+_MIN_TURN = 0.01  # rad in a window, RMS. Less shows nothing beside a gyro's bias.
+_MIN_MEANS = 8
+_MAX_ERROR = 0.03
 """Of the field. A smaller offset is not worth a setting, and one that is less sure is left out."""
 _CLEARLY = 0.5**0.5
 """An offset must explain half of the squared misfit. In fast turns much of it has other causes."""
-_MOST_UNEXPLAINED, _MOST_SIZE_CHANGE = 0.5, 0.15
+_MAX_UNEXPLAINED, _MAX_SIZE_CHANGE = 0.5, 0.15
 
 
 class FieldFit(NamedTuple):
@@ -42,7 +43,7 @@ class FieldFit(NamedTuple):
 
     @property
     def is_off(self) -> bool:
-        return self.unexplained > _MOST_UNEXPLAINED or self.size_change > _MOST_SIZE_CHANGE
+        return self.unexplained > _MAX_UNEXPLAINED or self.size_change > _MAX_SIZE_CHANGE
 
 
 def _offset(design: np.ndarray, seen: np.ndarray, size: float) -> np.ndarray:
@@ -55,7 +56,7 @@ def _offset(design: np.ndarray, seen: np.ndarray, size: float) -> np.ndarray:
         off = length(seen - np.einsum("ijk,j->ik", design, right.T @ along))
         weight = 1 / np.hypot(1, off / (2 * middle(off) + 1e-30))
     error = middle(off) / (values + 1e-30)
-    is_shown = (error < _MOST_ERROR * size) & (values > _LEAST_TURN * np.sqrt(_LEAST_MEANS))
+    is_shown = (error < _MAX_ERROR * size) & (values > _MIN_TURN * np.sqrt(_MIN_MEANS))
     return right.T @ (along * is_shown)
 
 
@@ -87,8 +88,8 @@ def field_fit(windows: Windows, settings: Settings) -> FieldFit:
         for each in (crossed, change - predicted, predicted, slope, curvature)
     )
     is_known = np.isfinite(seen + by_delay + by_holding).all(axis=0)
-    usable = is_known & (length(predicted) > _LEAST_TURN * size)
-    if np.count_nonzero(usable) < _LEAST_MEANS:
+    usable = is_known & (length(predicted) > _MIN_TURN * size)
+    if np.count_nonzero(usable) < _MIN_MEANS:
         aid = estimator.path.filter.magnetometer
         failed_share = aid.failed_seconds / (aid.compared_seconds or 1.0)
         return FieldFit(None, False, failed_share, size_change)
@@ -106,7 +107,7 @@ def field_fit(windows: Windows, settings: Settings) -> FieldFit:
         middle(length(_without(each, by_holding[:, usable])))
         for each in (seen, seen - np.einsum("ijk,j->ik", design, offset))
     )
-    is_better = left < _CLEARLY * misfit and length(offset) > _MOST_ERROR * size
+    is_better = left < _CLEARLY * misfit and length(offset) > _MAX_ERROR * size
     bias = tuple(map(rounded, present + offset)) if is_better else None
     unexplained = middle(length(seen) / length(predicted[:, usable]))
     return FieldFit(bias, True, unexplained, size_change)

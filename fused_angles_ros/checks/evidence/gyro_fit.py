@@ -22,11 +22,11 @@ import numpy as np
 
 from ...attitude.settings import RADIANS_PER_UNIT as _UNITS
 from ...attitude.settings import Settings
-from ..finding import Cure, rounded
-from .view import length
+from ...columns import length
+from ...finding import Cure, rounded
 
 _GAINS = np.arange(12) % 4 < 3
-_LEAST_MEANS, _LONG, _ENOUGH_MOTION = 8, 75, 30
+_MIN_MEANS, _LONG, _ENOUGH_MOTION = 8, 75, 30
 _EXACT, _ROUGH = 0.02, 0.55
 _FASTEST_UNSEEN = 0.5
 """In rad/s RMS. An accelerometer misses a lean into a sprint or a swing, but none so lively."""
@@ -85,7 +85,7 @@ class GyroFit:
         usable = np.isfinite(design).all(axis=(0, 1)) & np.isfinite(seen).all(axis=0)
         self._design, self._seen = design[..., usable].transpose(1, 0, 2), seen[:, usable]
         self._tolerance = tolerance
-        self.is_known = bool(usable.sum() >= _LEAST_MEANS)
+        self.is_known = bool(usable.sum() >= _MIN_MEANS)
         self.unexplained = 1.0
         """The share of the motion that no map at all explains."""
         if self.is_known:
@@ -137,13 +137,13 @@ class GyroFit:
         size = np.maximum(length(turn), length(self._seen))
         apart = int((length(turn - self._seen) > share * size + rate).sum())
         moving = int((size > 2 * rate).sum())
-        return apart >= _LEAST_MEANS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
+        return apart >= _MIN_MEANS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
 
     def explains(self, gyro_map: GyroMap) -> bool:
         """Whether the other source clearly moves, and as this map of the gyro says."""
         moving = np.count_nonzero(length(self._seen) > self._tolerance.rate)
         most_left = (1 - self._tolerance.explained) * self._total
-        return bool(moving >= _LEAST_MEANS and self._left(gyro_map.matrix) < most_left)
+        return bool(moving >= _MIN_MEANS and self._left(gyro_map.matrix) < most_left)
 
     def best(self, settings: Settings) -> GyroMap:
         """The present map, unless another is better by a factor of two for each change."""

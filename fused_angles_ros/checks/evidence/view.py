@@ -11,6 +11,7 @@ from ...attitude.sample_path import faults
 from ...attitude.sample_path.filter.tilt_filter import SURE_TILT_STD
 from ...attitude.sample_path.sensor import MIN_G
 from ...attitude.settings import QUATERNION_SETTINGS, Settings
+from ...columns import length, middle
 from ...rotations.backends import Components
 from . import replay
 from .windows import Windows, lasting
@@ -24,24 +25,6 @@ _of_the_reading = attrgetter(
     *("gyro_unit", "gyro_scale", "gyro_axes", "gyro_bias"),
     *("invert_acceleration", "ignore_covariance", *QUATERNION_SETTINGS),
 )
-
-
-def length(vectors: np.ndarray) -> np.ndarray:
-    return np.sqrt((vectors * vectors).sum(axis=0))
-
-
-def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.arccos(np.clip((a * b).sum(axis=0) / (length(a) * length(b)), -1, 1))
-
-
-def known(values: np.ndarray) -> np.ndarray:
-    return values[np.isfinite(values)]
-
-
-def middle(values: np.ndarray) -> float:
-    """The median of what is known, or NaN."""
-    values = np.sort(known(values))
-    return float(values[len(values) // 2]) if len(values) else np.nan
 
 
 def before(values: np.ndarray) -> np.ndarray:

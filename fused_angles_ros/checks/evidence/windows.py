@@ -19,10 +19,10 @@ from ...rotations.backends import Components
 
 WINDOW_SECONDS = 0.1
 _WINDOW_NS = round(WINDOW_SECONDS * 1e9)
-_MOST_SAMPLES = 1024
+_MAX_SAMPLES = 1024
 """So that a window also ends when the stamps stand still."""
 _CORRUPT = 1e7
-_PIECE, _MOST_WINDOWS = 100, 6000
+_PIECE, _MAX_WINDOWS = 100, 6000
 _ROWS = 19
 
 
@@ -115,8 +115,8 @@ class WindowBuilder:
         period = np.append(held_ns, samples.stamp_ns) // _WINDOW_NS
         starts = np.append(0, np.flatnonzero(period[1:] != period[:-1]) + 1)
         ends = np.append(starts[1:], len(period))
-        if (ends - starts).max() > _MOST_SAMPLES:
-            starts = np.hstack([np.arange(*pair, _MOST_SAMPLES) for pair in zip(starts, ends)])
+        if (ends - starts).max() > _MAX_SAMPLES:
+            starts = np.hstack([np.arange(*pair, _MAX_SAMPLES) for pair in zip(starts, ends)])
         if self._open:  # Only its own window is copied, not the whole batch.
             starts = starts[1:] - len(held_ns)
             self._open = joined(
@@ -172,7 +172,7 @@ class WindowHistory:
             return
         self._table = np.hstack([self._table, table[:, kept]])[:, -self._latest :]
         self._numbers = np.append(self._numbers, numbers[kept])[-self._latest :]
-        while len(self._numbers) > _MOST_WINDOWS:
+        while len(self._numbers) > _MAX_WINDOWS:
             self._stride *= 2
             kept = self._numbers // _PIECE % self._stride == 0
             self._table, self._numbers = self._table[:, kept], self._numbers[kept]

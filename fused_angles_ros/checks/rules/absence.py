@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...columns import length
+from ...finding import Finding
 from ..check import Case, Check
-from ..evidence.view import View, before, length
-from ..finding import Finding
+from ..evidence.view import View, before
 
 _RARE = 0.1
 _MOVING_WINDOWS = 10

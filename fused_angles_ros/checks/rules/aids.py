@@ -6,10 +6,10 @@ import numpy as np
 
 from ...attitude.sample_path.buffer import ABSENT
 from ...attitude.samples import AID_WIDTHS
+from ...finding import Finding
 from ..check import Case, Check
 from ..evidence.field_fit import field_fit
 from ..evidence.odometry_fit import best_form, odometry_fit
-from ..finding import Finding
 
 _RARE = 0.1
 _LIVE_WINDOWS = 50

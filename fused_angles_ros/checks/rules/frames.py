@@ -8,12 +8,12 @@ import numpy as np
 
 from ...attitude.frames import has_second_parent
 from ...attitude.settings import Settings
+from ...finding import Finding
 from ..check import Batch, Case, Check
-from ..finding import Finding
 
-_LEAST_SWITCHES = 4
+_MIN_SWITCHES = 4
 """A driver that restarts under another name is still one IMU."""
-_MOST_NAMES = 8
+_MAX_NAMES = 8
 
 
 class FrameIds(NamedTuple):
@@ -34,13 +34,11 @@ class Frames(Check):
         counts = Counter(frame.tolist()) if switches else Counter({frame[0]: len(frame)})
         switches += self._last not in ("", names[frame[0]])
         self._last = names[frame[-1]]
-        return FrameIds(
-            Counter({names[i]: n for i, n in counts.most_common(_MOST_NAMES)}), switches
-        )
+        return FrameIds(Counter({names[i]: n for i, n in counts.most_common(_MAX_NAMES)}), switches)
 
     def judge(self, case: Case, evidence: FrameIds) -> Iterator[Finding]:
-        if evidence.switches >= _LEAST_SWITCHES and len(evidence.counts) > 1:
-            common = evidence.counts.most_common(_MOST_NAMES)
+        if evidence.switches >= _MIN_SWITCHES and len(evidence.counts) > 1:
+            common = evidence.counts.most_common(_MAX_NAMES)
             listed = ", ".join(f"{name!r} ({count} messages)" for name, count in common)
             yield Finding(
                 "several_imus",

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...attitude.sample_path import faults
-from ...attitude.sample_path.filter.tilt_filter import MOST_BLIND_SHARE
+from ...attitude.sample_path.filter.tilt_filter import MAX_BLIND_SHARE
+from ...finding import Finding
 from ..check import Batch, Case, Check
 from ..evidence.windows import lasting
-from ..finding import Finding
 
 
 class Caught(NamedTuple):
@@ -36,7 +36,7 @@ _BITS = Caught(
 
 def _clips_for_long(case: Case) -> bool:
     """A clipped heel strike does no harm, and the gyro bridges the peak of a stride."""
-    return bool(lasting(case.windows.clipped > MOST_BLIND_SHARE, _CLIPPED_WINDOWS).any())
+    return bool(lasting(case.windows.clipped > MAX_BLIND_SHARE, _CLIPPED_WINDOWS).any())
 
 
 class Glitches(Check):

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...attitude.sample_path.filter.model import FASTEST_BIAS
+from ...columns import length, middle
+from ...finding import Finding, rounded
 from ..check import Case, Check
 from ..evidence.diagnosis import Suspect
-from ..evidence.view import View, length, middle
-from ..finding import Finding, rounded
+from ..evidence.view import View
 
 _OFF = 0.029
 _REST_WINDOWS = 10

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...attitude.sample_path.geometry import GRAVITY
+from ...columns import length, middle
+from ...finding import Cure, Finding, rounded
 from ..check import Case, Check
 from ..evidence.comparisons import turns
 from ..evidence.diagnosis import Suspect
-from ..evidence.view import View, before, length, middle
+from ..evidence.view import View, before
 from ..evidence.windows import lasting
-from ..finding import Cure, Finding, rounded
 
 _LARGEST_BIAS = 0.115
 """In rad/s. The filter learns a smaller one by itself."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...attitude.sample_path import faults
+from ...finding import Finding
 from ..check import Batch, Case, Check
 from ..evidence.diagnosis import MANY
-from ..finding import Finding
 
 
 class Steps(NamedTuple):

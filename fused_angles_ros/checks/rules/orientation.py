@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...finding import Cure, Finding
 from ..check import Case, Check
 from ..evidence.diagnosis import Explanation, Suspect
-from ..finding import Cure, Finding
 from . import gyro
 from .posture import share_upright
 

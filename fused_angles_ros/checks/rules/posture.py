@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...attitude.mount import IDENTITY
+from ...columns import angle_between, known, length
+from ...finding import Cure, Finding
 from ...rotations import formulas
 from ...rotations.backends import Components
 from ..check import Case, Check
-from ..evidence.view import View, angle_between, before, known, length, moving_means
-from ..finding import Cure, Finding
+from ..evidence.view import View, before, moving_means
 
 _UPSIDE_DOWN, _UPRIGHT, _STAYING = np.radians([120, 45, 20])
 _MOVING_G, _MOVING_WINDOWS = 0.04, 10

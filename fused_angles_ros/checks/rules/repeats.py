@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...finding import Finding
 from ..check import Batch, Case, Check
 from ..evidence.windows import WINDOW_SECONDS
-from ..finding import Finding
 
 _LONGEST_RUN = 50
 """A reading that is held for longer is at rest in a simulator, or is stuck."""
 _MANY_TIMES = 2.5
 """Twice is usual, and does no harm."""
-_LEAST_READINGS = 20
+_MIN_READINGS = 20
 
 
 class Runs(NamedTuple):
@@ -39,7 +39,7 @@ class RepeatedReadings(Check):
 
     def judge(self, case: Case, evidence: Runs) -> Iterator[Finding]:
         readings, samples, seconds = evidence
-        if readings >= _LEAST_READINGS and samples > _MANY_TIMES * readings and seconds > 0:
+        if readings >= _MIN_READINGS and samples > _MANY_TIMES * readings and seconds > 0:
             yield Finding(
                 "repeated_readings",
                 "{share:.0%} of the samples repeat the one before, so the sensor's true rate is "

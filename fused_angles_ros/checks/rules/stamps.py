@@ -7,8 +7,8 @@ import numpy as np
 
 from ...attitude.samples import NEVER_NS, is_jump
 from ...attitude.settings import Settings
+from ...finding import Finding
 from ..check import Batch, Case, Check
-from ..finding import Finding
 
 # A hole shorter than max_gap counts too, if it is long both in time and in steps.
 _GAP_NS = 50_000_000
@@ -16,8 +16,8 @@ _GAP_STEPS = 5
 STALE_SECONDS = 0.5
 """Stamps that are usually further from the node's clock are of another clock."""
 _STALE_REVIEWS = 3
-_LEAST_JUMPS, _MOST_SECONDS_A_JUMP, _WIDEST_PACE = 3, 5, 50
-_MOST_FROZEN = 0.2
+_MIN_JUMPS, _MAX_SECONDS_A_JUMP, _WIDEST_PACE = 3, 5, 50
+_MAX_FROZEN = 0.2
 
 
 class Steps(NamedTuple):
@@ -39,12 +39,10 @@ def _are_off_pace(steps: Steps) -> bool:
     """Simulated time, and a bag that is played faster, run evenly at a moderate multiple."""
     if steps.arrival_seconds < 1:
         return False
-    if steps.frozen_seconds > _MOST_FROZEN * steps.arrival_seconds:
+    if steps.frozen_seconds > _MAX_FROZEN * steps.arrival_seconds:
         return True
     pace = steps.stamp_seconds / steps.arrival_seconds
-    often_jumps = steps.lone_jumps >= max(
-        _LEAST_JUMPS, steps.arrival_seconds / _MOST_SECONDS_A_JUMP
-    )
+    often_jumps = steps.lone_jumps >= max(_MIN_JUMPS, steps.arrival_seconds / _MAX_SECONDS_A_JUMP)
     return (often_jumps and pace < 1.5) or not 1 / _WIDEST_PACE < pace < _WIDEST_PACE
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...attitude.sample_path import faults
+from ...finding import Finding
 from ..check import Batch, Case, Check
 from ..evidence.diagnosis import MANY
 from ..evidence.replay import troubled_windows
-from ..finding import Finding
 
-_LEAST_WINDOWS = 50
+_MIN_WINDOWS = 50
 _OF_THE_QUATERNION = faults.ORIENTATION_EXCLUDED | faults.HEADING_EXCLUDED
 _OF_THE_BODY = ("not_quasi_static", "upside_down")
 _OF_THE_FILTER = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
@@ -48,8 +48,7 @@ class Validity(Check):
             cause = "the gyro and the accelerometer agree with each other, and not with it"
             subject = "The quaternion"
         elif (
-            by_filter > many
-            and troubled_windows(case.windows, case.windows.faults) > _LEAST_WINDOWS
+            by_filter > many and troubled_windows(case.windows, case.windows.faults) > _MIN_WINDOWS
         ):
             count, cure, subject = by_filter, case.only_quaternion(), "The filter's tilt"
             cause = (

@@ -5,8 +5,8 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from ...checks.finding import Finding
 from ...errors import printable
+from ...finding import Finding
 
 FIGURES = (
     "input_rate_hz",

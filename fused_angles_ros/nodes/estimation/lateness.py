@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from ...attitude.settings import CONTROL_MAX_AGE
-from ...checks.finding import Finding
+from ...finding import Finding
 from .stamp_delay import StampDelay
 from .stream import Stream
 

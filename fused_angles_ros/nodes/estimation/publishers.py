@@ -14,7 +14,7 @@ from tf2_msgs.msg import TFMessage
 
 from ...attitude.derived import body_imu, fixed_covariances, projected_gravity
 from ...attitude.samples import Angles, Fault, unanswered
-from ...checks.finding import Finding
+from ...finding import Finding
 from ...messages import wire
 from ...messages.transforms import links_packing
 from ...msg import Attitude, FusedAngles

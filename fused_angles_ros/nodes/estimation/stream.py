@@ -17,8 +17,8 @@ from ...attitude.sample_path import Stamper
 from ...attitude.samples import Angles, Sample
 from ...attitude.settings import Settings
 from ...checks.check import Context, Lag
-from ...checks.finding import Finding
 from ...checks.review import Review
+from ...finding import Finding
 from ...messages import streams
 from ...messages.kinds import lack_of_counter
 from ...messages.wire import IMU_TYPE
@@ -28,7 +28,7 @@ from .backlog import Backlog
 
 _MOUNT_REVIEWS = 6
 """For this many seconds, /tf_static may still be on its way."""
-_MOST_UNCHECKED = 20_000
+_MAX_UNCHECKED = 20_000
 """If no review comes for this many samples, `step` hands them to the checks itself."""
 
 
@@ -140,7 +140,7 @@ class Stream:
         if self.body is None:
             self.latest, self._unreported_problem = None, self._mount_problem
             return None
-        if len(self._unchecked.rows) > _MOST_UNCHECKED and not self._is_reviewing:
+        if len(self._unchecked.rows) > _MAX_UNCHECKED and not self._is_reviewing:
             with suppress(Exception):  # The next review meets it again, and reports it.
                 self._check()
         stamp_ns = self._stamper.stamp(sample[0], tick, arrival_ns)

@@ -12,8 +12,8 @@ from rclpy.subscription import Subscription
 from tf2_msgs.msg import TFMessage
 
 from ...attitude.samples import Angles, Fault, Sample
-from ...checks.finding import Finding
 from ...errors import FusedAnglesError, listed
+from ...finding import Finding
 from ...messages import kinds, layouts, wire
 from ...messages.streams import STREAMS
 from ...messages.transforms import decode_links

@@ -17,10 +17,10 @@ from pathlib import Path
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
+from ...analysis.inputs.opening import open_source
 from ...attitude.settings import Settings
-from ...bags.opening import open_source
-from ...checks.finding import as_flags
 from ...errors import FusedAnglesError
+from ...finding import as_flags
 from ...flags import add_flags, spelt_out
 from ...msg import FusedAngles
 from ...simulation import ODOMETRY_TOPIC, write_sample

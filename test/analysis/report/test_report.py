@@ -10,7 +10,7 @@ from fused_angles_ros.analysis.report.curves import Curves
 from fused_angles_ros.analysis.report.thinning import Peaks, Spans
 from fused_angles_ros.analysis.summary import summarize
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
-from fused_angles_ros.bags.tables.array_source import ArraySource
+from fused_angles_ros.tables.array_source import ArraySource
 from motion import striding
 
 

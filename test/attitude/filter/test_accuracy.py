@@ -8,7 +8,7 @@ from scoring import FAULTS, NAMES, Scored, estimate, graded, read_run
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 SOURCES = ["filtered", "smoothed"]
-MOST_RATIOS = {
+MAX_RATIOS = {
     "Go2": (0.7, 1.15),
     "walkers and runners": (0.35, 0.6),
     "BROAD": (0.95, 1.15),
@@ -29,10 +29,10 @@ def unseen(data):
     return trials.sets(data, seen=False)
 
 
-@pytest.mark.parametrize("name", MOST_RATIOS)
+@pytest.mark.parametrize("name", MAX_RATIOS)
 def test_the_error_is_small_and_tilt_std_is_honest(unseen, name):
     pytest.importorskip("vqf")
-    for source, limit in zip(SOURCES, MOST_RATIOS[name]):
+    for source, limit in zip(SOURCES, MAX_RATIOS[name]):
         figures = [each.figures(source) for each in unseen[name]]
         error, covered, valid, _ = np.mean(figures, axis=0)
         peer = np.mean([each.plain_vqf(offline=source == "smoothed") for each in unseen[name]])

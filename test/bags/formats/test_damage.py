@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import bag_files as bags
-from fused_angles_ros.bags.storage import BagError
+from fused_angles_ros.errors import InputError
 
 SAMPLES = bags.walk(20)
 TABLE = bags.as_table(SAMPLES)
@@ -140,7 +140,7 @@ def test_a_huge_length_is_not_allocated(offset, refused, tmp_path):
     tracemalloc.start()
     try:
         if refused:
-            with pytest.raises(BagError, match="over the limit of 256 MiB"):
+            with pytest.raises(InputError, match="over the limit of 256 MiB"):
                 bags.read_table(path)
         else:
             assert_array_equal(bags.read_table(path)[0], TABLE[:10])

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 import bag_files as bags
 from fused_angles_ros.bags.recording import Recording
-from fused_angles_ros.bags.storage import BagError
 from fused_angles_ros.bags.topics import choose_imu_topic
+from fused_angles_ros.errors import InputError
 from fused_angles_ros.messages import wire
 from reference import read_imu
 
@@ -105,7 +105,7 @@ def test_a_path_with_characters_that_a_uri_would_misread(tmp_path):
 def test_unrelated_recordings_in_one_folder_are_not_joined(tmp_path):
     for name in ("monday.mcap", "tuesday.mcap"):
         bags.write_mcap(tmp_path / name, records())
-    with pytest.raises(BagError, match="several recordings"):
+    with pytest.raises(InputError, match="several recordings"):
         Recording(tmp_path)
 
 
@@ -143,7 +143,7 @@ def test_every_format_sample_has_its_topics_listed(data):
         with Recording(path) as recording:
             assert recording.counts() == {t: n for t, n in counts.items() if n}, path
             assert recording.findings() == [], path
-            with pytest.raises(BagError, match="has no sensor_msgs/Imu topic") as error:
+            with pytest.raises(InputError, match="has no sensor_msgs/Imu topic") as error:
                 choose_imu_topic(recording)
             assert all(topic in str(error.value) for topic in counts), path
 

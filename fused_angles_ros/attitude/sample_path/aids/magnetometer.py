@@ -38,7 +38,7 @@ MIN_FIELD = 1e-9
 MAX_FIELD = 1e7
 """In any driver's unit. A reading beyond these is corrupt."""
 FIELD_TIMEOUT = 60.0  # s
-LEAST_FIELD_SLOPE = 0.5
+MIN_FIELD_SLOPE = 0.5
 """Half way between a field that turns as the body does, and one that is fixed in it."""
 
 
@@ -148,7 +148,7 @@ class Magnetometer:
             seen = add_scaled(predicted, subtract(field, self._last), unit)
             self._slope.update(seen, predicted, seconds)
         self._turn_since, self._silent_seconds = half_turn, 0.0
-        self._turns_with_the_body = self._slope.value > LEAST_FIELD_SLOPE
+        self._turns_with_the_body = self._slope.value > MIN_FIELD_SLOPE
         self.compared_seconds += seconds
         self.failed_seconds += 0.0 if self._turns_with_the_body else seconds
 

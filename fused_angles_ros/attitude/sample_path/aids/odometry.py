@@ -41,7 +41,7 @@ TWIST_AT, POSITION_AT, ORIENTATION_AT = 1, 4, 7
 """Where the parts of a reading begin, after its age."""
 MAX_SPEED = 100.0  # m/s. A larger reading is corrupt.
 SPEED_STEP = 2.0  # m/s. A reading that is further from the one before is an outlier.
-LEAST_POSE_STEP = 0.019  # s. Over less, the jitter of the stamps would swamp the velocity.
+MIN_POSE_STEP = 0.019  # s. Over less, the jitter of the stamps would swamp the velocity.
 
 
 class BodyVelocity:
@@ -81,7 +81,7 @@ class BodyVelocity:
         """A polled pose repeats until the next. Only one that stays for long means a standstill."""
         if not self._is_from_pose:
             return 1e-6
-        return self.max_gap / 2 if are_equal(position, self._position) else LEAST_POSE_STEP
+        return self.max_gap / 2 if are_equal(position, self._position) else MIN_POSE_STEP
 
     def _take(self, velocity: Vector, orientation: Quaternion) -> None:
         """NaN fails each comparison."""

@@ -22,7 +22,7 @@ from ..stamps import REWIND_NS
 
 EARLY = 0.75
 """A sample is early if it follows the one before within this share of a period."""
-MOST_LOST = 0.25
+MAX_LOST = 0.25
 """If more than this share of the time seems lost, the rate has dropped."""
 PERIOD_MEMORY = 1.0  # s
 MEMORY_WEIGHT = 0.1
@@ -109,7 +109,7 @@ class SampleClock:
         self._samples = kept * self._samples + self._burst_samples
         self._lost_seconds = kept * self._lost_seconds + self.lost
         if not self._is_given:
-            lost = min(self._lost_seconds, MOST_LOST * self._seconds)
+            lost = min(self._lost_seconds, MAX_LOST * self._seconds)
             self.period = (self._seconds - lost) / self._samples
         # One stall must not pass for the usual.
         usual = max(self._usual_burst, self.period)

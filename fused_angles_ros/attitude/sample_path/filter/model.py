@@ -41,7 +41,7 @@ ODOMETRY_SCALE = 24  # k − 1
 STATES = 25
 MOVING_STATES = 9
 
-MOST_DRIFT = 100.0
+MAX_DRIFT = 100.0
 FASTEST_BIAS = 0.15  # rad/s. A body that seems to turn faster is moving.
 
 
@@ -77,7 +77,7 @@ class Model:
     def excess_drift(self) -> float:
         """e"""
         drift = dot(self._drift, self._drift) / self._tuning.drift_time
-        return min(max(drift - self._tuning.drift_allowed, 0.0), MOST_DRIFT)
+        return min(max(drift - self._tuning.drift_allowed, 0.0), MAX_DRIFT)
 
     def forget_calibration(self) -> None:
         tuning = self._tuning

@@ -46,15 +46,15 @@ from .tuning import Tuning
 from .unseen_turn import UnseenTurn
 
 BLOCK_SECONDS = 0.1
-MOST_BLOCK_SAMPLES = 2048
+MAX_BLOCK_SAMPLES = 2048
 """So that a block also ends when no time passes, or no sample can be used."""
 # Blocks are not measured once more than this many in a row have had more than this share of stuck
 # or clipped readings. A footfall clips for less, and does no harm.
-MOST_BLIND_BLOCKS = 3
-MOST_BLIND_SHARE = 0.2
+MAX_BLIND_BLOCKS = 3
+MAX_BLIND_SHARE = 0.2
 UNKNOWN_VARIANCE = 4.0  # rad²
 SURE_TILT_STD = 0.087  # rad. A filter that is less sure cross-checks nothing.
-LEAST_TILT_STD = 0.00436  # rad: what the model leaves out, such as the accelerometer's alignment
+MIN_TILT_STD = 0.00436  # rad: what the model leaves out, such as the accelerometer's alignment
 UNSEEN_TURN_RATE = 1.0  # rad/s: how fast a body may have turned in a gap, as a standard deviation
 
 
@@ -137,7 +137,7 @@ class TiltFilter:
             self._report(body.gyro)
         block.samples += 1
         is_full = block.seconds + self._clock.period / 2 >= BLOCK_SECONDS and block.seconds > 0
-        if is_full or block.samples >= MOST_BLOCK_SAMPLES:
+        if is_full or block.samples >= MAX_BLOCK_SAMPLES:
             self.end_block()
         return is_taken
 
@@ -182,9 +182,9 @@ class TiltFilter:
         block, model = self._block, self._model
         if not block.samples:
             return
-        is_blind = block.blind_seconds > MOST_BLIND_SHARE * block.seconds
+        is_blind = block.blind_seconds > MAX_BLIND_SHARE * block.seconds
         self._blind_blocks = self._blind_blocks + 1 if is_blind else 0
-        is_seen = block.seconds > 0 and self._blind_blocks <= MOST_BLIND_BLOCKS
+        is_seen = block.seconds > 0 and self._blind_blocks <= MAX_BLIND_BLOCKS
         force = scale(block.velocity, 1.0 / block.seconds) if is_seen else ZERO
         if not self._is_started:
             self._start(force)
@@ -285,7 +285,7 @@ class TiltFilter:
             self.model_variance = self._corrected_variance + 2 * block.tilt_variance
         # A driver may send point samples instead of means, which are half a step ahead.
         half_step = scale(cross(up, block.corrected(gyro)), clock.period / 2)
-        self.sample_variance = square(LEAST_TILT_STD) + dot(half_step, half_step)
+        self.sample_variance = square(MIN_TILT_STD) + dot(half_step, half_step)
         if clock.overdue > 0 and clock.period > 0:
             self.sample_variance += square(norm(self._gyro.mean) * clock.overdue)
             self.sample_variance += 2 * self._gyro.hole_variance(clock.overdue, clock.period)

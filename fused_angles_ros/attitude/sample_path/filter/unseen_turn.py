@@ -6,7 +6,7 @@ gravity, whereas a turn keeps the force's size.
 
 from ..geometry import GRAVITY, UP, ZERO, Vector, distance, norm, scale
 
-LEAST_UNSEEN_TURN = 0.15  # rad
+MIN_UNSEEN_TURN = 0.15  # rad
 UNSEEN_TURN_BLOCKS = 3
 WEIGHT_MEMORY = 50.0  # blocks
 
@@ -29,7 +29,7 @@ class UnseenTurn:
         away = distance(force, scale(UP, weight))
         is_turned = abs(norm(force) - weight) < (weight - force[2]) / 2
         is_steady = self._blocks == 0 or distance(force, self._last) < away / 2
-        if is_turned and is_steady and LEAST_UNSEEN_TURN * weight < away < 1.5 * self._jump:
+        if is_turned and is_steady and MIN_UNSEEN_TURN * weight < away < 1.5 * self._jump:
             self._blocks += 1
         else:
             self._jump, self._blocks = jump, 0

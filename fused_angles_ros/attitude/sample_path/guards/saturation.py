@@ -6,7 +6,7 @@ NEAR_THE_LIMIT = 0.98
 PILE_UP = 4
 """With few digits, a true peak is flat too. But it seldom stays on its top digit for this many
 times as long as it took to rise through the one below."""
-LEAST_CHANGE = 1e-4
+MIN_CHANGE = 1e-4
 
 
 class Peak:
@@ -53,8 +53,8 @@ class AxisLimits:
         if size < self._least or self._is_given:
             return size >= self._least
         if value > 0:
-            return self._positive.at_limit(size, others_change > LEAST_CHANGE, self._digit)
-        return self._negative.at_limit(size, others_change > LEAST_CHANGE, self._digit)
+            return self._positive.at_limit(size, others_change > MIN_CHANGE, self._digit)
+        return self._negative.at_limit(size, others_change > MIN_CHANGE, self._digit)
 
 
 class Saturation:

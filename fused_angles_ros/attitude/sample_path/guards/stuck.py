@@ -16,12 +16,12 @@ from ..geometry import (
     subtract,
 )
 
-LEAST_REPEATS = 8
-LEAST_STUCK_NS = 50_000_000
+MIN_REPEATS = 8
+MIN_STUCK_NS = 50_000_000
 SURE_REPEATS = 100
 """After this many the stamps are not asked, since they may be stuck too."""
 REMEMBERED_CHANGES = 16
-LEAST_NOISE = 1e-5
+MIN_NOISE = 1e-5
 LARGEST_BIAS_STEP = 0.06  # rad/s
 FROZEN_TURN = 0.05  # rad
 FROZEN_SECONDS = 0.11  # Some IMUs renew the quaternion at only 10 Hz.
@@ -73,7 +73,7 @@ class Repeats:
     def update(self, reading: Vector, step_ns: int) -> None:
         if are_equal(reading, self._reading):
             self._repeats += 1
-            self._held_ns += min(abs(step_ns), LEAST_STUCK_NS)
+            self._held_ns += min(abs(step_ns), MIN_STUCK_NS)
         else:
             self._take_change(reading)
 
@@ -82,8 +82,8 @@ class Repeats:
         may a coarse sensor, which shows no more than the odd last digit on one axis."""
         return (
             self._changes > REMEMBERED_CHANGES
-            and self._repeats >= max(LEAST_REPEATS, 4 * self._longest)
-            and (self._held_ns > LEAST_STUCK_NS or self._repeats > SURE_REPEATS)
+            and self._repeats >= max(MIN_REPEATS, 4 * self._longest)
+            and (self._held_ns > MIN_STUCK_NS or self._repeats > SURE_REPEATS)
             and self._lively_changes >= 2
             and self._rough_share > 0.15
         )
@@ -92,9 +92,9 @@ class Repeats:
         change = subtract(reading, self._reading)
         bend = subtract(change, self._change)
         x, y, z = change
-        axes = (abs(x) > LEAST_NOISE) + (abs(y) > LEAST_NOISE) + (abs(z) > LEAST_NOISE)
+        axes = (abs(x) > MIN_NOISE) + (abs(y) > MIN_NOISE) + (abs(z) > MIN_NOISE)
         self._lively_changes = self._lively_changes + 1 if axes >= 2 else 0
-        is_rough = axes >= 2 and dot(bend, self._bend) < -LEAST_NOISE * LEAST_NOISE
+        is_rough = axes >= 2 and dot(bend, self._bend) < -MIN_NOISE * MIN_NOISE
         weight = 1.0 / REMEMBERED_CHANGES
         self._rough_share += weight * ((1.0 if is_rough else 0.0) - self._rough_share)
         self._longest = max((1 - weight) * self._longest, self._repeats + 1.0)

@@ -3,7 +3,7 @@
 from math import atan2, cos
 
 from ..geometry import (
-    LEAST_UPWARD_SHARE,
+    MIN_UPWARD_SHARE,
     PI,
     UP,
     Vector,
@@ -72,7 +72,7 @@ class ForceResidual:
         across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
         angle = atan2(across, self.force[2])
         # In a world that spins, as with a gyro in degrees, the force averages out altogether.
-        if norm(self.force) < LEAST_UPWARD_SHARE * min(self._size, 1.0):
+        if norm(self.force) < MIN_UPWARD_SHARE * min(self._size, 1.0):
             angle = PI / 2
         self.mean_square += dt / (dt + RESIDUAL_SECONDS) * (square(angle) - self.mean_square)
 

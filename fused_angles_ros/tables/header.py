@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from ...errors import listed
-from ..storage import BagError
+from ..errors import InputError, listed
 from . import names
 from .names import (
     ACCELEROMETER,
@@ -52,7 +51,7 @@ _ROS_FIELDS = {
 _SPLIT_STAMPS = (("sec", "nanosec"), ("secs", "nsecs"), ("stamp_sec", "stamp_nanosec"))
 
 
-class ColumnError(BagError):
+class ColumnError(InputError):
     def __init__(self, cause: str, cure: str) -> None:
         super().__init__(f"{cause} {cure}")
         self.cause, self.cure = cause, cure

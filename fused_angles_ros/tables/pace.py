@@ -10,8 +10,8 @@ from itertools import islice, product
 
 import numpy as np
 
-from ...attitude.settings import RADIANS_PER_UNIT
-from ...rotations import formulas
+from ..attitude.settings import RADIANS_PER_UNIT
+from ..rotations import formulas
 from .names import ACCELEROMETER, GYRO, QUATERNION
 from .table import Columns, concatenated, vector_in
 

@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.analysis import from_bag
-from fused_angles_ros.bags.tables.text import MAX_LINE
 from fused_angles_ros.errors import FusedAnglesError
+from fused_angles_ros.tables.text import MAX_LINE
 from reference import START_NS, assert_fields, expected_fields, imu_of, swaying, up_of
 
 BODY = swaying(3)

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from ..attitude.mount import StaticTree
 from ..attitude.settings import Settings
-from ..bags.feed import Feed
-from ..bags.source import Source
+from ..calibration.aids import candidates, fitting_aids
+from ..calibration.level import levelled
+from ..calibration.tilt_source import quaternion_is_better
 from ..checks.evidence.view import View
-from ..checks.finding import Cure
 from ..checks.review import Review
+from ..finding import Cure
 from ..messages.kinds import tick_at
-from .aids import candidates, fitting_aids
-from .evidence import Evidence, examined
-from .level import levelled
-from .tilt_source import quaternion_is_better
+from ..messages.source import Source
+from .inputs.evidence import Evidence, examined
+from .inputs.feed import Feed
 
 _ROUNDS = 5
 _SURE = 0.98

@@ -5,22 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.estimator import Estimate, Estimator
-from ..attitude.joints import JointMotion
-from ..attitude.mount import Body, frame_name
-from ..attitude.samples import Aids, Sample, select
-from ..attitude.settings import Settings
-from ..attitude.smoother import Smoother
-from ..checks.check import Batch, Context
-from ..checks.finding import Finding
-from ..messages.arrays import ImuArrays
-from ..messages.kinds import lack_of_counter
-from ..messages.streams import Stream, topics_in, with_acceleration
+from ...attitude.estimator import Estimate, Estimator
+from ...attitude.joints import JointMotion
+from ...attitude.mount import Body, frame_name
+from ...attitude.samples import Aids, Sample, select
+from ...attitude.settings import Settings
+from ...attitude.smoother import Smoother
+from ...bags.stamping import RecordedStamps
+from ...checks.check import Batch, Context
+from ...errors import InputError
+from ...finding import Finding
+from ...messages.arrays import ImuArrays
+from ...messages.kinds import lack_of_counter
+from ...messages.source import Source
+from ...messages.streams import Stream, topics_in, with_acceleration
 from .companions import Companion, MovingMount, stamped
 from .mounts import Mounts
-from .source import Source
-from .stamping import RecordedStamps
-from .storage import BagError
 
 
 class MountedSamples(NamedTuple):
@@ -101,13 +101,13 @@ class Feed:
         if self.mounts.bodies:
             return
         if self.mounts.problem:
-            raise BagError(self.mounts.problem)
+            raise InputError(self.mounts.problem)
         if others:
-            raise BagError(
+            raise InputError(
                 f"No message has the frame id {wanted!r}. "
                 f"Set imu_frame to one of: {', '.join(map(repr, sorted(others)[:8]))}."
             )
-        raise BagError(
+        raise InputError(
             f"{self.source.topic or self.source.name} has no messages. "
             + "".join(f"{finding} " for finding in self.source.findings())
             + "Use a recording in which the IMU was running."

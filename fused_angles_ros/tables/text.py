@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from ..storage import BagError
+from ..errors import InputError
 
 MAX_LINE = 2**20
 _PIECE, _MAX_AHEAD = 2**17, 2**23
@@ -54,7 +54,7 @@ class TextFile:
                 while text := file.read(_PIECE):
                     lines = io.StringIO(rest + text, newline="").readlines()
                     if len(lines[0]) >= MAX_LINE:  # Only the first has an earlier part.
-                        raise BagError(
+                        raise InputError(
                             f"{self.path}, line {count + 1}: it has {MAX_LINE} characters or more, "
                             "which is the limit. Export only the IMU's columns."
                         )
@@ -63,7 +63,9 @@ class TextFile:
                     yield lines
             yield [rest] if rest else []
         except OSError as error:
-            raise BagError(f"Cannot read {self.path}: {error.strerror}. Check the path.") from None
+            raise InputError(
+                f"Cannot read {self.path}: {error.strerror}. Check the path."
+            ) from None
 
 
 class Lines:

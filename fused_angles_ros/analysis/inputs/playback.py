@@ -3,13 +3,13 @@
 import heapq
 from collections.abc import Iterator
 
-from ..attitude.settings import Settings
-from ..messages.arrays import imu_bytes, packed_rows
-from ..messages.layouts import packing
-from ..messages.streams import Stream, topics_in
+from ...attitude.settings import Settings
+from ...bags.stamping import RecordedStamps
+from ...messages.arrays import imu_bytes, packed_rows
+from ...messages.layouts import packing
+from ...messages.source import Source
+from ...messages.streams import Stream, topics_in
 from .companions import stamped
-from .source import Source
-from .stamping import RecordedStamps
 
 Message = tuple[str, bytes]
 """A topic and CDR bytes."""

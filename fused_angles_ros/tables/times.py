@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..storage import BagError
+from ..errors import InputError
 from .cells import CellError, numbers
 
 NS_PER_UNIT = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
@@ -23,7 +23,7 @@ _LATEST_NS = 2**31 * 10**9
 _DAY_NS = 86400 * 10**9
 _USUAL_RATES, _POSSIBLE_RATES = (8, 2500), (1, 20000)  # Hz
 _FAST_GYRO_RATES = (8000, 16000)  # Hz. In the next larger unit, these pass for usual rates.
-_MOST_LOST_AT_A_WRAP, _LONGEST_WRAP_NS = 100, 2 * 10**9
+_MAX_LOST_AT_A_WRAP, _LONGEST_WRAP_NS = 100, 2 * 10**9
 _RATE_TOLERANCE = 1.05
 UnitByMotion = Callable[[Mapping[str, float]], tuple[str, bool]]
 
@@ -178,7 +178,7 @@ class Counts:
             raise CellError(row, f"{cells[row][:40]!r} is no count. Correct it or delete its line.")
         before = np.append(counts[0] if self._last is None else self._last, counts[:-1])
         wrapped = counts + 2 ** np.ceil(np.log2(before + 1)) - before
-        wrapped[wrapped > _MOST_LOST_AT_A_WRAP] = 1
+        wrapped[wrapped > _MAX_LOST_AT_A_WRAP] = 1
         totals = self._total + np.cumsum(np.where(counts < before, wrapped, counts - before))
         self._last, self._total = counts[-1], totals[-1]
         return np.rint(totals * (1e9 / self._rate)).astype(np.int64)
@@ -200,7 +200,7 @@ class RoundedTimes:
         rows, elapsed_ns = self._rows + np.arange(len(rounded_ns)), rounded_ns - self._first_ns
         counted_ns = np.rint(rows * (1e9 / self._rate)).astype(np.int64)
         if (counted_ns > _RATE_TOLERANCE * (elapsed_ns + self._resolution_ns)).any():
-            raise BagError(
+            raise InputError(
                 f"{path} has more rows than {self._rate:g} Hz allow within its rounded times. "
                 "Correct --filter-rate."
             )

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
-from ..storage import BagError
+from ..errors import InputError
 from .text import Lines, TextFile, split
 
 STARTS_A_NUMBER = re.compile(r"[-+\s.,\u2212]*(\d|nan|inf)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+\d.,:eE\s]*\d\s*")
 _CUT_NUMBER = re.compile(r"\s*([-+]|[-+\d.]+e[-+]?)", re.IGNORECASE)
-_MOST_LINES_OF_A_CELL = 100
+_MAX_LINES_OF_A_CELL = 100
 CUT, SHORT = "cut off at the end", "too few cells"
 
 
@@ -46,7 +46,9 @@ class Rows:
                 if "".join(cells).strip("\x1a \t\xa0\ufeff"):
                     yield line, cells
         except csv.Error as error:
-            raise BagError(f"{self._text.path}, line {line}: {error}. Check its quotes.") from None
+            raise InputError(
+                f"{self._text.path}, line {line}: {error}. Check its quotes."
+            ) from None
 
     def holding(
         self, lines: Lines, readings: Sequence[int], least: int, units: list[str]
@@ -60,7 +62,7 @@ class Rows:
             elif cells[1:] in (header[1:], units[1:] or None):
                 reason = "names or units"
             elif any(map(str.strip, cells[len(header) :])):
-                raise BagError(
+                raise InputError(
                     f"{self._text.path}, line {line}: it has {len(cells)} cells, and the header "
                     f"has {self._width}. Correct or delete it. If commas also mark decimals, use "
                     "semicolons."
@@ -89,7 +91,7 @@ class Rows:
         while text := lines.take():
             number = lines.number
             if '"' in text and self._is_open(text):
-                count = self._continuation(text, lines.peek(_MOST_LINES_OF_A_CELL))
+                count = self._continuation(text, lines.peek(_MAX_LINES_OF_A_CELL))
                 text += "".join(lines.take() for _ in range(count))
             self._is_ended = text[-1] in "\r\n"
             yield number, self._closed(text) if '"' in text else text

@@ -1,4 +1,4 @@
-"""Prepares a function with @without_lock, and all that it calls, to run without Python's lock.
+"""Prepares a function with @nogil, and all that it calls, to run without Python's lock.
 
 Such code may touch no Python object, and may not count references. So a local name for an instance
 or for an array is replaced by what it stands for.
@@ -12,7 +12,7 @@ from typing import Any
 from inference import BUFFERS, NONE, OBJECT, QUATERNION, VALUES, VECTOR, Function, Program
 from sources import Refusal
 
-DECORATOR = "without_lock"
+DECORATOR = "nogil"
 _COPIED = {*VALUES.values(), NONE, OBJECT}
 """The types that are no reference to an instance or an array."""
 
@@ -21,7 +21,7 @@ def divides_as_python(function: Function) -> bool:
     return any(isinstance(each, (ast.Mod, ast.FloorDiv)) for each in ast.walk(function.node))
 
 
-class Unlocked:
+class NoGil:
     def __init__(self, program: Program) -> None:
         self._program = program
         self.entries = [each for each in program.functions.values() if each.node.decorator_list]
@@ -129,14 +129,14 @@ class _Aliases(_Substitution):
 class _Expansion(ast.NodeTransformer):
     """Writes out each call to a function that only returns a tuple, and that may raise."""
 
-    def __init__(self, unlocked: Unlocked, program: Program, function: Function) -> None:
-        self._unlocked, self._program, self._names = unlocked, program, function.names
+    def __init__(self, nogil_code: NoGil, program: Program, function: Function) -> None:
+        self._nogil_code, self._program, self._names = nogil_code, program, function.names
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
         callee = self._program.callee(node, self._names)
         calls = [each for each in ast.walk(node) if isinstance(each, ast.Call)]
-        if callee and calls == [node] and self._unlocked.raises_with_a_tuple(callee):
+        if callee and calls == [node] and self._nogil_code.raises_with_a_tuple(callee):
             first = next(each for each in callee.node.body if not isinstance(each, ast.Pass))
             if isinstance(first, ast.Return) and first.value:
                 owner = [node.func.value] if isinstance(node.func, ast.Attribute) else []

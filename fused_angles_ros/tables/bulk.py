@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-_LEAST_LINES = 1000
+_MIN_LINES = 1000
 """Fewer are read one by one, so that a small table does not wait for pyarrow to load."""
 
 
@@ -28,7 +28,7 @@ class BulkParser:
     def __call__(self, lines: Sequence[str]) -> dict[int, Any]:
         """By column, an array of numbers or a list of texts. Empty unless all lines are plain."""
         text = "".join(lines)
-        if not self._works or len(lines) < _LEAST_LINES or '"' in text or text[-1] not in "\r\n":
+        if not self._works or len(lines) < _MIN_LINES or '"' in text or text[-1] not in "\r\n":
             return {}
         table = self._table(text)
         if table is None or len(table) != len(lines):

@@ -5,16 +5,16 @@ from itertools import islice, tee
 
 import numpy as np
 
-from ..attitude.joints import JOINT_WIDTH, Joint, JointMotion, Joints
-from ..attitude.mount import Body, MountUnknownError, StaticTree, frame_name
-from ..attitude.sample_path import Buffer
-from ..attitude.samples import stamps_of
-from ..attitude.settings import Settings
-from ..messages.arrays import ImuArrays
-from ..messages.layouts import Readings
-from ..rotations.backends import ARRAY, Components
-from .source import Source
-from .stamping import RecordedStamps
+from ...attitude.joints import JOINT_WIDTH, Joint, JointMotion, Joints
+from ...attitude.mount import Body, MountUnknownError, StaticTree, frame_name
+from ...attitude.sample_path import Buffer
+from ...attitude.samples import stamps_of
+from ...attitude.settings import Settings
+from ...bags.stamping import RecordedStamps
+from ...messages.arrays import ImuArrays
+from ...messages.layouts import Readings
+from ...messages.source import Source
+from ...rotations.backends import ARRAY, Components
 
 _JOINT_BATCH = 1024
 _Logged = list[tuple[int, str, Joint]]

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ... import rotations
-from ...attitude.sample_path import geometry
-from ...attitude.samples import NEVER_NS
-from ...checks.evidence.view import known, length, middle
-from ...checks.finding import Finding
-from ...messages import streams
-from ...messages.arrays import FrameIds, ImuArrays
-from ...messages.layouts import Readings
-from ..source import Source
+from .. import rotations
+from ..attitude.sample_path import geometry
+from ..attitude.samples import NEVER_NS
+from ..columns import known, length, middle
+from ..finding import Finding
+from ..messages import streams
+from ..messages.arrays import FrameIds, ImuArrays
+from ..messages.layouts import Readings
+from ..messages.source import Source
 from .array_source import imu_arrays
 from .csv_file import CsvFile
 from .header import ROLES_OF
@@ -30,7 +30,7 @@ _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
     "g": {"gravity": 1.0},
     "mg": {"gravity": 1000.0},
 }
-_MOST_SHARED_ROWS = 0.6
+_MAX_SHARED_ROWS = 0.6
 """If the gyro and the accelerometer share fewer of the rows, each has rows of its own."""
 _LONGEST_HOLD_NS = 250_000_000
 _OF_THE_IMU = GYRO, ACCELEROMETER, QUATERNION, GRAVITY, MATRIX
@@ -101,7 +101,7 @@ class CsvSource(Source):
                 columns |= self._with_gravity(columns)
             if self._merges_rows is None and self.has_gyro and "ax" in columns:
                 gyro, force = _has(columns, GYRO), _has(columns, ACCELEROMETER)
-                self._merges_rows = bool(gyro.any() and (gyro & force).mean() < _MOST_SHARED_ROWS)
+                self._merges_rows = bool(gyro.any() and (gyro & force).mean() < _MAX_SHARED_ROWS)
             if self._merges_rows:
                 self._merged += int(np.count_nonzero(~_has(columns, GYRO)))
                 columns = _on_gyro_rows(columns, held)

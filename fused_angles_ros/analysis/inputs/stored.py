@@ -8,19 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..attitude.estimator import Estimate
-from ..attitude.settings import BalanceSettings, Settings
-from ..bags.formats.files import is_bag_file
-from ..bags.storage import BagError
-from ..bags.tables.text import TextFile
-from ..bags.tables.top import read_top
-from ..errors import require
-from .measures.events import Falls
-from .measures.gait import Gait
-from .measures.statistics import Statistics
-from .outputs.kinds import Sink
-from .outputs.tables import COLUMNS, FORMAT_VERSION
-from .parts import Part, Timeline, Window
+from ...attitude.estimator import Estimate
+from ...attitude.settings import BalanceSettings, Settings
+from ...bags.formats.files import is_bag_file
+from ...errors import InputError, require
+from ...tables.text import TextFile
+from ...tables.top import read_top
+from ..measures.events import Falls
+from ..measures.gait import Gait
+from ..measures.statistics import Statistics
+from ..outputs.kinds import Sink
+from ..outputs.tables import COLUMNS, FORMAT_VERSION
+from ..parts import Part, Timeline, Window
 from .stored_table import NAMES, StoredTable
 
 _PARQUET_START, _JSON_START = b"PAR1", b'{\n  "format_version"'
@@ -44,7 +43,7 @@ def _column_names(path: Path) -> set[str]:
     """Empty if it is no table."""
     if not path.is_file() or is_bag_file(path):
         return set()
-    with suppress(BagError, OSError, ValueError):
+    with suppress(InputError, OSError, ValueError):
         if _start(path).startswith(_PARQUET_START):
             return set(require("pyarrow.parquet", "Reading Parquet").read_schema(path).names)
         return {cell.strip().casefold() for cell in read_top(TextFile(path), NAMES).header}
@@ -72,7 +71,7 @@ def summary_beside(path: Path) -> Path:
 
 def read_summary(path: Path) -> dict[str, Any]:
     if path.stat().st_size > MAX_JSON_BYTES:
-        raise BagError(
+        raise InputError(
             f"{path} is over the limit of {MAX_JSON_BYTES // 2**20} MiB for a summary. Give the "
             "recording instead."
         )
@@ -80,7 +79,7 @@ def read_summary(path: Path) -> dict[str, Any]:
         summary = json.loads(path.read_bytes())
         if summary["format_version"] == FORMAT_VERSION and "shares" in summary:
             return summary
-    raise BagError(f"{path} is no whole summary from analyze --json. Give the recording instead.")
+    raise InputError(f"{path} is no whole summary from analyze --json. Give the recording instead.")
 
 
 def _parts(table: StoredTable) -> Iterator[Part]:
@@ -112,7 +111,7 @@ def stored_summary(
     same angles, and are otherwise None."""
     if _start(path).startswith(_JSON_START):
         if window != Window():
-            raise BagError(
+            raise InputError(
                 f"{path} is a summary, which --start and --end cannot cut. Give its table or its "
                 "recording instead."
             )
@@ -126,7 +125,7 @@ def stored_summary(
     for _ in parts:  # Only the whole table shows that it is in order.
         pass
     if not statistics.samples:
-        raise BagError(f"{path} has no rows, or none between --start and --end.")
+        raise InputError(f"{path} has no rows, or none between --start and --end.")
     summary = {**statistics.result(), **gait.result(), "events": falls.events, "findings": None}
     if not table.has_stamps:
         for each in filter(None, [summary["largest_tilt"], *falls.events]):

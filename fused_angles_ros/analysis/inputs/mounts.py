@@ -1,10 +1,10 @@
 """The mounts of a recording's IMU frames, and what there is to say about them."""
 
-from ..attitude.mount import Body, MountUnknownError, StaticTree, frame_name
-from ..attitude.settings import Settings
-from ..checks.finding import Finding
-from ..rotations import quat_distance
-from .source import Source
+from ...attitude.mount import Body, MountUnknownError, StaticTree, frame_name
+from ...attitude.settings import Settings
+from ...finding import Finding
+from ...messages.source import Source
+from ...rotations import quat_distance
 
 _SAME_MOUNT = 1e-3
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from ...attitude.settings import Settings
-from ..storage import BagError
+from ..attitude.settings import Settings
+from ..errors import InputError
 from . import names
 from .header import READINGS, ROLES, ROLES_OF, ColumnError, Header
 from .pace import unit_by_gyro
@@ -18,10 +18,12 @@ class CsvFile(Table):
         """`needed` is the quantity without which the table is of no use."""
         mapping = options.columns or {}
         if wrong := mapping.keys() - set(ROLES):
-            raise BagError(f"--columns has {min(wrong)!r}, but takes only {', '.join(ROLES)}.")
+            raise InputError(f"--columns has {min(wrong)!r}, but takes only {', '.join(ROLES)}.")
         if options.time_unit and options.time_unit not in NS_PER_UNIT:
             units = ", ".join(NS_PER_UNIT)
-            raise BagError(f"The time's unit is {options.time_unit!r}, but must be one of {units}.")
+            raise InputError(
+                f"The time's unit is {options.time_unit!r}, but must be one of {units}."
+            )
         super().__init__(path, mapping)
         try:
             header = Header(self.header, needed, mapping, options.topic, self._empty_columns())
@@ -35,7 +37,7 @@ class CsvFile(Table):
         indexes = [self.columns[role] for role in ROLES_OF[quantity] if role in self.columns]
         units = {self._stated_unit(index, quantity) for index in indexes} - {""}
         if len(units) > 1:
-            raise BagError(
+            raise InputError(
                 f"{self.path} gives the {quantity}'s axes in {' and '.join(sorted(units))}. "
                 "Convert them to one unit, or choose others with --columns."
             )

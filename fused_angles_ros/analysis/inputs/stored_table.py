@@ -5,15 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..attitude.samples import REWIND_NS, Angles
-from ..bags.storage import BagError
-from ..bags.tables import order
-from ..bags.tables.cells import numbers
-from ..bags.tables.rows import CUT, SHORT
-from ..bags.tables.table import Cells, Columns, Table, TableOptions
-from ..errors import require
-from ..messages.definitions import FIELD_TYPES
-from .outputs.tables import COLUMNS
+from ...attitude.samples import REWIND_NS, Angles
+from ...errors import InputError, require
+from ...messages.definitions import FIELD_TYPES
+from ...tables import order
+from ...tables.cells import numbers
+from ...tables.rows import CUT, SHORT
+from ...tables.table import Cells, Columns, Table, TableOptions
+from ..outputs.tables import COLUMNS
 
 NAMES = {name: name for name in ("time", *Angles._fields)}
 """The columns that every release has written."""
@@ -85,7 +84,7 @@ class StoredTable:
             fields = (columns[name].astype(kind) for name, kind in FIELD_TYPES.items())
             yield Angles(columns["stamp_ns"], *fields)
         if problem := rows.problem():
-            raise BagError(f"{self._path} {problem}")
+            raise InputError(f"{self._path} {problem}")
 
     def _parquet(self) -> Iterator[Columns]:
         try:
@@ -95,13 +94,13 @@ class StoredTable:
                 columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in names}
                 yield columns | {n: columns[n].astype(float) for n in _VALUES if n in columns}
         except (OSError, ValueError, KeyError) as error:
-            raise BagError(f"{self._path} is no whole table of ours ({error}). {_CURE}") from None
+            raise InputError(f"{self._path} is no whole table of ours ({error}). {_CURE}") from None
 
     def _text(self) -> Iterator[Columns]:
         table = _ResultTable(self._path, NAMES)
         header = [cell.strip().casefold() for cell in table.header]
         if missing := [name for name in NAMES if name not in header]:
-            raise BagError(f"{self._path} lacks the column {missing[0]}. {_CURE}")
+            raise InputError(f"{self._path} lacks the column {missing[0]}. {_CURE}")
         options = TableOptions(time_unit="s", rate=self._rate)
         table.choose(
             {name: header.index(name) for name in COLUMNS if name in header}, _VALUES, options
@@ -116,9 +115,9 @@ class StoredTable:
             count += len(columns["time"])
             yield columns | {"stamp_ns": origin_ns + columns["time"]}
         if lines := [line for why, line in table.rows.first_lines.items() if why in (CUT, SHORT)]:
-            raise BagError(f"{self._path}, line {min(lines)}: the row is not whole. {_CURE}")
+            raise InputError(f"{self._path}, line {min(lines)}: the row is not whole. {_CURE}")
         if count == _SHEET_ROWS and not self.has_stamps:
-            raise BagError(f"{self._path} was cut at a spreadsheet's limit of rows. {_CURE}")
+            raise InputError(f"{self._path} was cut at a spreadsheet's limit of rows. {_CURE}")
 
     def _origin(self, columns: Columns, mark: str) -> int:
         """The stamp at which `time` is 0. A spreadsheet rounds 19 digits, but keeps `time`."""
@@ -130,10 +129,10 @@ class StoredTable:
 
     def _require_whole(self, columns: Columns) -> None:
         if empty := [name for name in NAMES if not np.isfinite(columns[name]).all()]:
-            raise BagError(f"{self._path} has an empty cell in the column {empty[0]}. {_CURE}")
+            raise InputError(f"{self._path} has an empty cell in the column {empty[0]}. {_CURE}")
         sine = np.hypot(np.sin(columns["pitch"]), np.sin(columns["roll"]))
         if abs(sine - np.sin(columns["tilt_angle"])).max() > _ANGLE_TOLERANCE:
-            raise BagError(
+            raise InputError(
                 f"{self._path} has a pitch, a roll and a tilt_angle that do not fit together, as "
                 f"after they have been rounded or changed. {_CURE}"
             )

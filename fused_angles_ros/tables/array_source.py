@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.samples import REWIND_NS
-from ...attitude.settings import Settings
-from ...errors import FusedAnglesError
-from ...messages.arrays import FrameIds, ImuArrays
-from ...messages.layouts import Readings
-from ...messages.streams import Stream
-from ..source import Source
+from ..attitude.samples import REWIND_NS
+from ..attitude.settings import Settings
+from ..errors import FusedAnglesError
+from ..messages.arrays import FrameIds, ImuArrays
+from ..messages.layouts import Readings
+from ..messages.source import Source
+from ..messages.streams import Stream
 from . import order
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GYRO, QUATERNION

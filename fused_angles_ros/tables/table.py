@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..storage import BagError
+from ..errors import InputError
 from . import names, order
 from .bulk import BulkParser
 from .cells import CellError, numbers
@@ -151,7 +151,7 @@ class Table:
         if frame_ids := batch.by_role.get("frame_id"):  # Each IMU may have a clock of its own.
             times = times[np.array(frame_ids, object) == frame_ids[0]]
         if order.is_shuffled(times):
-            raise BagError(f"{self.path} has rows that {order.SHUFFLED}")
+            raise InputError(f"{self.path} has rows that {order.SHUFFLED}")
 
     def _cells(self, wanted: Collection[str]) -> Iterator[Cells]:
         """Plain lines give the same rows in bulk as one by one."""
@@ -241,4 +241,4 @@ class Table:
             return cells if isinstance(cells, np.ndarray) else numbers(cells, self.mark)
         except CellError as error:
             where = f"line {lines[error.row]}, column {self.header[self.columns[role]]!r}"
-            raise BagError(f"{self.path}, {where}: {error}") from None
+            raise InputError(f"{self.path}, {where}: {error}") from None

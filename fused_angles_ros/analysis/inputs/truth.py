@@ -8,18 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ..attitude.mount import IDENTITY
-from ..errors import listed
-from ..messages.poses import POSE_TYPES, decode_pose
-from ..rotations import formulas
-from ..rotations.backends import Components
-from .source import BagSource, Source
-from .storage import BagError
-from .tables.csv_file import CsvFile
-from .tables.header import ColumnError
-from .tables.names import QUATERNION
-from .tables.table import TableOptions, vector_in
-from .tables.top import NoHeaderError
+from ...attitude.mount import IDENTITY
+from ...bags.source import BagSource
+from ...errors import InputError, listed
+from ...messages.poses import POSE_TYPES, decode_pose
+from ...messages.source import Source
+from ...rotations import formulas
+from ...rotations.backends import Components
+from ...tables.csv_file import CsvFile
+from ...tables.header import ColumnError
+from ...tables.names import QUATERNION
+from ...tables.table import TableOptions, vector_in
+from ...tables.top import NoHeaderError
 
 Track = tuple[np.ndarray, np.ndarray]
 """Stamps, and quaternions as columns: NaN where there is none, or it is not to be scored."""
@@ -35,7 +35,7 @@ def _as_tum(path: Path) -> CsvFile:
         file = CsvFile(path, QUATERNION, TableOptions(columns))
         if len(file.header) == 8:
             return file
-    raise BagError(f"{path} has no header, and is not in TUM's format. {_TABLE_CURE}")
+    raise InputError(f"{path} has no header, and is not in TUM's format. {_TABLE_CURE}")
 
 
 class Truth:
@@ -51,11 +51,11 @@ class Truth:
                 if "qx" not in self._file.columns:
                     raise ColumnError(f"{path} has no quaternion.", "")
             except ColumnError as error:  # The flags in its cure are for the IMU's table.
-                raise BagError(f"{error.cause} {_TABLE_CURE}") from None
+                raise InputError(f"{error.cause} {_TABLE_CURE}") from None
             except NoHeaderError:
                 self._file = _as_tum(path)
         else:
-            raise BagError(
+            raise InputError(
                 f"The truth {name!r} is no file, and no pose, odometry or IMU topic of the "
                 f"recording. Its topics of those types: {listed(topics)}."
             )
@@ -81,7 +81,7 @@ class Truth:
                     *(decode_pose(type_name, d, encoding == "ros1") for _, d in batch)
                 )
             except ValueError:
-                raise BagError(
+                raise InputError(
                     f"A message of {self._topic} is no {type_name}. Choose another truth."
                 ) from None
             stamp_ns = np.array(stamps)

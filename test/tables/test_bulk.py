@@ -5,11 +5,11 @@ import sys
 import numpy as np
 import pytest
 
-from fused_angles_ros.bags.tables.bulk import BulkParser
-from fused_angles_ros.bags.tables.csv_file import CsvFile
-from fused_angles_ros.bags.tables.names import ACCELEROMETER, GYRO
-from fused_angles_ros.bags.tables.table import TableOptions
 from fused_angles_ros.errors import FusedAnglesError
+from fused_angles_ros.tables.bulk import BulkParser
+from fused_angles_ros.tables.csv_file import CsvFile
+from fused_angles_ros.tables.names import ACCELEROMETER, GYRO
+from fused_angles_ros.tables.table import TableOptions
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 COUNT, ROLES = 30_000, ("gx", "gy", "gz", "ax", "ay", "az")

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from .formats.files import is_bag_file
-from .recording import Recording
-from .source import BagSource, Source
-from .storage import BagError
-from .tables.csv_source import CsvSource
-from .tables.table import TableOptions
-from .tables.top import NoHeaderError
+from ...bags.formats.files import is_bag_file
+from ...bags.recording import Recording
+from ...bags.source import BagSource
+from ...errors import InputError
+from ...messages.source import Source
+from ...tables.csv_source import CsvSource
+from ...tables.table import TableOptions
+from ...tables.top import NoHeaderError
 
 
 @contextmanager
@@ -29,7 +30,7 @@ def open_source(
         try:
             source = CsvSource(path, TableOptions(columns, time_unit, topic, rate))
         except NoHeaderError as error:
-            raise BagError(f"{path} is no bag, and no table that can be read. {error}") from None
+            raise InputError(f"{path} is no bag, and no table that can be read. {error}") from None
         yield source
     else:
         with Recording(path) as recording:

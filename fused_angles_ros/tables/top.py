@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..storage import BagError
+from ..errors import InputError
 from .header import ECHO_HEADER, likeness
 from .rows import STARTS_A_NUMBER
 from .text import Lines, TextFile, split
@@ -26,7 +26,7 @@ class Top(NamedTuple):
     """The first rows."""
 
 
-class NoHeaderError(BagError):
+class NoHeaderError(InputError):
     """A file that may be no table at all."""
 
 
@@ -80,7 +80,7 @@ def read_top(text: TextFile, mapping: Mapping[str, str]) -> Top:
         skipped, separator, header = _find_header(candidates, mapping)
     except ValueError as error:
         cure = "Export only the IMU's columns."
-        raise BagError(f"{text.path}: {error}, which is the limit. {cure}") from None
+        raise InputError(f"{text.path}: {error}, which is the limit. {cure}") from None
     if not header:
         raise NoHeaderError(
             f"It has no header with known names of columns within the limit of {MAX_TITLE_LINES} "

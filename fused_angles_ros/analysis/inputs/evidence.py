@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from ..attitude.settings import Settings
-from ..bags.feed import Feed, estimated
-from ..bags.source import Source
-from ..checks.check import Context
-from ..checks.review import Review
-from ..messages.streams import Stream
+from ...attitude.settings import Settings
+from ...checks.check import Context
+from ...checks.review import Review
+from ...messages.source import Source
+from ...messages.streams import Stream
+from .feed import Feed, estimated
 
 Candidates = Sequence[tuple[Stream, str]]
 FIRST_BATCHES = 8

@@ -1,0 +1,1 @@
+"""From what a user names to samples: recordings, truths, and stored results."""
