@@ -27,7 +27,8 @@ install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc
 # tries again.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 set(compiled "${CMAKE_CURRENT_BINARY_DIR}/sample_path")
-file(GLOB_RECURSE sample_path CONFIGURE_DEPENDS "${PROJECT_NAME}/attitude/sample_path/*.py" tools/*.py)
+file(GLOB_RECURSE sample_path CONFIGURE_DEPENDS "${PROJECT_NAME}/attitude/sample_path/*.py"
+  "${PROJECT_NAME}/nodes/sample_path/*.py" tools/*.py)
 set(compiler "${CMAKE_CURRENT_SOURCE_DIR}/tools/compile_sample_path.py")
 set(module "${compiled}/${PROJECT_NAME}/_sample_path.${Python3_SOABI}.so")
 add_custom_command(OUTPUT "${module}" COMMAND Python3::Interpreter "${compiler}" "${compiled}"

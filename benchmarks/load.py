@@ -22,7 +22,7 @@ from sensor_msgs.msg import Imu, MagneticField
 from tf2_msgs.msg import TFMessage
 from walk import RATE, magnetic_field, restamped, velocity, walk_messages
 
-from fused_angles_ros.attitude.frames import Link
+from fused_angles_ros.attitude.mount import Link
 from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.transforms import links_packing
 from fused_angles_ros.nodes.runtime.isolation import isolate

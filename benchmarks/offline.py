@@ -22,7 +22,7 @@ from walk import RATE, magnetic_field, restamped, velocity, walk, walk_messages
 import fused_angles_ros
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.attitude.sample_path import IS_COMPILED
-from fused_angles_ros.messages import wire
+from fused_angles_ros.messages import kinds, wire
 from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
@@ -46,7 +46,7 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 def _aid_messages() -> dict[tuple[str, str], list[bytes]]:
     """By topic and type, one for each of the walk's samples."""
     first, seconds = walk_messages()[0], np.arange(len(walk_messages())) / RATE
-    header = first[: wire.imu_layout(first).doubles_at]
+    header = first[: -8 * kinds.IMU.numbers]
     readings = {
         ("/odom", "geometry_msgs/msg/TwistStamped"): (velocity(seconds), 3),
         ("/imu/mag", "sensor_msgs/msg/MagneticField"): (magnetic_field(seconds), 9),

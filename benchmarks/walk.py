@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.samples import Sample, rows
 from fused_angles_ros.messages import wire
+from fused_angles_ros.messages.layouts import STRINGS_AT
 
 RATE, _SECONDS = 1000, 60
 _PUSH = [1.5, 1, 2.5]  # m/s²
@@ -41,8 +42,8 @@ def magnetic_field(seconds: np.ndarray) -> np.ndarray:
 
 @cache
 def walk_messages() -> list[bytes]:
-    return [wire.encode_imu("imu_link", sample) for sample in rows(walk())]
+    return [wire.packed(wire.imu_packing("imu_link", sample)) for sample in rows(walk())]
 
 
 def restamped(data: bytes, stamp_ns: int) -> bytes:
-    return data[:4] + struct.pack("<iI", *divmod(stamp_ns, 10**9)) + data[wire.FRAME_LENGTH_AT :]
+    return data[:4] + struct.pack("<iI", *divmod(stamp_ns, 10**9)) + data[STRINGS_AT:]

@@ -1,4 +1,4 @@
-"""Compiles attitude/sample_path/ into the module fused_angles_ros._sample_path, for pip and colcon.
+"""Compiles the folders named sample_path/ into fused_angles_ros._sample_path, for pip and colcon.
 
 The source knows nothing of Cython. Its modules are joined into one, so that the C compiler can
 inline across them. CONTRIBUTING.md lists what such source may use.
@@ -19,7 +19,7 @@ from sources import Refusal, joined
 from translation import Translation
 
 ROOT = Path(__file__).parents[1]
-SOURCES = sorted((ROOT / "fused_angles_ros/attitude/sample_path").rglob("[a-z]*.py"))
+SOURCES = sorted(ROOT.glob("fused_angles_ros/*/sample_path/**/[a-z]*.py"))
 EXTENSION = Extension("fused_angles_ros._sample_path", [], optional=True)
 _DIRECTIVES = {
     "language_level": 3,

@@ -6,6 +6,8 @@ from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
+import records
+
 
 class Refusal(Exception):
     """Source that would mean something else once compiled."""
@@ -18,6 +20,8 @@ def _parsed(root: Path, path: Path) -> tuple[str, list[ast.stmt]]:
     """A module's name and its statements, with each import made absolute."""
     name = ".".join(path.relative_to(root).with_suffix("").parts)
     module = ast.parse(path.read_bytes(), path)
+    for statement in module.body:
+        records.write_out(statement)
     for node in ast.walk(module):
         node.path = str(path.relative_to(root))  # type: ignore[attr-defined]
         if isinstance(node, ast.ImportFrom):

@@ -12,7 +12,7 @@ from ..calibration.tilt_source import quaternion_is_better
 from ..checks.evidence.view import View
 from ..checks.review import Review
 from ..finding import Cure
-from ..messages.kinds import tick_at
+from ..messages.kinds import has_counter
 from ..messages.source import Source
 from .inputs.evidence import Evidence, examined
 from .inputs.feed import Feed
@@ -111,7 +111,7 @@ def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) 
 
     if source.has_gyro:
         take(_SMOOTHED, "It is the most accurate on a recording.")
-    if tick_at(source.message_type):
+    if has_counter(source.message_type):
         take(_BY_TICK, "The messages have the device's own counter.")
     tree = StaticTree(source.static_transforms())
     for _ in range(_ROUNDS):

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..attitude.estimator import Estimate
-from ..attitude.samples import NEVER_NS, Angles, is_jump, select
-from ..attitude.settings import Settings
-from .inputs.feed import Feed, MountedSamples, estimated
+from ..attitude.batches import Estimates
+from ..attitude.samples import NEVER_NS, Angles, is_jump
+from .inputs.feed import Feed, MountedSamples
 
 _LONGEST_STEP = 600.0
 
@@ -17,7 +16,7 @@ _LONGEST_STEP = 600.0
 class Part(NamedTuple):
     mounted: MountedSamples
     """None in a stored table, which no output is made from."""
-    estimate: Estimate
+    estimate: Estimates
     elapsed: np.ndarray
     """Seconds from the recording's first sample, with clock jumps taken out."""
     first_ns: int
@@ -35,7 +34,7 @@ class Part(NamedTuple):
         truth = None if self.truth is None else self.truth[:, index]
         return Part(
             mounted,
-            select(self.estimate, index),
+            self.estimate.select(index),
             self.elapsed[index],
             self.first_ns,
             truth,
@@ -96,7 +95,7 @@ class Unwrapper:
         return yaw + math.tau * turns
 
 
-def parts(feed: Feed, settings: Settings, messages: bool = False) -> Iterator[Part]:
+def parts(feed: Feed) -> Iterator[Part]:
     timeline = Timeline()
-    for estimate, mounted in estimated(feed, settings, messages):
-        yield Part(mounted, estimate, *timeline(mounted.samples.stamp_ns))
+    for estimate, mounted in feed:
+        yield Part(mounted, estimate, *timeline(estimate.stamp_ns))

@@ -45,7 +45,7 @@ class Monitor:
 
 
 def _inputs(angles: Angles) -> tuple[Value, ...]:
-    """The rows that begin with LEAN in sample_path/rows.py."""
+    """The fields of the detector's record `Lean`."""
     return (
         angles.pitch,
         angles.roll,

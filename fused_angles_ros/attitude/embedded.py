@@ -5,22 +5,26 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .balance import Direction, Monitor, State
-from .companions import Companions
+from .batches import values_of
 from .declaration import SettingError, unknown_names
-from .estimator import Estimator
+from .estimator import Estimator, angle_values, refuse_smoothing
 from .mount import StaticTree
 from .parameter_file import NoSectionError, read_parameters
-from .samples import AID_WIDTHS, ATTITUDE_FLOATS, Aid, Fault, Sample, unanswered
+from .pipeline import Pipeline
+from .sample_path.records import Estimate
+from .samples import ATTITUDE_FIELDS, Aid, Angles, Fault, Sample, unanswered
 from .settings import BalanceSettings, Settings
 
 _PACKAGE = Path(__file__).parents[1]
 _NAMES = [*Settings.specs(), *BalanceSettings.specs()]
 _GIVEN = "given"
-"""In place of an aid's topic."""
+"""It stands in for an aid's topic."""
+_attitude_values = attrgetter(*ATTITUDE_FIELDS.values())
 
 
 class Attitude(NamedTuple):
@@ -44,10 +48,9 @@ class Attitude(NamedTuple):
     direction: Direction
 
 
-def _attitude(seconds: float, v: tuple, balance: tuple[State, Direction]) -> Attitude:
-    *flags, faults, aids, resets = v[ATTITUDE_FLOATS:]
-    fields: tuple = v[:4], v[4:7], v[7:10], v[10:13], *v[13:15], *flags, Fault(faults), Aid(aids)
-    return Attitude._make((seconds, *fields, resets, *balance))
+def _attitude(seconds: float, estimate: Estimate, balance: tuple[State, Direction]) -> Attitude:
+    *values, faults, aids, resets = _attitude_values(estimate)
+    return Attitude._make((seconds, *values, Fault(faults), Aid(aids), resets, *balance))
 
 
 def _read(params_file: str | Path) -> dict[str, Any]:
@@ -97,16 +100,17 @@ class AttitudeEstimator:
         if unknown := unknown_names(settings, _NAMES):
             raise SettingError(str(unknown[0]))
         values = (_read(params_file) if params_file else {}) | settings
-        self._settings = Settings(**Settings.pick(values))
-        if self._settings.base_frame and self._settings.mount_rpy is None:
+        # The caller hands over whole samples of one IMU.
+        chosen = replace(Settings(**Settings.pick(values)), accel_topic="", imu_frame="")
+        refuse_smoothing(chosen)
+        if chosen.base_frame and chosen.mount_rpy is None:
             raise SettingError(
                 "Without ROS there is no TF to find the mount in. Give mount_rpy, and leave "
                 "moving_mount off."
             )
-        self._mount = StaticTree().body(self._settings, "").mount
-        self._estimator = Estimator(self._settings, self._mount)
+        self._pipeline = Pipeline(Estimator(chosen), StaticTree())
+        self._pipeline.use_frame("")
         self._monitor = Monitor(BalanceSettings(**BalanceSettings.pick(values)))
-        self._aids = Companions(AID_WIDTHS)
         self._lock = threading.Lock()
         self._latest: Attitude | None = None
         self._updated_at = 0.0
@@ -131,39 +135,40 @@ class AttitudeEstimator:
         stamp_ns = round(seconds * 1e9)
         quat = (0.0,) * 4 if orientation is None else _floats("orientation", orientation, 4)
         vectors = _floats("gyro", gyro, 3), _floats("acceleration", acceleration, 3)
+        values = values_of(Sample(stamp_ns, quat, *vectors))
         with self._lock:
             if odometry is not None:
-                counts = (3, 10) if self._settings.odometry_velocity == "twist" else (10,)
-                reading = _floats("odometry", odometry, *counts) + (math.nan,) * 7
-                self._add("odometry_topic", stamp_ns, reading)
+                is_twist = self._pipeline.settings.odometry_velocity == "twist"
+                reading = _floats("odometry", odometry, *((3, 10) if is_twist else (10,)))
+                self._add("odometry_topic", stamp_ns, reading + (math.nan,) * 7)
             if magnetic_field is not None:
                 self._add("mag_topic", stamp_ns, _floats("magnetic_field", magnetic_field, 3))
-            readings = self._aids.readings(stamp_ns, self._settings.max_gap)
-            aids = {(name, getattr(self._settings, name)): each for name, each in readings.items()}
-            angles = self._estimator.step(Sample(stamp_ns, quat, *vectors), None, aids)
-            values = self._estimator.path.messages.attitude()
-            self._latest = _attitude(seconds, values, self._monitor.step(angles))
-            self._updated_at = time.monotonic()
+            estimate = self._pipeline.step(stamp_ns, stamp_ns, values)
+            balance = self._monitor.step(Angles(stamp_ns, *angle_values(estimate)))
+            self._latest, self._updated_at = _attitude(seconds, estimate, balance), time.monotonic()
             return self._latest
 
     def latest(self) -> Attitude:
         """The last answer. Once that is older than `max_gap`, its flags are false."""
         with self._lock:
-            if self._latest and time.monotonic() - self._updated_at <= self._settings.max_gap:
+            age = time.monotonic() - self._updated_at
+            if self._latest and age <= self._pipeline.settings.max_gap:
                 return self._latest
-            values = unanswered(self._estimator.path.messages.attitude(), Fault.NO_INPUT)
             seconds = self._latest.seconds if self._latest else 0.0
-            return _attitude(seconds, values, (State.UNKNOWN, Direction.NONE))
+            estimate = self._pipeline.estimator.path.estimate()
+            held = _attitude(seconds, estimate, (State.UNKNOWN, Direction.NONE))
+            return held._replace(**unanswered(Fault.NO_INPUT))
 
     def reset(self) -> None:
         """Forget the tilt, the yaw, and all that was learnt."""
         with self._lock:
-            self._estimator.reset()
+            self._pipeline.estimator.reset()
             self._latest = None
 
-    def _add(self, setting: str, stamp_ns: int, reading: Sequence[float]) -> None:
-        if not getattr(self._settings, setting):
+    def _add(self, setting: str, stamp_ns: int, reading: tuple[float, ...]) -> None:
+        pipeline = self._pipeline
+        if not getattr(pipeline.settings, setting):
             topic: dict[str, Any] = {setting: _GIVEN}
-            self._settings = replace(self._settings, **topic)
-            self._estimator.configure(self._settings, self._mount)
-        self._aids.add(setting, stamp_ns, stamp_ns, reading)
+            pipeline.configure(replace(pipeline.settings, **topic))
+        key = setting, getattr(pipeline.settings, setting)
+        pipeline.add_reading(key, stamp_ns, stamp_ns, reading)

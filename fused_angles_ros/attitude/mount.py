@@ -25,6 +25,19 @@ class Body(NamedTuple):
     """The body frame's parent in /tf_static, if it has one."""
 
 
+class Link(NamedTuple):
+    """A transform with no translation. `rotation` is the child's orientation in the parent."""
+
+    parent: str
+    child: str
+    rotation: Components
+
+
+def has_second_parent(settings: Settings, body: Body) -> bool:
+    """Whether our frames would give the body a second parent. They are then not sent."""
+    return settings.publish_tf and settings.tf_mode == "parent" and bool(body.parent)
+
+
 def frame_name(frame_id: str) -> str:
     return frame_id.lstrip("/") or "imu"
 

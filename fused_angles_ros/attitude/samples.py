@@ -1,4 +1,4 @@
-"""What goes in and what comes out. Each field is a Python number, or an array for a batch."""
+"""The public samples and angles. Each field is a Python number, or an array for a batch."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum, IntFlag
@@ -7,22 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..rotations.backends import Components, Value
+from .settings import Settings
 
 REWIND_NS = 100_000_000
 """A stamp further back than this is a clock jump. Less is a driver's jitter."""
 NEVER_NS = -(2**62)
 """Long before any ROS stamp, and near enough for a difference to fit in 64 bits."""
-AID_WIDTHS = {"odometry_topic": 10, "mag_topic": 3}
-"""By the setting that names an aid's topic: the values of a reading, which follow its age."""
-AID_ROWS = sum(1 + width for width in AID_WIDTHS.values())
-Aids = Mapping[tuple[str, str], Components]
-"""Each stream's age and values, by its setting and its topic."""
-
-
-def aid_row(setting: str) -> int:
-    """Where an aid begins in a table of all their readings."""
-    before = list(AID_WIDTHS)[: list(AID_WIDTHS).index(setting)]
-    return sum(1 + AID_WIDTHS[name] for name in before)
+StreamKey = tuple[str, str]
+"""A stream beside the IMU, as the setting that names its topic, and that topic."""
+Aids = Mapping[StreamKey, Components]
+"""Each aid's age and values."""
 
 
 def is_jump(step_ns: Value, longest: float) -> Value:
@@ -87,13 +81,53 @@ class Aid(IntFlag):
     MAGNETOMETER = 8
 
 
-ATTITUDE_FLOATS = 15
-"""The values of an Attitude message are these, the four flags, `faults`, `aids` and `resets`."""
+class AidInput(NamedTuple):
+    aid: Aid
+    width: int
+    """How many values a reading has."""
 
 
-def unanswered(attitude: Components, fault: Fault) -> Components:
-    """The values of the latest Attitude, for a time at which there is no sample to answer."""
-    return *attitude[:ATTITUDE_FLOATS], False, False, False, False, fault.value, 0, attitude[-1]
+AID_INPUTS = {
+    "odometry_topic": AidInput(Aid.ODOMETRY, 10),
+    "mag_topic": AidInput(Aid.MAGNETOMETER, 3),
+}
+"""The aids that have a topic, by the setting that names it."""
+
+
+def aid_row(setting: str) -> int:
+    """The row of an aid's age in a table of all their readings. Its values follow."""
+    before = list(AID_INPUTS)[: list(AID_INPUTS).index(setting)]
+    return sum(1 + AID_INPUTS[name].width for name in before)
+
+
+def aid_bits(settings: Settings) -> dict[str, int]:
+    """The aids that could be used under these settings, by name."""
+    unset = [each.aid for name, each in AID_INPUTS.items() if not getattr(settings, name)]
+    return {name.lower(): aid.value for name, aid in Aid.__members__.items() if aid not in unset}
+
+
+def unanswered(fault: Fault) -> dict[str, Any]:
+    """The fields of an Attitude that change when there is no sample to answer."""
+    flags = dict.fromkeys(("tilt_valid", "yaw_valid", "rates_valid", "quasi_static"), False)
+    return flags | {"faults": fault, "aids": Aid(0)}
+
+
+ATTITUDE_FIELDS = {
+    "orientation": "orientation",
+    "projected_gravity": "projected_gravity",
+    "angular_velocity": "angular_velocity",
+    "gyro_bias": "gyro_bias",
+    "tilt_std": "tilt_std_or_assumed",
+    "yaw_std": "yaw_std_or_assumed",
+    "tilt_valid": "tilt_valid",
+    "yaw_valid": "yaw_valid",
+    "rates_valid": "rates_valid",
+    "quasi_static": "quasi_static",
+    "faults": "reasons",
+    "aids": "aids",
+    "resets": "resets",
+}
+"""The fields of the message Attitude in their order, each with its field of `Estimate`."""
 
 
 class Angles(NamedTuple):
@@ -127,11 +161,6 @@ def table_of(rows: Sequence[Value], count: int) -> np.ndarray:
     for index, row in enumerate(rows):
         table[index] = row
     return table
-
-
-def sample_table(samples: Sample) -> np.ndarray:
-    stamp_ns, orientation, gyro, acceleration, *present = samples
-    return table_of((*orientation, *gyro, *acceleration, *present), len(stamp_ns))
 
 
 def rows(batch: Any) -> Iterator[Any]:

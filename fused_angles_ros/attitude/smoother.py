@@ -62,4 +62,4 @@ class Smoother:
             if table.shape[1] > count:
                 self._ready.appendleft(table[:, count:])
             count -= parts[-1].shape[1]
-        return np.hstack(parts)
+        return np.ascontiguousarray(np.hstack(parts))

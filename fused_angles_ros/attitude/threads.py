@@ -10,26 +10,26 @@ Method = TypeVar("Method")
 
 
 def nogil(method: Method) -> Method:
-    """Once compiled, the method releases Python's lock. It may then touch no Python object."""
+    """Once compiled, the method releases the GIL. It may then touch no Python object."""
     return method
 
 
-class Calls(Generic[Tag]):
-    """Calls that run in their order. With a `depth`, they do so in a thread of their own."""
+class WorkQueue(Generic[Tag]):
+    """Runs calls in their order. With a `depth`, it does so in a thread of its own."""
 
     def __init__(self, depth: int) -> None:
         self._depth, self._thread = depth, ThreadPoolExecutor(1) if depth else None
         self._started: deque[tuple[Future | None, Tag]] = deque()
 
-    def start(self, tag: Tag, function: Callable[..., Any], *arguments: Any) -> None:
+    def put(self, tag: Tag, function: Callable[..., Any], *arguments: Any) -> None:
         if self._thread:
             self._started.append((self._thread.submit(function, *arguments), tag))
         else:
             function(*arguments)
             self._started.append((None, tag))
 
-    def ended(self, all_of_them: bool) -> Iterator[Tag]:
-        """Waits for all but the last `depth`, so that timing never changes what it gives."""
+    def done(self, all_of_them: bool) -> Iterator[Tag]:
+        """The tags of all calls but the last `depth`. It waits, so timing never changes that."""
         while len(self._started) > (0 if all_of_them else self._depth):
             call, tag = self._started.popleft()
             if call:

@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from ..attitude.frames import Link
+from ..attitude.mount import Link
 from ..errors import InputError
 from ..finding import Finding
 from ..messages import kinds, wire
-from ..messages.arrays import Decoder, ImuArrays, imu_bytes
+from ..messages.arrays import Decoder, ImuArrays, Readings
 from ..messages.definitions import cdr_from_ros1, typestore
-from ..messages.layouts import Layout, Readings, decode_many
+from ..messages.layouts import Layout
 from ..messages.payloads import Payloads
 from ..messages.transforms import decode_links
 from ..scratch import scratch_folder
 from .formats import compression
 from .formats.files import list_files, open_storage
 from .nested import NestedImu, nested_imus
-from .stamping import RecordedStamps
+from .stamping import restamped
 from .storage import NoBagError, Storage, Topic
 
 _BATCH = 16384
@@ -96,14 +96,16 @@ class Recording:
         self, topic: str, covariances: bool = False, size: int = 0
     ) -> Iterator[ImuArrays]:
         """An IMU topic as arrays, in recorded order. `size` replaces the usual count of a batch."""
-        decode = Decoder(
-            self.topics[topic].type, self.topics[topic].encoding == "ros1", covariances
-        )
+        layout = kinds.IMU_LAYOUTS[self.topics[topic].type]
+        if covariances and layout is kinds.IMU:
+            layout = layout._replace(used=layout.used + kinds.IMU_COVARIANCES)
+        decoder = Decoder(layout, self.topics[topic].encoding == "ros1")
         parts: list[ImuArrays] = []
         waiting = total = good = 0
         for payloads in self._payloads(topic):
             total += len(payloads.start)
-            if part := decode(payloads):
+            part = decoder.imu_arrays(payloads)
+            if len(part.log_ns):
                 parts.append(part)
                 waiting += len(part.log_ns)
                 good += len(part.log_ns)
@@ -111,23 +113,23 @@ class Recording:
                 yield ImuArrays.join(parts)
                 parts, waiting = [], 0
         self.recovered[topic], self._unreadable[topic] = good, total - good
-        if decode.refusal:
+        if decoder.refusal:
             if not good:
-                raise InputError(f"Cannot read {topic}. {decode.refusal}")
-            self._damage.append(decode.refusal)
+                raise InputError(f"Cannot read {topic}. {decoder.refusal}")
+            self._damage.append(decoder.refusal)
         if parts:
             yield ImuArrays.join(parts)
 
     def imu_messages(self, topic: str) -> Iterator[tuple[int, bytes]]:
         """The stamp and the CDR bytes of each message as an Imu. No stamp means the log time."""
-        stamps = RecordedStamps()
-        for batch in self.imu_arrays(topic, covariances=True):
-            yield from imu_bytes(batch, stamps.samples(batch)[0])
+        messages = restamped(self.imu_arrays(topic, covariances=True), "header", has_headers=True)
+        return ((stamp_ns, data) for _, stamp_ns, data in messages)
 
     def readings(self, topic: str, layout: Layout) -> Iterator[Readings]:
         """A topic of any other kind as arrays, without the messages that cannot be read."""
+        decoder = Decoder(layout, self.topics[topic].encoding == "ros1")
         for payloads in self._payloads(topic):
-            batch = decode_many(layout, payloads, self.topics[topic].encoding == "ros1")
+            batch = decoder.readings(payloads)
             if len(batch.log_ns) < len(payloads.start):
                 self._damage.append(f"a message of {topic} is unreadable")
             if len(batch.log_ns):

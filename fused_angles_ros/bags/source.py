@@ -3,11 +3,10 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ..attitude.frames import Link
+from ..attitude.mount import Link
 from ..errors import InputError
 from ..finding import Finding
-from ..messages.arrays import ImuArrays
-from ..messages.layouts import Readings
+from ..messages.arrays import ImuArrays, Readings
 from ..messages.source import Source
 from ..messages.streams import AIDS, Stream
 from .recording import Recording

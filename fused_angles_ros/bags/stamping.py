@@ -1,37 +1,49 @@
-"""The stamps of a recording's messages. The log time stands in for the node's clock."""
+"""The clocks of a recording. The log time stands in for the node's clock."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..attitude.sample_path import Stamper
-from ..attitude.sample_path.stamper import FIRST_SECOND_NS
-from ..attitude.samples import Sample, stamps_of
+from ..attitude.batches import TICK_ROW, sample_from
+from ..attitude.sample_path.stamper import FIRST_SECOND_NS, Stamper
+from ..messages import wire
 from ..messages.arrays import ImuArrays
 
 
-class RecordedStamps:
-    def __init__(self, stamp_source: str = "header", has_headers: bool = True) -> None:
+class RecordedClock:
+    """Gives the node's clock at each message of one topic, batch after batch."""
+
+    def __init__(self, stamp_source: str, has_headers: bool = True) -> None:
         """Without headers, a stamp of zero is a time like any other."""
-        self._stamper, self._is_first = Stamper(stamp_source), True
         self._by_arrival, self._has_headers = stamp_source == "arrival", has_headers
+        self._is_first = True
 
-    def __call__(
-        self, log_ns: np.ndarray, header_ns: np.ndarray, ticks: np.ndarray | None = None
-    ) -> np.ndarray:
-        arrival_ns = np.asarray(stamps_of(log_ns))
-        if not self._by_arrival:
-            arrival_ns[self._true_zeros(header_ns)] = 0
-        ticks = header_ns[:0] if ticks is None else ticks
-        self._stamper.run(stamps_of(header_ns), stamps_of(ticks), arrival_ns.data)
-        return arrival_ns
-
-    def samples(self, imu: ImuArrays) -> tuple[Sample, int]:
-        """The samples, and how many of their stamps were wrongly zero."""
-        self._stamper.zeros = 0
-        return imu.stamped(self(imu.log_ns, imu.header_ns, imu.ticks)), self._stamper.zeros
-
-    def _true_zeros(self, header_ns: np.ndarray) -> np.ndarray | slice:
-        """Where the node's clock was at zero too, as at the start of a simulation."""
+    def __call__(self, log_ns: np.ndarray, header_ns: np.ndarray) -> np.ndarray:
+        """Where a stamp of zero is right, as when a simulation starts, the clock is zero too."""
+        if self._by_arrival:
+            return log_ns
         if not self._has_headers:
-            return header_ns == 0
-        is_first, self._is_first, first = self._is_first, False, int((header_ns != 0).argmax())
-        return slice(first if is_first and 0 < header_ns[first] <= FIRST_SECOND_NS else 0)
+            return np.where(header_ns == 0, 0, log_ns)
+        is_first, self._is_first = self._is_first, False
+        leading_zeros = int((header_ns != 0).argmax()) if is_first else 0
+        if leading_zeros and 0 < header_ns[leading_zeros] <= FIRST_SECOND_NS:
+            return np.where(np.arange(len(log_ns)) < leading_zeros, 0, log_ns)
+        return log_ns
+
+
+def restamped(
+    batches: Iterable[ImuArrays], stamp_source: str, has_headers: bool
+) -> Iterator[tuple[int, int, bytes]]:
+    """Each message's log time, the stamp that the node would give it, and its bytes as an Imu."""
+    clock, stamper = RecordedClock(stamp_source, has_headers), Stamper(stamp_source)
+    for batch in batches:
+        clock_ns = iter(clock(batch.log_ns, batch.header_ns).tolist())
+        for run in batch.runs(batch.frame):
+            count, has_ticks = len(run.frame), len(run.values) > TICK_ROW
+            ticks = run.values[TICK_ROW].astype(int).tolist() if has_ticks else [-1] * count
+            stamps = list(map(stamper.stamp, run.header_ns.tolist(), ticks, clock_ns))
+            samples = sample_from(np.array(stamps), run.values)
+            packing = wire.imu_packing(run.frame_id, samples, list(run.covariances) or [0.0] * 27)
+            yield from zip(
+                run.log_ns.tolist(), stamps, map(bytes, wire.packed_rows(packing, count))
+            )

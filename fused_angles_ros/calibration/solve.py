@@ -15,7 +15,7 @@ from ..checks.rules.gravity import reading_at_rest
 from ..checks.rules.gyro import bias_of, resting
 from ..errors import FusedAnglesError
 from ..finding import Cure, Finding, rounded
-from ..messages.kinds import VENDORS, tick_at
+from ..messages.kinds import VENDORS, has_counter
 from .aids import fitting_aids
 from .routine import RoutineError, follow
 
@@ -42,7 +42,7 @@ class Calibration:
         self._set({"tilt_source": "filtered"}, "It is the one for a robot that moves.")
         self._set({"yaw_source": "orientation"}, "Nothing was found against the quaternion.")
         self._set({"max_age": CONTROL_MAX_AGE}, "A controller should get no older answer.")
-        if tick_at(context.message_type):
+        if has_counter(context.message_type):
             self._set({"stamp_source": "tick"}, "The messages have the device's own counter.")
         for name in ("imu_frame", "accel_topic"):
             if getattr(self.settings, name):

@@ -1,14 +1,15 @@
 """The message types that hold an IMU. One without a header is a row in VENDORS."""
 
 import struct
-from collections.abc import Callable
-from functools import cache
+from functools import partial
 from typing import NamedTuple
 
-from ..attitude.samples import Sample
+import numpy as np
+
 from ..rotations import formulas
-from ..rotations.backends import SCALAR, Backend, Components
+from ..rotations.backends import ARRAY, SCALAR
 from . import wire
+from .layouts import Layout
 
 
 class ImuFloats(NamedTuple):
@@ -17,7 +18,7 @@ class ImuFloats(NamedTuple):
     length: int
     gyro: int
     acceleration: int
-    w_first_quaternion: int | None = None
+    w_first_quaternion: int = 0
     rpy: int | None = None
     """Roll, pitch and yaw, for a message that has no quaternion."""
 
@@ -26,7 +27,7 @@ class ImuFloats(NamedTuple):
         return f"{self.length}f"
 
 
-_UNITREE_IMU = ImuFloats(13, gyro=4, acceleration=7, w_first_quaternion=0)
+_UNITREE_IMU = ImuFloats(13, gyro=4, acceleration=7)
 _BOOSTER_IMU = ImuFloats(9, gyro=3, acceleration=6, rpy=0)
 
 
@@ -50,105 +51,114 @@ class Vendor(NamedTuple):
 
 
 _BOOSTER_MOTOR = "b4fb3I"
-_GO_STATE = "b" + "B7fb3I" * 20 + "4BiH4b15H" + "8h"
+_HG_HEAD, _HG_TICK, _HG_TEMPERATURE = "2I2B", "I", "h"
+_HG_MOTORS = "B4f2hf7I" * 35
+_HG_REMOTE_AND_CHECKSUM = "40B5I"
+_GO_HEAD, _GO_TEMPERATURE = "4B4IH", "b"
+_GO_MOTORS = "B7fb3I" * 20
+_GO_BATTERY, _GO_FOOT_FORCES = "4BiH4b15H", "8h"
+_GO_BEFORE_TICK = _GO_TEMPERATURE + _GO_MOTORS + _GO_BATTERY + _GO_FOOT_FORCES
+_GO_FROM_TICK = "I41Bf2b2f4H2I"
 VENDORS = {
     "unitree_hg/msg/LowState": Vendor(
-        "2I2BI",
+        _HG_HEAD + _HG_TICK,
         _UNITREE_IMU,
-        "h" + "B4f2hf7I" * 35 + "40B5I",
-        before_tick="2I2B",
+        _HG_TEMPERATURE + _HG_MOTORS + _HG_REMOTE_AND_CHECKSUM,
+        before_tick=_HG_HEAD,
         body_frame="pelvis",
     ),
     "unitree_hg/msg/IMUState": Vendor(
         "",
         _UNITREE_IMU,
-        "h",
+        _HG_TEMPERATURE,
         body_frame="torso_link",
         remark=" A G1's /secondary_imu is in its torso: use unitree_g1_torso.yaml for it.",
     ),
     "unitree_go/msg/LowState": Vendor(
-        "4B4IH",
+        _GO_HEAD,
         _UNITREE_IMU,
-        _GO_STATE + "I41Bf2b2f4H2I",
-        before_tick="4B4IH" + _UNITREE_IMU.codes + _GO_STATE,
+        _GO_BEFORE_TICK + _GO_FROM_TICK,
+        before_tick=_GO_HEAD + _UNITREE_IMU.codes + _GO_BEFORE_TICK,
         body_frame="base",
     ),
-    "unitree_go/msg/IMUState": Vendor("", _UNITREE_IMU, "b", body_frame="base"),
+    "unitree_go/msg/IMUState": Vendor("", _UNITREE_IMU, _GO_TEMPERATURE, body_frame="base"),
     "booster_interface/msg/LowState": Vendor(
         "", _BOOSTER_IMU, "", (_BOOSTER_MOTOR,) * 2, body_frame="Trunk"
     ),
     "booster_interface/msg/ImuState": Vendor("", _BOOSTER_IMU, "", body_frame="Trunk"),
 }
-IMU_TYPES = (wire.IMU_TYPE, *VENDORS)
 
 
 def drivers_among(topics: list[str]) -> list[str]:
-    """Without our own output imu/body, unless there is nothing else."""
+    """The topics other than our own output imu/body, unless there is nothing else."""
     return [topic for topic in topics if not f"/{topic}".endswith("/imu/body")] or topics
 
 
-@cache
-def _end(codes: str) -> int:
+def _check_imu(data: bytes, end: int, ros1: bool) -> None:
+    if ros1 and len(data) != end:  # Only CDR has padding at the end.
+        raise ValueError("not the size of an Imu")
+
+
+def _check_vendor(type_name: str, data: bytes, end: int, ros1: bool) -> None:
     """CDR aligns each number to its own size, as C does, after 4 bytes of encapsulation."""
-    return 4 + struct.calcsize(codes)
-
-
-def locate(type_name: str, data: bytes) -> tuple[str, int, int]:
-    """The byte order, the offset of the IMU's floats, and their number."""
-    before, imu, after, sequences, *_ = VENDORS[type_name]
-    order, size = "<" if data[1:2] == b"\1" else ">", _end(before + imu.codes + after)
-    for element in sequences:
-        count = int.from_bytes(data[size : size + 4], "little" if order == "<" else "big")
-        size += 4 + count * (_end(element) - 4)
-    if data[:2] not in (b"\0\0", b"\0\1") or not size <= len(data) <= size + -size % 4:
+    vendor = VENDORS[type_name]
+    size = 4 + struct.calcsize(vendor.before + vendor.imu.codes + vendor.after)
+    for element in vendor.sequences:
+        count = int.from_bytes(data[size : size + 4], "little" if data[1:2] == b"\1" else "big")
+        size += 4 + count * struct.calcsize(element)
+    if not size <= len(data) <= size + wire.cdr_padding(size, 4):
         raise WrongSizeError(
             f"A {type_name} should have {size} bytes, and this one has {len(data)}. It is of "
             "another version than the one that is known, so convert it to sensor_msgs/Imu."
         )
-    return order, _end(before + "0f"), imu.length
 
 
-def acceleration_index(type_name: str) -> int:
-    """Where a vendor's acceleration begins, if the whole message is taken for float32."""
+def _from_rpy(values: tuple) -> tuple:
+    """Replace the roll, pitch and yaw, and the gap after them, by a quaternion."""
+    # math.sin raises on infinity, and passes NaN.
+    roll, pitch, yaw = (np.float64(angle + 0 * angle) for angle in values[:3])
+    xp = ARRAY if np.ndim(yaw) else SCALAR
+    return *formulas.quat_from_euler(xp, yaw, pitch, roll), *values[4:]
+
+
+def _vendor_layout(type_name: str) -> Layout:
+    """The whole message is taken for float32. It has no marks, so each field counts as present."""
     vendor = VENDORS[type_name]
-    return (_end(vendor.before + "0f") - 4) // 4 + vendor.imu.acceleration
+    imu, first = vendor.imu, struct.calcsize(vendor.before + "0f") // 4
+
+    def three_and_a_gap(at: int) -> tuple[int | None, ...]:
+        return first + at, first + at + 1, first + at + 2, None
+
+    if imu.rpy is None:
+        orientation = (
+            *three_and_a_gap(imu.w_first_quaternion + 1)[:3],
+            first + imu.w_first_quaternion,
+        )
+    else:
+        orientation = three_and_a_gap(imu.rpy)
+    used = (*orientation, None, *three_and_a_gap(imu.gyro), *three_and_a_gap(imu.acceleration))
+    counter = None
+    if vendor.before_tick is not None:
+        counter = struct.calcsize(vendor.before_tick + "0I") // 4
+        used += (counter,)
+    check, convert = partial(_check_vendor, type_name), None if imu.rpy is None else _from_rpy
+    return Layout(0, first + imu.length, used, "f", counter, check, convert)
 
 
-def tick_at(type_name: str) -> int:
-    """The offset of the message's counter, or 0 if it has none."""
-    vendor = VENDORS.get(type_name)
-    return _end(vendor.before_tick + "0I") if vendor and vendor.before_tick is not None else 0
+# An Imu has 37 doubles: each of three fields, and then its 9 covariances.
+IMU = Layout(1, 37, (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28), check=_check_imu)
+IMU_COVARIANCES = (*range(4, 13), *range(16, 25), *range(28, 37))
+IMU_LAYOUTS = {wire.IMU_TYPE: IMU} | {name: _vendor_layout(name) for name in VENDORS}
+"""By message type. Each gives the first values of an `Input`."""
+IMU_TYPES = tuple(IMU_LAYOUTS)
+
+
+def has_counter(type_name: str) -> bool:
+    return type_name in VENDORS and VENDORS[type_name].before_tick is not None
 
 
 def lack_of_counter(type_name: str) -> str:
-    """In words, for a vendor's message that has no time of its own at all."""
-    if type_name not in VENDORS or tick_at(type_name):
+    """A sentence for a vendor's message that has no time of its own at all, or else nothing."""
+    if type_name not in VENDORS or has_counter(type_name):
         return ""
     return f"{type_name} has no counter.{VENDORS[type_name].remark}"
-
-
-def imu_values(xp: Backend, type_name: str, v: Components) -> Components:
-    """The values that wire.IMU_USED lists, from the IMU's floats."""
-    imu, quaternion = VENDORS[type_name].imu, (0.0 * v[0],) * 4
-    if imu.w_first_quaternion is not None:
-        w, x, y, z = v[imu.w_first_quaternion : imu.w_first_quaternion + 4]
-        quaternion = x, y, z, w
-    elif imu.rpy is not None:
-        # math.sin raises on infinity, and passes NaN.
-        roll, pitch, yaw = (angle + 0 * angle for angle in v[imu.rpy : imu.rpy + 3])
-        quaternion = formulas.quat_from_euler(xp, yaw, pitch, roll)
-    gyro, acceleration = v[imu.gyro : imu.gyro + 3], v[imu.acceleration : imu.acceleration + 3]
-    return *quaternion, 0.0, *gyro, 0.0, *acceleration, 0.0
-
-
-def decoder(type_name: str) -> Callable[[bytes], tuple[str, Sample]]:
-    """For single messages. Without a header, the frame id is empty and the stamp is zero."""
-    if type_name == wire.IMU_TYPE:
-        return wire.decode_imu
-
-    def decode(data: bytes) -> tuple[str, Sample]:
-        order, at, count = locate(type_name, data)
-        floats = struct.unpack_from(f"{order}{count}f", data, at)
-        return "", wire.sample_from_values(0, imu_values(SCALAR, type_name, floats))
-
-    return decode

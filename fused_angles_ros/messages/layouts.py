@@ -1,16 +1,21 @@
-"""Messages that are a few strings and then a run of numbers, as bytes: one, or many at once."""
+"""Reads messages that are a few strings and then a run of numbers: one, or many at once."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import nan
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..rotations.backends import Value
 from . import wire
-from .payloads import Payloads, gather, groups
+from .payloads import gather
+
+# A header is 4 bytes (CDR's encapsulation, or ROS 1's sequence number), the stamp, and a string.
+STAMP_AT, STRINGS_AT, FRAME_AT = 4, 12, 16
+_CDR_STARTS = (b"\0\0", b"\0\1")
 
 
 class Layout(NamedTuple):
@@ -20,87 +25,101 @@ class Layout(NamedTuple):
     used: tuple[int | None, ...]
     """Which of the numbers are wanted. None is one that the message lacks, and gives NaN."""
     code: str = "d"
+    counter: int | None = None
+    """Which number is a uint32 among the floats."""
+    check: Callable[[bytes, int, bool], None] | None = None
+    """It gets the bytes, the end of the numbers, and whether it is ROS 1. It may refuse them."""
+    convert: Callable[[tuple], tuple] | None = None
+    """It turns the used numbers into the values that are wanted, as numbers or as arrays."""
 
 
-class Readings(NamedTuple):
-    """Consecutive messages. `values` has a column for each."""
+class Reader:
+    """Reads all messages that have one byte order and frame id, and their numbers in one place.
 
-    log_ns: np.ndarray
-    header_ns: np.ndarray
-    values: np.ndarray
+    `pick(unpack(data) + FILLERS)` is the stamp's seconds and nanoseconds, and then the values.
+    """
+
+    FILLERS = (0, nan)
+
+    def __init__(self, layout: Layout, order: str, at: int, frame: bytes) -> None:
+        self.layout, self.frame = layout, frame
+        """`frame` is the first string as it is in the message, with its length."""
+        self.frame_id = frame[4:].partition(b"\0")[0].decode(errors="replace")
+        size = struct.calcsize(layout.code)
+        stamp = [STAMP_AT, STAMP_AT + 4] if layout.strings else []
+        offsets = [None if index is None else at + index * size for index in layout.used]
+        codes = dict(zip(stamp, "iI")) | {each: layout.code for each in offsets if each is not None}
+        if layout.counter is not None:
+            codes[at + layout.counter * size] = "I"
+        stored, fields, end = sorted(codes), "", 0
+        for offset in stored:
+            fields += f"{offset - end}x{codes[offset]}"
+            end = offset + struct.calcsize(codes[offset])
+        self.unpack = struct.Struct(order + fields).unpack_from
+        formats = [order + codes[offset] for offset in stored]
+        self._record = np.dtype(
+            {"names": list(map(str, stored)), "formats": formats, "offsets": stored}
+        )
+        zero, missing = len(stored), len(stored) + 1
+        places = [missing if each is None else stored.index(each) for each in offsets]
+        self._pick = itemgetter(*([0, 1] if stamp else [zero, zero]), *places)
+        self.pick: Callable[[tuple], tuple] = self._converted if layout.convert else self._pick
+
+    def one(self, data: bytes) -> tuple[int, tuple]:
+        """The stamp, which is 0 without a header, and the values."""
+        fields = self.pick(self.unpack(data) + self.FILLERS)
+        return min(fields[0] * 10**9 + fields[1], wire.MAX_STAMP_NS), fields[2:]
+
+    def many(self, buffer: bytes, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The stamps, and a table of the values with a column for each message."""
+        records: Any = gather(buffer, start, self._record)
+        with np.errstate(all="ignore"):
+            fields = self.pick((*(records[name] for name in records.dtype.names), *self.FILLERS))
+            table = np.empty((len(fields) - 2, len(start)))
+            for row, values in zip(table, fields[2:]):
+                row[:] = values
+        stamp_ns = np.full(len(start), 10**9, np.int64) * fields[0] + fields[1]
+        return np.minimum(stamp_ns, wire.MAX_STAMP_NS), table
+
+    def _converted(self, stored: tuple) -> tuple:
+        assert self.layout.convert
+        fields = self._pick(stored)
+        return fields[:2] + self.layout.convert(fields[2:])
 
 
-def _locate(layout: Layout, data: bytes, ros1: bool) -> tuple[str, int]:
-    """The byte order, and the offset of the numbers. Raises ValueError if they are not there."""
-    if not (ros1 or data[:2] in (b"\0\0", b"\0\1")):
-        raise ValueError("not a CDR message")
-    is_little = ros1 or data[1] == 1
-    at = wire.FRAME_LENGTH_AT if layout.strings else 0 if ros1 else 4
+_cached_reader = lru_cache(maxsize=256)(Reader)
+
+
+def reader_for(layout: Layout, data: bytes, ros1: bool = False) -> Reader:
+    """Raises ValueError for bytes that cannot be such a message."""
+    is_little = ros1 or data[1:2] == b"\1"
+    at, ends = STRINGS_AT if layout.strings else 0 if ros1 else 4, []
     for _ in range(layout.strings):
-        at += 0 if ros1 else -at % 4
+        at += 0 if ros1 else wire.cdr_padding(at, 4)
         at += 4 + int.from_bytes(data[at : at + 4], "little" if is_little else "big")
-    at += 0 if ros1 else wire.cdr_padding(at)
-    if at + layout.numbers * struct.calcsize(layout.code) > len(data):
+        ends.append(at)
+    size = struct.calcsize(layout.code)
+    at += 0 if ros1 else wire.cdr_padding(at, size)
+    if layout.check:
+        layout.check(data, at + layout.numbers * size, ros1)
+    if at + layout.numbers * size > len(data):
         raise ValueError("too short for its type")
-    return "<" if is_little else ">", at
+    if not ros1 and (data[:2] not in _CDR_STARTS or any(data[end - 1] for end in ends)):
+        raise ValueError("not a CDR message")
+    frame = data[STRINGS_AT : ends[0]] if ends else b""
+    return _cached_reader(layout, "<" if is_little else ">", at, frame)
 
 
-@lru_cache(maxsize=64)
-def _reader(layout: Layout, order: str, at: int) -> struct.Struct:
-    stamp = f"4xiI{at - wire.FRAME_LENGTH_AT}x" if layout.strings else f"{at}x"
-    return struct.Struct(f"{order}{stamp}{layout.numbers}{layout.code}")
-
-
-def decode(layout: Layout, data: bytes, ros1: bool = False) -> tuple[int, list[float]]:
-    """The stamp, which is 0 without a header, and the wanted numbers."""
-    fields = _reader(layout, *_locate(layout, data, ros1)).unpack_from(data)
-    stamp_ns = min(fields[0] * 10**9 + fields[1], wire.MAX_STAMP_NS) if layout.strings else 0
-    first = len(fields) - layout.numbers
-    return stamp_ns, [nan if index is None else fields[first + index] for index in layout.used]
-
-
-def decode_many(layout: Layout, payloads: Payloads, ros1: bool) -> Readings:
-    """Those of the messages that can be read. Messages of one size have one layout."""
-    buffer, start, size, *_ = payloads
-    header_ns, is_read = np.zeros(len(start), np.int64), np.zeros(len(start), bool)
-    values = np.full((len(layout.used), len(start)), nan)
-    whole = np.flatnonzero(size >= 4)
-    encoding = gather(buffer, start[whole], np.dtype("u2")) * (not ros1)
-    for group in groups(whole, size[whole], encoding):
-        for skipped, index in enumerate(group):
-            try:
-                order, at = _locate(layout, buffer[start[index] : start[index] + size[index]], ros1)
-            except ValueError:
-                continue
-            rest = group[skipped:]
-            run = np.dtype([("numbers", order + layout.code, layout.numbers)])
-            numbers = gather(buffer, start[rest] + at, run)["numbers"]
-            for row, used in zip(values, layout.used):
-                with np.errstate(invalid="ignore"):
-                    row[rest] = nan if used is None else numbers[:, used]
-            if layout.strings:
-                stamps = gather(buffer, start[rest] + 4, np.dtype(f"{order}i4,{order}u4"))
-                header_ns[rest] = stamps["f0"].astype(np.int64) * 10**9 + stamps["f1"]
-            is_read[rest] = True
-            break
-    log_ns = np.clip(payloads.log_ns, 0, wire.MAX_STAMP_NS)
-    header_ns = np.minimum(header_ns, wire.MAX_STAMP_NS)
-    return Readings(log_ns[is_read], header_ns[is_read], values[:, is_read])
+def decode(layout: Layout, data: bytes, ros1: bool = False) -> tuple[int, tuple]:
+    """The stamp and the values of one message."""
+    return reader_for(layout, data, ros1).one(data)
 
 
 def packing(
     layout: Layout, stamp_ns: Value, values: Sequence[Value], names: Sequence[str] = ("", "")
 ) -> wire.Packing:
-    """Of a message with a header, and these strings. The numbers that are not used are zero."""
-    numbers: list[Value] = [0.0] * layout.numbers
-    for index, value in zip(layout.used, values):
-        if index is not None:
-            numbers[index] = value
-    codes, strings = "<4siI", list[Value]()
-    for name in names[: layout.strings]:
-        text = name.encode() + b"\0"
-        codes += f"I{len(text)}s{-len(text) % 4}x"
-        strings += len(text), text
-    codes += f"{wire.cdr_padding(struct.calcsize(codes))}x{layout.numbers}{layout.code}"
-    stamp = divmod(stamp_ns, 10**9)
-    return struct.Struct(codes), (wire.CDR_LITTLE_ENDIAN, *stamp, *strings, *numbers)
+    """Make a message with a header and these strings. The numbers that are not used are zero."""
+    given = dict(zip(layout.used, values))
+    numbers = [given.get(index, 0.0) for index in range(layout.numbers)]
+    others = map(wire.text, names[1 : layout.strings])
+    return wire.message([*wire.header(names[0], stamp_ns), *others, wire.doubles(numbers)])

@@ -16,4 +16,4 @@ POSE_TYPES = {
 def decode_pose(type_name: str, data: bytes, ros1: bool) -> tuple[int, Components]:
     """The stamp and the quaternion, which is zero if it is marked absent. Raises ValueError."""
     stamp_ns, values = decode(POSE_TYPES[type_name], data, ros1)
-    return stamp_ns, (0.0,) * 4 if values[4:] == [-1] else tuple(values[:4])
+    return stamp_ns, (0.0,) * 4 if values[4:] == (-1,) else values[:4]

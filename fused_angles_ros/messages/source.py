@@ -4,12 +4,11 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..attitude.frames import Link
+from ..attitude.mount import Link
 from ..attitude.settings import RADIANS_PER_UNIT, Settings
 from ..errors import InputError
 from ..finding import Finding
-from .arrays import ImuArrays
-from .layouts import Readings
+from .arrays import ImuArrays, Readings
 from .streams import AIDS, Stream
 
 

@@ -3,18 +3,17 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..attitude.sample_path.buffer import ABSENT
-from ..attitude.samples import Aids, Sample
+from ..attitude.batches import INPUT_FIELDS
 from ..attitude.settings import Settings
-from . import kinds, wire
+from .kinds import IMU_LAYOUTS
 from .layouts import Layout
 
 
 class Stream(NamedTuple):
     setting: str
-    """That which names its topic."""
+    """The setting that names its topic."""
     layouts: Mapping[str, Layout]
-    """By message type. The first is the usual one, and the one in which a replay sends it."""
+    """A layout for each message type. A replay sends the first, which is the usual one."""
 
     @property
     def usual_type(self) -> str:
@@ -25,16 +24,13 @@ class Stream(NamedTuple):
         return len(self.layouts[self.usual_type].used)
 
 
-def _vendors_acceleration(type_name: str) -> Layout:
-    x = kinds.acceleration_index(type_name)
-    return Layout(0, x + 3, (x, x + 1, x + 2, None), "f")
-
-
+_FORCE = slice(INPUT_FIELDS["acceleration"].row, INPUT_FIELDS["acceleration_mark"].end)
 ACCELEROMETER = Stream(
     "accel_topic",
-    # The acceleration, and the first of its covariances.
-    {wire.IMU_TYPE: Layout(1, wire.IMU_DOUBLES, (25, 26, 27, 28))}
-    | {name: _vendors_acceleration(name) for name in kinds.VENDORS},
+    {
+        name: Layout(each.strings, each.numbers, each.used[_FORCE], each.code)
+        for name, each in IMU_LAYOUTS.items()
+    },
 )
 _TWIST_ALONE = (0, 1, 2, *[None] * 7)
 ODOMETRY = Stream(
@@ -57,13 +53,3 @@ STREAMS = {each.setting: each for each in (ACCELEROMETER, *AIDS)}
 def topics_in(settings: Settings) -> list[tuple[Stream, str]]:
     """The streams that are set, with their topics."""
     return [(each, topic) for name, each in STREAMS.items() if (topic := getattr(settings, name))]
-
-
-def with_acceleration(sample: Sample, readings: Aids, settings: Settings) -> tuple[Sample, Aids]:
-    """The sample with the accelerometer's reading, if there is one, and the other readings."""
-    if not settings.accel_topic:
-        return sample, readings
-    others = dict(readings)
-    age, x, y, z, covariance = others.pop((ACCELEROMETER.setting, settings.accel_topic))
-    is_present = (age < ABSENT) & (covariance != -1)
-    return Sample(*sample[:3], (x, y, z), *sample[4:6], is_present), others

@@ -2,11 +2,10 @@
 
 import struct
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 
-from ..attitude.frames import Link
+from ..attitude.mount import Link
 from ..rotations.backends import Value
-from .wire import CDR_LITTLE_ENDIAN, Packing
+from . import wire
 
 _READERS = {
     order: tuple(struct.Struct(order + codes).unpack_from for codes in ("I", "iII", "24x4d"))
@@ -40,20 +39,9 @@ def decode_links(data: bytes, children: Collection[str] = ()) -> list[tuple[int,
     return links
 
 
-@lru_cache(maxsize=64)
-def _layout(names: tuple[tuple[str, str], ...]) -> tuple[struct.Struct, list[tuple]]:
-    codes, texts = "<4sI", []
-    for parent, child in names:
-        first, second = parent.encode() + b"\0", child.encode() + b"\0"
-        codes += f"iII{len(first)}s{-len(first) % 4}xI{len(second)}s"
-        codes += f"{-(struct.calcsize(codes) - 4) % 8 + 24}x4d"
-        texts.append((len(first), first, len(second), second))
-    return struct.Struct(codes), texts
-
-
-def links_packing(stamp_ns: Value, links: Sequence[Link]) -> Packing:
-    layout, texts = _layout(tuple([link[:2] for link in links]))
-    stamp, values = divmod(stamp_ns, 10**9), [CDR_LITTLE_ENDIAN, len(links)]
-    for link, text in zip(links, texts):
-        values += (*stamp, *text, *link.rotation)
-    return layout, values
+def links_packing(stamp_ns: Value, links: Sequence[Link]) -> wire.Packing:
+    parts: list[wire.Part] = [("I", [len(links)])]
+    for parent, child, rotation in links:
+        parts += *wire.header(parent, stamp_ns), wire.text(child)
+        parts.append(wire.doubles([0.0, 0.0, 0.0, *rotation]))
+    return wire.message(parts)

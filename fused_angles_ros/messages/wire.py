@@ -1,127 +1,61 @@
-"""The bytes of single messages with a header, without message objects."""
+"""Writes messages as CDR bytes, without message objects: one, or many at once."""
 
+import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
-from ..attitude.samples import Angles, Sample
-from ..rotations.backends import ARRAY, SCALAR, Components, Value
+import numpy as np
+
+from ..attitude.samples import Sample
+from ..rotations.backends import ARRAY, SCALAR, Value
 
 IMU_TYPE = "sensor_msgs/msg/Imu"
 VECTOR_TYPE = "geometry_msgs/msg/Vector3Stamped"
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 MAX_STAMP_NS = 2**31 * 10**9 - 1
 
-# An Imu starts with 4 bytes (CDR's encapsulation, or ROS 1's sequence number), the stamp and
-# the frame id. 37 doubles follow: each of three fields, and then its 9 covariances.
-FRAME_LENGTH_AT = 12
-FRAME_AT = 16
-IMU_DOUBLES = 37
-IMU_USED = (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28)
-IMU_COVARIANCES = (*range(4, 13), *range(16, 25), *range(28, 37))
-_ANGLES = "3db7x5dB4?"
-_ATTITUDE = "15d4?3I"
-CDR_LITTLE_ENDIAN = b"\0\1\0\0"
+_LITTLE_ENDIAN = b"\0\1\0\0"
+_CODE = re.compile(r"(\d*)([^<\d])")
 
+Part = tuple[str, Sequence[Value]]
+"""Some fields as codes of the module struct, and their values."""
 Packing = tuple[struct.Struct, Sequence[Value]]
-"""A message's layout and its values: numbers for `packed`, or arrays for `arrays.packed_rows`."""
+"""A whole message. Its values are numbers for `packed`, or arrays for `packed_rows`."""
 
 
-class ImuLayout(NamedTuple):
-    frame_id: str
-    byte_order: str
-    doubles_at: int
+def cdr_padding(offset: int, size: int) -> int:
+    """CDR aligns a number to its own size, counted from the end of the first four bytes."""
+    return -(offset - 4) % size
 
 
-class _ImuReader(NamedTuple):
-    frame_id: str
-    stamp_and_fields: struct.Struct
-    covariances: struct.Struct
+@lru_cache(maxsize=256)
+def _aligned(codes: str) -> struct.Struct:
+    layout = "<4s"
+    for count, code in _CODE.findall(codes):
+        layout += f"{cdr_padding(struct.calcsize(layout), struct.calcsize(code))}x{count}{code}"
+    return struct.Struct(layout)
 
 
-def cdr_padding(offset: int) -> int:
-    """Doubles align to 8 bytes, counted from the end of the encapsulation."""
-    return -(offset - 4) % 8
+def message(parts: Iterable[Part]) -> Packing:
+    codes, values = "", [_LITTLE_ENDIAN]
+    for part in parts:
+        codes += part[0]
+        values += part[1]
+    return _aligned(codes), values
 
 
-def imu_layout(data: bytes, ros1: bool = False) -> ImuLayout:
-    """Where an Imu's fields are. Raises ValueError for bytes that are no Imu."""
-    if len(data) < FRAME_AT or not (ros1 or data[:2] in (b"\0\0", b"\0\1")):
-        raise ValueError("not a CDR message")
-    little = ros1 or data[1] == 1
-    end = FRAME_AT + int.from_bytes(data[FRAME_LENGTH_AT:FRAME_AT], "little" if little else "big")
-    doubles_at = end if ros1 else end + cdr_padding(end)
-    spare = len(data) - doubles_at - 8 * IMU_DOUBLES
-    # ROS 1 has no trailing padding, and a CDR string ends with a zero.
-    if spare < 0 or (spare if ros1 else data[end - 1]):
-        raise ValueError("not the size of an Imu")
-    frame_id = data[FRAME_AT:end].partition(b"\0")[0].decode(errors="replace")
-    return ImuLayout(frame_id, "<" if little else ">", doubles_at)
+def text(name: str) -> Part:
+    data = name.encode() + b"\0"
+    return f"I{len(data)}s", (len(data), data)
 
 
-def sample_from_values(stamp_ns: object, v: tuple) -> Sample:
-    """A sample from the doubles that IMU_USED lists, as numbers or as columns."""
-    return Sample(stamp_ns, v[0:4], v[5:8], v[9:12], v[4] != -1, v[8] != -1, v[12] != -1)
+def doubles(values: Sequence[Value]) -> Part:
+    return f"{len(values)}d", values
 
 
-@lru_cache(maxsize=64)
-def _imu_reader(encapsulation: bytes, frame: bytes, size: int) -> _ImuReader:
-    """For messages of this size, with these bytes around the stamp."""
-    frame_id, byte_order, doubles_at = imu_layout((encapsulation + bytes(8) + frame).ljust(size))
-    used, covariances = (
-        "".join("d" if index in wanted else "8x" for index in range(IMU_DOUBLES))
-        for wanted in (IMU_USED, IMU_COVARIANCES)
-    )
-    return _ImuReader(
-        frame_id,
-        struct.Struct(f"{byte_order}4xiI{doubles_at - FRAME_LENGTH_AT}x{used}"),
-        struct.Struct(f"{byte_order}{doubles_at}x{covariances}"),
-    )
-
-
-def _reader_of(data: bytes) -> _ImuReader:
-    end = FRAME_AT + int.from_bytes(
-        data[FRAME_LENGTH_AT:FRAME_AT], "little" if data[1:2] == b"\1" else "big"
-    )
-    return _imu_reader(data[:4], data[FRAME_LENGTH_AT:end], len(data))
-
-
-def decode_imu(data: bytes) -> tuple[str, Sample]:
-    """The frame id and the sample in an Imu's CDR bytes."""
-    frame_id, layout, _ = _reader_of(data)
-    values = layout.unpack_from(data)
-    stamp_ns = min(values[0] * 10**9 + values[1], MAX_STAMP_NS)
-    return frame_id, sample_from_values(stamp_ns, values[2:])
-
-
-@lru_cache(maxsize=64)
-def _encoder(frame_id: str, fields: str) -> tuple[struct.Struct, int, bytes]:
-    name = frame_id.encode() + b"\0"
-    padding = cdr_padding(FRAME_AT + len(name))
-    return struct.Struct(f"<4siII{len(name)}s{padding}x{fields}"), len(name), name
-
-
-def _packing(frame_id: str, stamp_ns: Value, fields: str, values: Components) -> Packing:
-    """A message of a header and `fields`, the first of which is a double."""
-    layout, length, name = _encoder(frame_id, fields)
-    return layout, (CDR_LITTLE_ENDIAN, *divmod(stamp_ns, 10**9), length, name, *values)
-
-
-def packed(packing: Packing) -> bytes:
-    return packing[0].pack(*packing[1])
-
-
-def angles_packing(frame_id: str, angles: Angles) -> Packing:
-    return _packing(frame_id, angles[0], _ANGLES, angles[1:])
-
-
-def attitude_packing(frame_id: str, stamp_ns: Value, values: Components) -> Packing:
-    return _packing(frame_id, stamp_ns, _ATTITUDE, values)
-
-
-def vector_packing(frame_id: str, stamp_ns: Value, vector: Components) -> Packing:
-    return _packing(frame_id, stamp_ns, "3d", vector)
+def header(frame_id: str, stamp_ns: Value) -> tuple[Part, Part]:
+    return ("iI", divmod(stamp_ns, 10**9)), text(frame_id)
 
 
 def imu_packing(
@@ -133,17 +67,24 @@ def imu_packing(
     for field, is_present, at in zip(sample[1:4], sample[4:], (0, 9, 18)):
         first, *others = covariances[at : at + 9]
         values += (*field, where(is_present, first, -1.0), *others)
-    return _packing(frame_id, sample.stamp_ns, f"{IMU_DOUBLES}d", tuple(values))
+    return message([*header(frame_id, sample.stamp_ns), doubles(values)])
 
 
-def imu_covariances(data: bytes) -> tuple[float, ...]:
-    return _reader_of(data).covariances.unpack_from(data)
+def packed(packing: Packing) -> bytes:
+    return packing[0].pack(*packing[1])
 
 
-def encode_angles(frame_id: str, angles: Angles) -> bytes:
-    layout, length, name = _encoder(frame_id, _ANGLES)
-    return layout.pack(CDR_LITTLE_ENDIAN, *divmod(angles[0], 10**9), length, name, *angles[1:])
-
-
-def encode_imu(frame_id: str, sample: Sample) -> bytes:
-    return packed(imu_packing(frame_id, sample))
+def packed_rows(packing: Packing, count: int) -> np.ndarray:
+    """The bytes of each message, as a row."""
+    layout, values = packing
+    rows, at, columns = np.zeros((count, layout.size), np.uint8), 0, iter(values)
+    for number, code in _CODE.findall(layout.format) if count else ():
+        size = struct.calcsize(f"<{number}{code}")
+        if code == "s":
+            rows[:, at : at + size] = np.frombuffer(next(columns), np.uint8)
+        elif code != "x":
+            shape, item = (int(number or 1), count), np.dtype("<" + code)
+            for field in np.ndarray(shape, item, rows, at, (item.itemsize, layout.size)):
+                field[:] = next(columns)
+        at += size
+    return rows

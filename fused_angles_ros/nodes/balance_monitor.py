@@ -8,6 +8,7 @@ from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
 from ..attitude.balance import Monitor, State
+from ..attitude.estimator import angle_values
 from ..attitude.samples import Angles
 from ..attitude.settings import BalanceSettings, Settings
 from ..msg import BalanceState, FusedAngles
@@ -43,7 +44,7 @@ class BalanceMonitorNode(ConfiguredNode[BalanceSettings]):
         self.settings = self._monitor.settings = settings
 
     def _on_angles(self, message: FusedAngles) -> None:
-        values = [getattr(message, name) for name in Angles._fields[1:]]
+        values = angle_values(message)
         angles = Angles(message.header.stamp.sec * 10**9 + message.header.stamp.nanosec, *values)
         if not math.isfinite(sum(values)):
             angles = angles._replace(tilt_valid=False)

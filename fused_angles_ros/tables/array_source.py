@@ -9,8 +9,7 @@ import numpy as np
 from ..attitude.samples import REWIND_NS
 from ..attitude.settings import Settings
 from ..errors import FusedAnglesError
-from ..messages.arrays import FrameIds, ImuArrays
-from ..messages.layouts import Readings
+from ..messages.arrays import FrameIds, ImuArrays, Readings
 from ..messages.source import Source
 from ..messages.streams import Stream
 from . import order

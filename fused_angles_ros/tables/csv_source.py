@@ -13,8 +13,7 @@ from ..attitude.samples import NEVER_NS
 from ..columns import known, length, middle
 from ..finding import Finding
 from ..messages import streams
-from ..messages.arrays import FrameIds, ImuArrays
-from ..messages.layouts import Readings
+from ..messages.arrays import FrameIds, ImuArrays, Readings
 from ..messages.source import Source
 from .array_source import imu_arrays
 from .csv_file import CsvFile

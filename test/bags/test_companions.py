@@ -9,10 +9,10 @@ from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.samples import Angles, rows, select
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.messages.transforms import decode_links
-from fused_angles_ros.nodes.estimation.stream import Stream
 from motion import body_of, degrees_off, striding
 from reference import assert_fields, expected_fields, up_of, wrapped
 from scoring import estimate
+from without_ros import Live
 
 
 def table_of(bag, tmp_path, **settings):
@@ -43,10 +43,10 @@ def test_a_gyro_at_400_hz_and_an_accelerometer_at_250(cli, tmp_path):
     angles, _ = table_of(bag, tmp_path, **settings)
     assert angles.tilt_valid[200:3600].all() and not angles.tilt_valid[3700:].any()
     assert degrees_off(angles, select(both, np.s_[::5]))[200:3600].max() < 1
-    stream, live = Stream(Settings(**settings)), []
+    stream, live = Live(**settings), []
     for _, topic, sample in messages:
         if topic == "/camera/accel":
-            stream.companions.add(
+            stream.pipeline.add_reading(
                 ("accel_topic", "accel"), sample.stamp_ns, 0, (*sample.acceleration, 0.0)
             )
         else:
@@ -57,15 +57,15 @@ def test_a_gyro_at_400_hz_and_an_accelerometer_at_250(cli, tmp_path):
 @pytest.mark.parametrize("source", ["orientation", "filtered", "smoothed"])
 def test_the_pelvis_behind_a_swinging_waist(source, tmp_path, bag_libraries):
     records = [bags.static_record("torso", "imu_link", waist.MOUNT)]
-    stream, live = Stream(Settings()), []
+    stream, live = Live(), []
     settings = {"base_frame": "pelvis", "moving_mount": True, "tilt_source": source}
     stream.configure(Settings(**settings | {"tilt_source": source.replace("smoothed", "filtered")}))
-    stream.tree.add_links(link for _, link in decode_links(records[0][3]))
+    stream.pipeline.tree.add_links(link for _, link in decode_links(records[0][3]))
     assert stream.step("imu_link", next(rows(waist.TORSO_IMU)), 0) is None
     for index, sample in enumerate(rows(waist.TORSO_IMU)):
         if index % 2 == 0 and index < 2200:  # At half the IMU's rate, and then not at all.
             records.append(bags.tf_record(sample.stamp_ns, waist.links(index)))
-            stream.follow_joints(decode_links(records[-1][3], stream.joints.followed))
+            stream.add_transforms(decode_links(records[-1][3]))
         records.append(("/imu", bags.IMU, sample.stamp_ns, bags.imu_bytes(sample)))
         live.append(stream.step("imu_link", sample, 0))
     angles, summary = table_of(bags.write_mcap(tmp_path / "a.mcap", records), tmp_path, **settings)

@@ -11,10 +11,10 @@ from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.attitude.samples import rows, select
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.finding import combined
-from fused_angles_ros.nodes.estimation.stream import Stream
 from motion import striding
 from reference import read_truth, rms_degrees, up_from_fields
 from scoring import NAMES, Scored, graded, read_run
+from without_ros import Live
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 
@@ -90,11 +90,11 @@ def test_the_first_run_on_icub_gives_its_truth(cli, data, tmp_path):
 @pytest.mark.parametrize("quirks", [(), ("inverse", "g"), ("y mirrored", "marked"), ("ned",)])
 def test_the_findings_are_the_same_live(quirks):
     samples = sent(striding(24, 100), *quirks)
-    stream, live = Stream(Settings(tilt_source="filtered")), []
+    stream, live = Live(tilt_source="filtered"), []
     for index, sample in enumerate(rows(samples), start=1):
         stream.step("imu", sample, 0)
         if index % 100 == 0:
-            live.append(stream.review()[0])
+            live.append(stream.review())
     assert live[-1] == list(findings(samples).values()) and np.any(list(map(len, live))) == bool(
         quirks
     )

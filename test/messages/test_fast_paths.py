@@ -9,9 +9,10 @@ from numpy.testing import assert_array_equal
 import bag_files as bags
 from fused_angles_ros.attitude.samples import Angles, rows
 from fused_angles_ros.bags.recording import Recording
-from fused_angles_ros.messages import wire
+from fused_angles_ros.messages import outputs, wire
 from fused_angles_ros.messages.definitions import ANGLES_TYPE, typestore
 from reference import START_NS
+from without_ros import decoded
 
 SAMPLES = bags.walk(1)
 FRAMES = ["abcdefghijklmnop"[:length] for length in range(17)] + ["füße"]
@@ -23,15 +24,19 @@ def test_single_messages(frame):
     for little in (True, False):
         for padding in range(8):
             data = bags.imu_bytes(sample, frame, little=little) + bytes(padding)
-            assert wire.decode_imu(data) == (frame, sample)
+            assert decoded(data) == (frame, sample)
 
     angles = Angles(
         START_NS + 5, 0.1, 0.2, 0.3, -1, 0.4, 0.5, 0.6, 0.7, 0.8, 3, True, False, True, False
     )
-    message = typestore().deserialize_cdr(wire.encode_angles(frame, angles), ANGLES_TYPE)
+    message = typestore().deserialize_cdr(
+        wire.packed(outputs.angles(frame, angles.stamp_ns, angles)), ANGLES_TYPE
+    )
     assert [getattr(message, name) for name in Angles._fields[1:]] == list(angles[1:])
     assert (message.header.frame_id, message.header.stamp.nanosec) == (frame, 5)
-    assert typestore().serialize_cdr(message, ANGLES_TYPE) == wire.encode_angles(frame, angles)
+    assert typestore().serialize_cdr(message, ANGLES_TYPE) == wire.packed(
+        outputs.angles(frame, angles.stamp_ns, angles)
+    )
 
 
 @pytest.mark.parametrize("covariance", [0.1, float("nan"), float("inf")])

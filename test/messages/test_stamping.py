@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bag_files as bags
-from fused_angles_ros.attitude.sample_path import Stamper
+from fused_angles_ros.attitude.sample_path.stamper import Stamper
 from fused_angles_ros.attitude.samples import Angles, rows
 from motion import degrees_off, striding
 from reference import START_NS

@@ -3,19 +3,31 @@
 import numpy as np
 import pytest
 
-from fused_angles_ros.analysis.inputs.companions import Companion
-from fused_angles_ros.attitude.companions import Companions
+from fused_angles_ros.attitude.estimator import Estimator
+from fused_angles_ros.attitude.mount import StaticTree
+from fused_angles_ros.attitude.pipeline import Pipeline
 from fused_angles_ros.attitude.sample_path.buffer import ABSENT, BUFFER_SIZE
-from fused_angles_ros.messages.layouts import Readings
+from fused_angles_ros.attitude.settings import Settings
 
+KEY, SAMPLE = ("mag_topic", "a"), np.zeros(13)
 MS = 10**6
 
 
+def pipeline(max_gap):
+    return Pipeline(Estimator(Settings(mag_topic="a", max_gap=max_gap)), StaticTree())
+
+
+def reading_at(live, stamp_ns):
+    """The age and the first value."""
+    live.step(stamp_ns, 0, SAMPLE)
+    return live.named_aids(live.aid_column[:, 0])[KEY][:2]
+
+
 def fed(*stamps_ms):
-    companions = Companions({"a": 1})
+    live = pipeline(0.25)
     for stamp in stamps_ms:
-        companions.add("a", stamp * MS, 0, [stamp])
-    return lambda stamp: companions.readings(stamp * MS, 0.25)["a"]
+        live.add_reading(KEY, stamp * MS, 0, [stamp] * 3)
+    return lambda stamp: reading_at(live, stamp * MS)
 
 
 def test_a_sample_gets_the_latest_reading_by_its_stamp_and_the_age():
@@ -50,15 +62,21 @@ def test_batches_of_any_size_give_what_single_messages_give(seed):
     def cut(count):
         return np.split(np.arange(count), np.unique(random.integers(1, count, 6)))
 
-    batches = (Readings(log_ns[i], stamp_ns[i], 1.0 * i[None]) for i in cut(len(log_ns)))
-    companion = Companion(batches, 1, 0.1)
-    offline = np.hstack(
-        [companion.readings(sample_log_ns[i], sample_ns[i]) for i in cut(len(sample_ns))]
-    )
-    companions, live, added = Companions({"a": 1}), [], 0
+    def play(into):
+        for index, (logged, stamp) in enumerate(zip(log_ns.tolist(), stamp_ns.tolist())):
+            yield logged
+            into.add_reading(KEY, stamp, 0, [index] * 3)
+
+    recorded, offline = pipeline(0.1), []
+    player = play(recorded)
+    for i in cut(len(sample_ns)):
+        values = np.zeros((13, len(i)))
+        inputs = recorded.inputs(sample_ns[i], 0 * i, values, sample_log_ns[i], player)
+        offline.append(inputs.aids[KEY][:2])
+    single, live, added = pipeline(0.1), [], 0
     for logged, stamp in zip(sample_log_ns.tolist(), sample_ns.tolist()):
         while added < len(log_ns) and log_ns[added] <= logged:
-            companions.add("a", int(stamp_ns[added]), 0, [added])
+            single.add_reading(KEY, int(stamp_ns[added]), 0, [added] * 3)
             added += 1
-        live.append(companions.readings(stamp, 0.1)["a"])
-    np.testing.assert_array_equal(offline.T, live)
+        live.append(reading_at(single, stamp))
+    np.testing.assert_array_equal(np.hstack(offline).T, live)

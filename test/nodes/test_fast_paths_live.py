@@ -4,8 +4,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.samples import Angles
-from fused_angles_ros.messages import wire
+from fused_angles_ros.messages import outputs, wire
 from reference import START_NS, G, assert_fields, expected_fields, up_of
+from without_ros import decoded
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])
 EXPECTED = expected_fields(BODY, up_of(BODY))
@@ -22,11 +23,16 @@ def test_the_bytes_are_those_of_rclpy(ros):
         message.orientation_covariance[0] = -1
         vectors = tuple(BODY.as_quat()), (1, 2, 3), tuple(G * up_of(BODY))
         sample = (START_NS + 5, *vectors, False, True, True)
-        assert wire.decode_imu(serialize_message(message)) == (frame, sample)
+        assert decoded(serialize_message(message)) == (frame, sample)
         expected = ros.FusedAngles(header=message.header)
         for name, value in zip(Angles._fields[1:], angles[1:]):
             setattr(expected, name, value)
-        assert deserialize_message(wire.encode_angles(frame, angles), ros.FusedAngles) == expected
+        assert (
+            deserialize_message(
+                wire.packed(outputs.angles(frame, angles.stamp_ns, angles)), ros.FusedAngles
+            )
+            == expected
+        )
 
 
 @pytest.fixture
@@ -57,7 +63,7 @@ def test_the_wait_set_runs_or_falls_back(rig, ros, node, module, monkeypatch):
     try:
         assert_fields(ros.fields_of([rig.ask(ros.imu_message(BODY))]), EXPECTED)
         assert rig.set("tf_rate", 10).successful
-        assert node.imu_subscription.callback_group.is_drained == ("impl" in module)
+        assert node.inputs.subscription.callback_group.is_drained == ("impl" in module)
     finally:
         stop.set()
         thread.join()

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
-from fused_angles_ros.attitude.frames import Link
+from fused_angles_ros.attitude.mount import Link
 from fused_angles_ros.messages import wire
 from fused_angles_ros.messages.transforms import links_packing
 from reference import (

@@ -26,6 +26,7 @@ from reference import (
     up_of,
     yaw_of,
 )
+from without_ros import imu_message
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])
 EXPECTED = expected_fields(BODY, up_of(BODY))
@@ -161,8 +162,6 @@ def test_a_moving_mount(rig, ros):
 def test_the_imu_in_the_body_frame_and_projected_gravity(rig, ros):
     from geometry_msgs.msg import Vector3Stamped
 
-    from fused_angles_ros.messages import wire
-
     mount, gyro = Rotation.from_euler("x", 1.0), np.array([0.1, 0.2, -0.3])
     rig.start(
         base_frame="base",
@@ -181,7 +180,7 @@ def test_the_imu_in_the_body_frame_and_projected_gravity(rig, ros):
     sample = Sample(
         START_NS, tuple((BODY * mount).as_quat()), tuple(raw), tuple(up_of(BODY * mount))
     )
-    rig.wait(lambda: imus and downs, lambda: rig.driver.publish(wire.encode_imu("imu", sample)))
+    rig.wait(lambda: imus and downs, lambda: rig.driver.publish(imu_message("imu", sample)))
 
     def parts(vector, names="xyz"):
         return np.array([getattr(vector, name) for name in names])
@@ -192,7 +191,7 @@ def test_the_imu_in_the_body_frame_and_projected_gravity(rig, ros):
     assert parts(imu.angular_velocity) == pytest.approx(gyro)
     assert parts(imu.linear_acceleration) == pytest.approx(G * up_of(BODY))
     assert (np.diag(imu.orientation_covariance.reshape(3, 3)) > 0).all()
-    lost = wire.encode_imu("imu", sample._replace(stamp_ns=START_NS + 1, has_acceleration=False))
+    lost = imu_message("imu", sample._replace(stamp_ns=START_NS + 1, has_acceleration=False))
     rig.wait(
         lambda: sum(ros.stamp_of(m) > START_NS for m in imus) > 5, lambda: rig.driver.publish(lost)
     )

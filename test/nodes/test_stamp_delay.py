@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from fused_angles_ros.nodes.estimation.stamp_delay import StampDelay
+from fused_angles_ros.checks.rules.stamps import STALE_SECONDS
+from fused_angles_ros.nodes.sample_path.stamp_delay import StampDelay
 
 LIMIT, EPOCH = 0.08, 1.8e9
 STAMPS = np.arange(0, 20, 0.002)
@@ -11,7 +12,9 @@ STAMPS = np.arange(0, 20, 0.002)
 
 def delays(stamps, arrivals, offset=0.0, is_real_time=True):
     found = []
-    delay = StampDelay(lambda: round((EPOCH + arrivals[len(found)]) * 1e9), lambda: is_real_time)
+    delay = StampDelay(
+        lambda: round((EPOCH + arrivals[len(found)]) * 1e9), lambda: is_real_time, STALE_SECONDS
+    )
     for stamp, arrival in zip(stamps, arrivals):
         found.append(delay.update(round((EPOCH + stamp + offset) * 1e9), arrival, LIMIT))
     return np.array(found)

@@ -23,9 +23,10 @@ from fused_angles_ros.attitude.parameter_file import read_parameters
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.bags.recording import Recording
 from fused_angles_ros.errors import FusedAnglesError
-from fused_angles_ros.messages import layouts, wire
+from fused_angles_ros.messages import layouts
 from fused_angles_ros.messages.streams import STREAMS
 from vendors import vendor_records
+from without_ros import decoded
 
 SECONDS, MORE_BYTES = 20, 2**30
 
@@ -49,7 +50,7 @@ def read_yaml(path):
 
 def read_message(path):
     with suppress(ValueError):
-        wire.decode_imu(path.read_bytes())
+        decoded(path.read_bytes())
     for stream in STREAMS.values():
         for layout in stream.layouts.values():
             with suppress(ValueError):

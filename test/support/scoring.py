@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from fused_angles_ros.attitude.batches import Inputs
 from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.attitude.smoother import Smoother
 from reference import (
     ICUB_MOUNT,
     START_NS,
@@ -37,9 +37,9 @@ GRADES = {"good": (0.003, 0.004, 0.02, 0.002, 0.03), "cheap": (0.02, 0.03, 0.05,
 
 def estimated(samples, mount=(0.0, 0.0, 0.0, 1.0), cuts=(), tuning=None, **values):
     """The estimates of a recording that is cut at these indices."""
-    estimator, done = Estimator(Settings(**values), mount, Smoother(), tuning), []
+    estimator, done = Estimator(Settings(**values), mount, fields=["gyro_bias"], tuning=tuning), []
     for start, end in pairwise([0, *cuts, None]):
-        done += estimator.feed(select(samples, slice(start, end)))
+        done += estimator.feed(Inputs.of(select(samples, slice(start, end))))
     return [each for each, _ in done + estimator.finish()]
 
 

@@ -15,11 +15,11 @@ from pathlib import Path
 from rclpy.serialization import deserialize_message
 
 from fused_angles_ros.attitude.samples import Sample, rows
-from fused_angles_ros.messages import wire
 from fused_angles_ros.nodes.replay_settings import lossless_parameters
 from fused_angles_ros.simulation import simulate
 from reference import START_NS
 from ros_rig import FusedAngles, Imu, Rig, fields_of
+from without_ros import imu_message
 
 BURST = 250
 BAD = (math.nan, math.inf, -math.inf, 0.0, 1e300, -1e154, 5e-324, 1e6)
@@ -41,7 +41,7 @@ def faulty_messages(seed=0):
             values = [0.0] * 10
         if not (data and luck > 0.99):
             parts = tuple(values[:4]), tuple(values[4:7]), tuple(values[7:])
-            data = wire.encode_imu("imu_link", Sample(stamp_ns * (not 0.3 < luck < 0.3002), *parts))
+            data = imu_message("imu_link", Sample(stamp_ns * (not 0.3 < luck < 0.3002), *parts))
         yield data
 
 
@@ -64,7 +64,7 @@ def soak(rig, count, source):
     def new_driver():
         """A publisher whose first answered sample shows that discovery is done."""
         driver = rig.node.create_publisher(Imu, "/imu/data", 1000)
-        probe = wire.encode_imu("probe", next(rows(simulate())))
+        probe = imu_message("probe", next(rows(simulate())))
         rig.wait(lambda: any(b"probe" in data for data in take()), lambda: driver.publish(probe))
         return driver
 

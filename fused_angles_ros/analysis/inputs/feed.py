@@ -1,25 +1,25 @@
-"""A source's messages as the node would take them: chosen by frame, stamped, and mounted."""
+"""Plays a source into the pipeline, as its messages would have reached the node."""
 
+import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...attitude.estimator import Estimate, Estimator
-from ...attitude.joints import JointMotion
+from ...attitude.batches import Estimates, Inputs
+from ...attitude.estimator import Estimator
 from ...attitude.mount import Body, frame_name
-from ...attitude.samples import Aids, Sample, select
+from ...attitude.pipeline import Pipeline
+from ...attitude.samples import Sample, StreamKey
 from ...attitude.settings import Settings
-from ...attitude.smoother import Smoother
-from ...bags.stamping import RecordedStamps
+from ...bags.stamping import RecordedClock
 from ...checks.check import Batch, Context
 from ...errors import InputError
 from ...finding import Finding
-from ...messages.arrays import ImuArrays
+from ...messages.arrays import ImuArrays, Readings
 from ...messages.kinds import lack_of_counter
 from ...messages.source import Source
-from ...messages.streams import Stream, topics_in, with_acceleration
-from .companions import Companion, MovingMount, stamped
+from ...messages.streams import STREAMS
 from .mounts import Mounts
 
 
@@ -27,12 +27,15 @@ class MountedSamples(NamedTuple):
     """Consecutive samples with one mount."""
 
     imu: ImuArrays
-    samples: Sample
+    inputs: Inputs
     zeros: int
+    """How many stamps were wrongly zero."""
     bodies: dict[int, Body]
-    """For each value of `imu.frame`."""
-    motion: JointMotion | None
-    aids: Aids
+    """The body for each value of `imu.frame`."""
+
+    @property
+    def samples(self) -> Sample:
+        return self.inputs.samples
 
     @property
     def body(self) -> Body:
@@ -40,116 +43,130 @@ class MountedSamples(NamedTuple):
 
     def select(self, index: Any) -> "MountedSamples":
         imu = self.imu.select(index)
-        return self._replace(
-            imu=imu,
-            samples=select(self.samples, index),
-            motion=select(self.motion, index),
-            aids={name: select(each, index) for name, each in self.aids.items()},
-            zeros=self.zeros and int(np.count_nonzero(imu.header_ns == 0)),
-        )
+        zeros = self.zeros and int(np.count_nonzero(imu.header_ns == 0))
+        return MountedSamples(imu, self.inputs.select(index), zeros, self.bodies)
 
     def batch(self, faults: np.ndarray) -> Batch:
-        imu = self.imu
-        return Batch(
-            self.samples, faults, imu.frame, imu.frame_ids, self.zeros, imu.log_ns, self.aids
-        )
+        imu, aids = self.imu, self.inputs.aids
+        return Batch(self.samples, faults, imu.frame, imu.frame_ids, self.zeros, imu.log_ns, aids)
 
 
 class Feed:
     def __init__(
-        self, source: Source, settings: Settings, candidates: Sequence[tuple[Stream, str]] = ()
+        self,
+        source: Source,
+        settings: Settings,
+        fields: Iterable[str] = (),
+        candidates: Sequence[StreamKey] = (),
     ) -> None:
-        """The filter does not get the `candidates`, which are only evidence for the checks."""
-        self.source, self._settings = source, settings
-        self.mounts = Mounts(source, settings)
-        self.context = Context(Body(""), "", self.mounts.tree)
-        self.without_mount = 0
-        """How many samples have been left out for that."""
-        self._stamps = RecordedStamps(settings.stamp_source, source.has_headers)
-        self._companions = {
-            (stream.setting, topic): Companion(
-                stamped(source.readings(stream, topic), settings.stamp_source),
-                stream.width,
-                settings.max_gap,
-            )
-            for stream, topic in (*topics_in(settings), *candidates)
-        }
-        self._moving = None
-        if settings.moving_mount:
-            self._moving = MovingMount(source, settings, self.mounts.tree)
+        """The estimates have these `fields` beside the angles."""
+        self.source, self.mounts = source, Mounts(source, settings)
+        self._estimator = Estimator(settings, fields=fields, threaded=True)
+        self._pipeline = Pipeline(self._estimator, self.mounts.tree, candidates)
+        self._clock = RecordedClock(settings.stamp_source, source.has_headers)
+        players = [
+            self._play_readings(key, source.readings(STREAMS[key[0]], key[1]))
+            for key in self._pipeline.streams
+        ]
+        self._player = heapq.merge(*players, self._play_joints())
+        self._must_find_joints = settings.moving_mount
+        self._refused_frames: set[str] = set()
+        self._without_mount = 0
 
-    def __iter__(self) -> Iterator[MountedSamples]:
-        """Raises at the end if no message could be used."""
-        wanted, others = self._settings.imu_frame, set()
+    def __iter__(self) -> Iterator[tuple[Estimates, MountedSamples]]:
+        """The sample path works on the next batches while the caller uses this one."""
+        pipeline = self._pipeline
         for imu in self.source.batches():
-            default = self._settings.default_frame
-            imu = imu._replace(frame_ids=[name or default for name in imu.frame_ids])
-            codes = [imu.frame[0]] if (imu.frame == imu.frame[0]).all() else np.unique(imu.frame)
-            names = {int(code): frame_name(imu.frame_ids[code]) for code in codes}
-            if wanted:
-                others |= set(names.values())
-                names = {code: name for code, name in names.items() if name == frame_name(wanted)}
-            if self._moving and names:
-                self._moving.find(next(iter(names.values())))
-            # As in the node, samples without a mount give nothing.
-            bodies = {code: b for code, name in names.items() if (b := self.mounts.body(name))}
-            if len(bodies) < len(codes):
-                self.without_mount += int(np.isin(imu.frame, list(names.keys() - bodies)).sum())
-                imu = imu.select(np.isin(imu.frame, list(bodies)))
-            if bodies:
-                yield from self._by_mount(imu, bodies)
-        if self.mounts.bodies:
-            return
+            for run, bodies in self._by_mount(imu):
+                pipeline.use_frame(run.frame_id)
+                pipeline.intake.stamper.zeros = 0
+                clock_ns = self._clock(run.log_ns, run.header_ns)
+                given = run.header_ns, clock_ns, run.values, run.log_ns, self._player
+                inputs = pipeline.inputs(*given)
+                mounted = MountedSamples(run, inputs, pipeline.intake.stamper.zeros, bodies)
+                yield from self._estimator.feed(inputs, mounted)
+        if not self.mounts.bodies:
+            raise InputError(self._why_empty())
+        yield from self._estimator.finish()
+
+    @property
+    def context(self) -> Context:
+        source, pipeline = self.source, self._pipeline
+        return Context(
+            pipeline.body or Body(""),
+            pipeline.frame_id or "",
+            pipeline.tree,
+            (),
+            source.spare_accelerometer,
+            source.message_type,
+            lack_of_counter(source.message_type),
+        )
+
+    def findings(self) -> list[Finding]:
+        return [*self.source.findings(), *self.mounts.findings(self._without_mount)]
+
+    def _play_readings(self, key: StreamKey, batches: Iterator[Readings]) -> Iterator[int]:
+        """A player, as `Intake.run` describes it."""
+        clock = RecordedClock(self._pipeline.settings.stamp_source)
+        add = self._pipeline.streams[key].add
+        for log_ns, header_ns, values in batches:
+            columns = log_ns, header_ns, clock(log_ns, header_ns), values.T
+            for arrival_ns, *reading in zip(*(column.tolist() for column in columns)):
+                yield arrival_ns
+                add(*reading)
+
+    def _play_joints(self) -> Iterator[int]:
+        if joints := list(self._pipeline.joints.known):
+            for log_ns, links in self.source.transforms(joints):
+                yield log_ns
+                self._pipeline.add_transforms(links)
+
+    def _find_joints(self, frame_id: str) -> None:
+        """Read /tf ahead until the tree joins the body and this frame, if it ever does."""
+        pipeline, self._must_find_joints = self._pipeline, False
+        ends = frame_name(pipeline.settings.base_frame), frame_name(frame_id)
+        for _, links in self.source.transforms():
+            if pipeline.joints.add(links, ends) and self.mounts.body(frame_id):
+                break
+        pipeline.joints.rewind()
+
+    def _by_mount(self, imu: ImuArrays) -> Iterator[tuple[ImuArrays, dict[int, Body]]]:
+        """The runs of messages with one mount. As in the node, those without one give nothing."""
+        default = self._pipeline.settings.default_frame
+        imu = imu._replace(frame_ids=[name or default for name in imu.frame_ids])
+        counts = np.bincount(imu.frame)
+        codes, bodies = np.flatnonzero(counts).tolist(), {}
+        for code in codes:
+            frame_id = imu.frame_ids[code]
+            if not self._pipeline.accepts(frame_id):
+                self._refused_frames.add(frame_name(frame_id))
+                continue
+            if self._must_find_joints:
+                self._find_joints(frame_id)
+            if body := self.mounts.body(frame_id):
+                bodies[code] = body
+            else:
+                self._without_mount += int(counts[code])
+        if len(bodies) < len(codes):
+            imu = imu.select(np.isin(imu.frame, list(bodies)))
+        mounts = list(dict.fromkeys(body.mount for body in bodies.values()))
+        if len(mounts) > 1:
+            key = np.zeros(len(imu.frame_ids), int)
+            key[list(bodies)] = [mounts.index(body.mount) for body in bodies.values()]
+            yield from ((run, bodies) for run in imu.runs(key[imu.frame]))
+        elif mounts:
+            yield imu, bodies
+
+    def _why_empty(self) -> str:
         if self.mounts.problem:
-            raise InputError(self.mounts.problem)
-        if others:
-            raise InputError(
-                f"No message has the frame id {wanted!r}. "
-                f"Set imu_frame to one of: {', '.join(map(repr, sorted(others)[:8]))}."
+            return self.mounts.problem
+        if self._refused_frames:
+            return (
+                f"No message has the frame id {self._pipeline.settings.imu_frame!r}. Set imu_frame "
+                f"to one of: {', '.join(map(repr, sorted(self._refused_frames)[:8]))}."
             )
-        raise InputError(
+        return (
             f"{self.source.topic or self.source.name} has no messages. "
             + "".join(f"{finding} " for finding in self.source.findings())
             + "Use a recording in which the IMU was running."
         )
-
-    def findings(self) -> list[Finding]:
-        return [*self.source.findings(), *self.mounts.findings(self.without_mount)]
-
-    def _by_mount(self, imu: ImuArrays, bodies: dict[int, Body]) -> Iterator[MountedSamples]:
-        mounts = list(dict.fromkeys(body.mount for body in bodies.values()))
-        runs = [imu]
-        if len(mounts) > 1:
-            key = np.zeros(len(imu.frame_ids), int)
-            key[list(bodies)] = [mounts.index(body.mount) for body in bodies.values()]
-            runs = list(imu.runs(key[imu.frame]))
-        for run in runs:
-            (samples, zeros), body = self._stamps.samples(run), bodies[run.frame[0]]
-            readings = {
-                name: each.readings(run.log_ns, samples.stamp_ns)
-                for name, each in self._companions.items()
-            }
-            samples, aids = with_acceleration(samples, readings, self._settings)
-            motion = self._moving.motion(body, run, samples.stamp_ns) if self._moving else None
-            self.context = Context(
-                body,
-                run.frame_id,
-                self.mounts.tree,
-                (),
-                self.source.spare_accelerometer,
-                self.source.message_type,
-                lack_of_counter(self.source.message_type),
-            )
-            yield MountedSamples(run, samples, zeros, bodies, motion, aids)
-
-
-def estimated(
-    batches: Iterable[MountedSamples], settings: Settings, messages: bool = False
-) -> Iterator[tuple[Estimate, MountedSamples]]:
-    """The sample path works on the next batches while the caller uses this one."""
-    estimator = Estimator(settings, smoother=Smoother(), overlaps=True)
-    estimator.gives_messages = messages
-    for mounted in batches:
-        estimator.configure(settings, mounted.body.mount)
-        yield from estimator.feed(mounted.samples, mounted, mounted.motion, mounted.aids)
-    yield from estimator.finish()

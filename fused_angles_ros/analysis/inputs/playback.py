@@ -2,32 +2,31 @@
 
 import heapq
 from collections.abc import Iterator
+from itertools import repeat
 
+import numpy as np
+
+from ...attitude.sample_path.stamper import Stamper
 from ...attitude.settings import Settings
-from ...bags.stamping import RecordedStamps
-from ...messages.arrays import imu_bytes, packed_rows
+from ...bags.stamping import RecordedClock, restamped
 from ...messages.layouts import packing
 from ...messages.source import Source
 from ...messages.streams import Stream, topics_in
-from .companions import stamped
+from ...messages.wire import packed_rows
 
 Message = tuple[str, bytes]
 """A topic and CDR bytes."""
-
-
-def _samples(source: Source, settings: Settings) -> Iterator[tuple[int, int, bytes]]:
-    stamps = RecordedStamps(settings.stamp_source, source.has_headers)
-    for batch in source.batches():
-        messages = imu_bytes(batch, stamps.samples(batch)[0])
-        yield from ((log_ns, *each) for log_ns, each in zip(batch.log_ns.tolist(), messages))
 
 
 def _readings(
     source: Source, settings: Settings, stream: Stream, topic: str
 ) -> Iterator[tuple[int, str, bytes]]:
     layout = stream.layouts[stream.usual_type]
-    for log_ns, stamp_ns, values in stamped(source.readings(stream, topic), settings.stamp_source):
-        table = packed_rows(packing(layout, stamp_ns, list(values)), len(log_ns))
+    clock, stamper = RecordedClock(settings.stamp_source), Stamper(settings.stamp_source)
+    for log_ns, header_ns, values in source.readings(stream, topic):
+        clock_ns = clock(log_ns, header_ns).tolist()
+        stamps = list(map(stamper.stamp, header_ns.tolist(), repeat(-1), clock_ns))
+        table = packed_rows(packing(layout, np.array(stamps), list(values)), len(log_ns))
         yield from ((at, topic, bytes(row)) for at, row in zip(log_ns.tolist(), table))
 
 
@@ -39,7 +38,8 @@ def playback(source: Source, settings: Settings) -> Iterator[tuple[int, bytes, l
     streams = (_readings(source, settings, *each) for each in topics_in(settings))
     others = heapq.merge(transforms, *streams, key=lambda each: each[0])
     other = next(others, None)
-    for log_ns, stamp_ns, data in _samples(source, settings):
+    samples = restamped(source.batches(), settings.stamp_source, source.has_headers)
+    for log_ns, stamp_ns, data in samples:
         before = []
         while other and other[0] <= log_ns:
             before.append(other[1:])

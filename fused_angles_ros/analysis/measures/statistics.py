@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.derived import aid_bits
+from ...attitude.samples import aid_bits
 from ...attitude.settings import Settings
 from ..parts import Part
 

@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.derived import body_imu, fixed_covariances, projected_gravity
-from ...attitude.frames import Frames, chain
-from ...attitude.samples import Fault, joined, select, unanswered
+from ...attitude.batches import ESTIMATE_FIELDS, Estimates, mount_turn_from
+from ...attitude.covariances import fixed_covariances
+from ...attitude.mount import has_second_parent
+from ...attitude.samples import Fault
 from ...attitude.settings import Settings
 from ...bags.formats.writer import BagWriter, Rows
-from ...messages import wire
-from ...messages.arrays import packed_rows
+from ...messages import outputs, wire
 from ...messages.definitions import ANGLES_TYPE, ATTITUDE_TYPE
 from ...messages.source import Source
-from ...messages.transforms import links_packing
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
 from ..parts import Part
@@ -25,11 +24,12 @@ _CHUNK_SAMPLES = 4096
 
 
 class BagSink(Sink):
-    needs_messages = True
+    fields = tuple(ESTIMATE_FIELDS)
 
     def __init__(self, path: Path, settings: Settings, source: Source) -> None:
-        self._settings, self._frames = settings, Frames(settings)
-        self._last: tuple = ()
+        self._settings = settings
+        self._last: tuple[np.ndarray, Estimates] | None = None
+        """The log time and the estimate of the last sample so far."""
         source.reads_covariances = True
         self._static = source.static_message()
         self._writer = BagWriter(path, {"/attitude": settings.deadline})
@@ -48,54 +48,51 @@ class BagSink(Sink):
         self._writer.close()
 
     def _messages(self, part: Part) -> Iterator[Rows]:
-        angles, imu, due = part.angles, part.mounted.imu, self._due(part)
+        settings, estimate, imu = self._settings, part.estimate, part.mounted.imu
 
         def rows(topic: str, type_name: str, packing: wire.Packing, which: np.ndarray) -> Rows:
-            data = packed_rows(packing, len(which))
+            data = wire.packed_rows(packing, len(which))
             return Rows(topic, type_name, imu.log_ns[which], data if which.all() else data[which])
 
         if self._static:
             yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
             self._static = b""
-        yield self._silences(part)
-        mount = part.mounted.body.mount
-        if part.mounted.motion:
-            mount = formulas.multiply(part.mounted.motion.turn, mount)
-        fixed = fixed_covariances(self._settings, mount, imu.covariances)
-        sample, variances = body_imu(ARRAY, angles.stamp_ns, part.estimate.body_imu, fixed)
-        gravity = projected_gravity(ARRAY, angles)
+        yield from self._silences(part)
+        turn = mount_turn_from(part.mounted.inputs.table)
+        drivers = imu.covariances.T.reshape(-1, 3, 3, 3) if len(imu.covariances) else None
+        fixed = fixed_covariances(
+            settings, formulas.multiply(turn, part.mounted.body.mount), drivers
+        )
         for code, body in part.mounted.bodies.items():
-            mine, frame = imu.frame == code, body.frame
-            yield rows("/fused_angles", ANGLES_TYPE, wire.angles_packing(frame, angles), mine)
-            packing = wire.attitude_packing(frame, angles.stamp_ns, part.estimate.attitude)
-            yield rows("/attitude", ATTITUDE_TYPE, packing, mine)
-            yield rows("/imu/body", wire.IMU_TYPE, wire.imu_packing(frame, sample, variances), mine)
-            packing = wire.vector_packing(frame, angles.stamp_ns, gravity)
-            yield rows("/projected_gravity", wire.VECTOR_TYPE, packing, mine & angles.tilt_valid)
-            for has_yaw in (True, False):
-                index = np.flatnonzero(mine & due & (angles.yaw_valid == has_yaw))
-                sent = select(angles, index)
-                links = chain(ARRAY, self._settings.tf_mode, frame, sent, has_yaw)
-                data = packed_rows(links_packing(sent.stamp_ns, links), len(index))
-                yield Rows("/tf", wire.TF_TYPE, imu.log_ns[index], data)
+            mine, given = imu.frame == code, (body.frame, estimate.stamp_ns, estimate)
+            yield rows("/fused_angles", ANGLES_TYPE, outputs.angles(*given), mine)
+            yield rows("/attitude", ATTITUDE_TYPE, outputs.attitude(*given), mine)
+            yield rows("/imu/body", wire.IMU_TYPE, outputs.body_imu(ARRAY, *given, fixed), mine)
+            is_valid = mine & estimate.tilt_valid
+            yield rows("/projected_gravity", wire.VECTOR_TYPE, outputs.gravity(*given), is_valid)
+            if settings.publish_tf and not has_second_parent(settings, body):
+                yield from self._transforms(part, body.frame, mine & estimate.frames_are_due)
 
-    def _silences(self, part: Part) -> Rows:
+    def _transforms(self, part: Part, frame: str, is_due: np.ndarray) -> Iterator[Rows]:
+        for has_yaw in (True, False):
+            index = np.flatnonzero(is_due & (part.estimate.yaw_valid == has_yaw))
+            sent = part.estimate.select(index)
+            packing = outputs.transforms(
+                frame, sent.stamp_ns, sent, self._settings.tf_mode, has_yaw
+            )
+            data = wire.packed_rows(packing, len(index))
+            yield Rows("/tf", wire.TF_TYPE, part.mounted.imu.log_ns[index], data)
+
+    def _silences(self, part: Part) -> Iterator[Rows]:
         """One Attitude for each gap, at the time at which the node would have noticed it."""
-        latest = part.mounted.imu.log_ns, part.angles.stamp_ns, part.estimate.attitude
-        latest = joined(self._last, latest) if self._last else latest
-        self._last, gap_ns = select(latest, [-1]), round(self._settings.max_gap * 1e9)
-        log_ns, stamp_ns, values = select(latest, np.flatnonzero(np.diff(latest[0]) > gap_ns))
-        values = unanswered(values, Fault.NO_INPUT)
-        packing = wire.attitude_packing(part.mounted.body.frame, stamp_ns + gap_ns, values)
-        return Rows("/attitude", ATTITUDE_TYPE, log_ns + gap_ns, packed_rows(packing, len(log_ns)))
-
-    def _due(self, part: Part) -> np.ndarray:
-        """Only a sample that enters another period, or goes back, has to be asked about."""
-        index = np.flatnonzero(part.angles.tilt_valid)
-        stamp_ns = part.angles.stamp_ns[index]
-        asked = np.ones(len(index), bool)
-        asked[1:] = (np.diff(stamp_ns // self._frames.period_ns) != 0) | (np.diff(stamp_ns) < 0)
-        bodies = map(part.mounted.bodies.__getitem__, part.mounted.imu.frame[index[asked]].tolist())
-        due = np.zeros(len(part.elapsed), bool)
-        due[index[asked]] = list(map(self._frames.is_due, bodies, stamp_ns[asked].tolist()))
-        return due
+        log_ns, gap_ns = part.mounted.imu.log_ns, round(self._settings.max_gap * 1e9)
+        index = np.flatnonzero(np.diff(log_ns) > gap_ns)
+        before_gaps = [(log_ns[index], part.estimate.select(index))]
+        if self._last and log_ns[0] - self._last[0][0] > gap_ns:
+            before_gaps.insert(0, self._last)
+        self._last = log_ns[[-1]], part.estimate.select([-1])
+        for last_ns, last in before_gaps:
+            frame, stamp_ns = part.mounted.body.frame, last.stamp_ns + gap_ns
+            packing = outputs.attitude(frame, stamp_ns, last, Fault.NO_INPUT)
+            data = wire.packed_rows(packing, len(last_ns))
+            yield Rows("/attitude", ATTITUDE_TYPE, last_ns + gap_ns, data)

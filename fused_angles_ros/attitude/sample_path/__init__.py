@@ -1,7 +1,7 @@
-"""What is done for each sample, live and on recordings. Start reading at path.py.
+"""What is done for each sample, live and on recordings. Start at intake.py and path.py.
 
 The modules of this folder are plain Python. At installation, tools/compile_sample_path.py joins
-them into one compiled module, which is used here in their place if it is present and up to date.
+them and nodes/sample_path/ into one compiled module, which is used if it is present and up to date.
 """
 
 import importlib
@@ -20,7 +20,7 @@ def _why_uncompiled() -> str:
         return "install a C compiler, Python's headers and Cython, and install the package again"
     except Exception as error:
         return f"its compiled module fails with {error!r}, so please report this"
-    sources = sorted(Path(__file__).parent.rglob("[a-z]*.py"))
+    sources = sorted(Path(__file__).parents[2].glob("*/sample_path/**/[a-z]*.py"))
     checksum = zlib.crc32(b"".join(path.read_bytes() for path in sources))
     if checksum != compiled.source_checksum:
         return "its source has changed, so build the package again"
@@ -35,19 +35,19 @@ if TYPE_CHECKING or not IS_COMPILED:
     from .buffer import Buffer
     from .falls import FallDetector
     from .filter.tuning import Tuning
+    from .intake import Intake
+    from .moving_mount import MovingMount
     from .path import SamplePath
     from .sensor import Sensor
-    from .stamper import Stamper
 else:
-    from ..._sample_path import Buffer, FallDetector, SamplePath, Sensor, Stamper, Tuning
+    from ..._sample_path import (
+        Buffer,
+        FallDetector,
+        Intake,
+        MovingMount,
+        SamplePath,
+        Sensor,
+        Tuning,
+    )
 
-__all__ = [
-    "IS_COMPILED",
-    "STATUS",
-    "Buffer",
-    "FallDetector",
-    "SamplePath",
-    "Sensor",
-    "Stamper",
-    "Tuning",
-]
+__all__ = ["Buffer", "FallDetector", "Intake", "MovingMount", "SamplePath", "Sensor", "Tuning"]

@@ -5,7 +5,8 @@ The paper's asin and acos are written as atan2, which keeps all digits near 0, 9
 
 from math import atan2, cos, sin, sqrt
 
-from .geometry import UP, ZERO, Quaternion, Vector, dot, fused_yaw, half_open, square
+from .geometry import UP, Quaternion, Vector, dot, fused_yaw, half_open, square
+from .records import Estimate
 
 YAW_SINGULARITY = 1e-12
 """w² + z² of an orientation within 2 µrad of upside down, where rounding decides the yaw."""
@@ -16,20 +17,9 @@ MIN_YAW_DIVISOR = 1e-6
 
 class HeldAngles:
     def __init__(self) -> None:
-        self.yaw = 0.0
-        self.pitch = 0.0
-        self.roll = 0.0
-        self.hemisphere = 1
-        self.tilt_axis = 0.0
-        self.tilt_angle = 0.0
-        self.yaw_rate = 0.0
-        self.pitch_rate = 0.0
-        self.roll_rate = 0.0
-        self.tilt_source = 0
+        self.out = Estimate()
         self.up: Vector = UP
-        """Of any length."""
-        self.gyro: Vector = ZERO
-
+        """The latest valid up vector, of any length."""
         self.yaw_offset = 0.0
         self.starts_at_zero = False
         self._origin = 0.0
@@ -47,12 +37,12 @@ class HeldAngles:
     def set_tilt(self, up: Vector, source: int) -> None:
         """Adding to 0.0 takes the sign off a zero."""
         x, y, z = up
-        self.pitch = atan2(0.0 - x, sqrt(y * y + z * z))
-        self.roll = atan2(0.0 + y, sqrt(x * x + z * z))
-        self.hemisphere = -1 if z < 0 else 1
-        self.tilt_axis = half_open(atan2(0.0 - x, 0.0 + y))
-        self.tilt_angle = atan2(sqrt(x * x + y * y), z)
-        self.tilt_source, self.up = source, up
+        self.out.pitch = atan2(0.0 - x, sqrt(y * y + z * z))
+        self.out.roll = atan2(0.0 + y, sqrt(x * x + z * z))
+        self.out.hemisphere = -1 if z < 0 else 1
+        self.out.tilt_axis = half_open(atan2(0.0 - x, 0.0 + y))
+        self.out.tilt_angle = atan2(sqrt(x * x + y * y), z)
+        self.out.tilt_source, self.up = source, up
 
     def set_yaw(self, orientation: Quaternion, turn: float) -> bool:
         """From an orientation and a further turn. Returns whether the orientation has a yaw."""
@@ -61,18 +51,19 @@ class HeldAngles:
             yaw = half_open(fused_yaw(orientation) + turn)
             if self.starts_at_zero and not self._has_origin:
                 self._origin, self._has_origin = yaw, True
-            self.yaw = half_open(half_open(half_open(yaw - self._origin) + self.yaw_offset))
+            self.out.yaw = half_open(half_open(half_open(yaw - self._origin) + self.yaw_offset))
         return has_yaw
 
     def orientation(self) -> Quaternion:
         """The tilt, and then the yaw."""
-        cosine, sine = cos(self.tilt_angle / 2), sin(self.tilt_angle / 2)
-        half_yaw, axis = self.yaw / 2, self.yaw / 2 + self.tilt_axis
+        cosine, sine = cos(self.out.tilt_angle / 2), sin(self.out.tilt_angle / 2)
+        half_yaw = self.out.yaw / 2
+        axis = half_yaw + self.out.tilt_axis
         return sine * cos(axis), sine * sin(axis), cosine * sin(half_yaw), cosine * cos(half_yaw)
 
     def set_rates(self, up: Vector, rate: Vector) -> None:
         """From a unit up vector and the body's angular velocity."""
         x, y, z = up
-        self.yaw_rate = (dot(up, rate) + rate[2]) / max(1 + z, MIN_YAW_DIVISOR)
-        self.pitch_rate = (z * rate[1] - y * rate[2]) / max(sqrt(y * y + z * z), MIN_COSINE)
-        self.roll_rate = (z * rate[0] - x * rate[2]) / max(sqrt(x * x + z * z), MIN_COSINE)
+        self.out.yaw_rate = (dot(up, rate) + rate[2]) / max(1 + z, MIN_YAW_DIVISOR)
+        self.out.pitch_rate = (z * rate[1] - y * rate[2]) / max(sqrt(y * y + z * z), MIN_COSINE)
+        self.out.roll_rate = (z * rate[0] - x * rate[2]) / max(sqrt(x * x + z * z), MIN_COSINE)

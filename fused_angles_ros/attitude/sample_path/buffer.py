@@ -3,6 +3,7 @@
 from typing import Any
 
 from .matrices import Matrix, Stamps, new_matrix, new_stamps
+from .stamper import Stamper
 from .stamps import NEVER_NS
 
 BUFFER_SIZE = 1024
@@ -13,56 +14,35 @@ ABSENT = 1e9
 class Buffer:
     """A ring. Its first slot holds the latest sample's reading, and the later ones follow it."""
 
-    def __init__(self, width: int) -> None:
-        self._width: int = width
+    def __init__(self, width: int, stamp_source: str) -> None:
+        self.width: int = width
+        self.age = ABSENT
+        """Seconds from the selected reading to its sample."""
+        self._selected = 0
+        self._stamper = Stamper(stamp_source)
         self._stamps: Stamps = new_stamps(BUFFER_SIZE)
         self._values: Matrix = new_matrix(BUFFER_SIZE, width)
         self._stamps[0] = NEVER_NS
         self._first = 0
         self._count = 1
 
-    def add(self, stamp_ns: int, values: Any) -> None:
-        slot = self._new_slot(stamp_ns)
-        for index in range(self._width):
-            self._values[slot, index] = values[index]
-
-    def reading(self, stamp_ns: int, max_gap: float) -> tuple:
-        """The age in seconds, and then the values, of the reading for a sample with this stamp."""
-        slot = self._find(stamp_ns, max_gap)
-        result: Any = [self._age(slot, stamp_ns, max_gap)]
-        for index in range(self._width):
-            result.append(self._values[slot, index])
-        return tuple(result)
-
-    def run(
-        self,
-        readings: Matrix,
-        reading_stamps: Stamps,
-        arrived: Stamps,
-        stamps: Stamps,
-        max_gap: float,
-        out: Matrix,
-    ) -> None:
-        """`add` and `reading` in turn, a column each. `arrived` counts the readings before each."""
-        added = 0
-        for i in range(stamps.shape[0]):
-            while added < arrived[i]:
-                slot = self._new_slot(reading_stamps[added])
-                for index in range(self._width):
-                    self._values[slot, index] = readings[index, added]
-                added += 1
-            slot = self._find(stamps[i], max_gap)
-            out[0, i] = self._age(slot, stamps[i], max_gap)
-            for index in range(self._width):
-                out[1 + index, i] = self._values[slot, index]
-
-    def _new_slot(self, stamp_ns: int) -> int:
+    def add(self, header_ns: int, clock_ns: int, values: Any) -> None:
         if self._count == BUFFER_SIZE:
             self._drop_first()
         slot = (self._first + self._count) % BUFFER_SIZE
-        self._stamps[slot] = stamp_ns
         self._count += 1
-        return slot
+        stamp_ns = self._stamper.stamp(header_ns, -1, clock_ns)
+        self._stamps[slot] = stamp_ns
+        for index in range(self.width):
+            self._values[slot, index] = values[index]
+
+    def select(self, stamp_ns: int, max_gap: float) -> None:
+        """Choose the reading for a sample with this stamp."""
+        self._selected = self._find(stamp_ns, max_gap)
+        self.age = self._age(self._selected, stamp_ns, max_gap)
+
+    def value(self, index: int) -> float:
+        return self._values[self._selected, index]
 
     def _drop_first(self) -> None:
         self._first, self._count = (self._first + 1) % BUFFER_SIZE, self._count - 1
@@ -71,7 +51,8 @@ class Buffer:
         """The last reading up to the stamp, or failing that the first one after it."""
         while self._count > 1:
             following = (self._first + 1) % BUFFER_SIZE
-            if self._age(following, stamp_ns, max_gap) < 0:  # One of another clock does not wait.
+            # A reading with the stamp of another clock is ABSENT, and so does not wait.
+            if self._age(following, stamp_ns, max_gap) < 0:
                 is_fresh = self._age(self._first, stamp_ns, max_gap) < ABSENT
                 return self._first if is_fresh else following
             self._drop_first()

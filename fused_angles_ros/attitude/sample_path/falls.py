@@ -3,9 +3,9 @@
 from math import cos, sin, sqrt
 from typing import Any
 
+from ..record import Record
 from ..samples import Direction, State
 from ..settings import BalanceSettings
-from . import rows
 from .geometry import square
 from .matrices import Matrix, Stamps
 from .stamps import NEVER_NS, Stopwatch
@@ -32,6 +32,18 @@ def side_of(pitch: float, roll: float) -> int:
     if abs(pitch) >= abs(roll):
         return FRONT if pitch >= 0 else BACK
     return RIGHT if roll >= 0 else LEFT
+
+
+class Lean(Record):
+    """What the detector reads of a sample's angles."""
+
+    pitch: float = 0.0
+    roll: float = 0.0
+    tilt_axis: float = 0.0
+    tilt_angle: float = 0.0
+    pitch_rate: float = 0.0
+    roll_rate: float = 0.0
+    is_judged: bool = False
 
 
 class Sway:
@@ -65,16 +77,8 @@ class FallDetector:
         self._input_timeout = 0.0
         self.configure(settings)
 
-        # The latest sample
         self._stamp_ns = NEVER_NS
-        self._is_judged = False
-        self._pitch = 0.0
-        self._roll = 0.0
-        self._tilt_axis = 0.0
-        self._tilt = 0.0
-        self._pitch_rate = 0.0
-        self._roll_rate = 0.0
-
+        self._lean = Lean()
         # The last verdict, which outlasts samples that cannot be judged
         self._state = UNKNOWN
         self._side = NO_SIDE
@@ -91,39 +95,35 @@ class FallDetector:
         self._rest_rate, self._rest_time = settings.rest_rate, settings.rest_time
 
     def run(self, stamps: Stamps, angles: Matrix) -> list[tuple[int, int, int]]:
-        """The index, state and side at each change."""
+        """Returns the index, state and side at each change. `angles` has the rows of `Lean`."""
         changes: Any = []
         for i in range(stamps.shape[0]):
-            was_judged, state, side = self._is_judged, self._state, self._side
-            self._pitch, self._roll = angles[rows.LEAN_PITCH, i], angles[rows.LEAN_ROLL, i]
-            self._tilt_axis, self._tilt = angles[rows.LEAN_AXIS, i], angles[rows.LEAN_ANGLE, i]
-            self._pitch_rate = angles[rows.LEAN_PITCH_RATE, i]
-            self._roll_rate = angles[rows.LEAN_ROLL_RATE, i]
-            self._is_judged = angles[rows.LEAN_IS_JUDGED, i] != 0
+            was_judged, state, side = self._lean.is_judged, self._state, self._side
+            self._lean.load(angles, i)
             self._step(stamps[i])
-            if self._is_judged != was_judged or self._state != state or self._side != side:
+            if self._lean.is_judged != was_judged or self._state != state or self._side != side:
                 changes.append((i, *self.verdict()))
         return changes
 
     def verdict(self) -> tuple:
-        return (self._state, self._side) if self._is_judged else (UNKNOWN, NO_SIDE)
+        return (self._state, self._side) if self._lean.is_judged else (UNKNOWN, NO_SIDE)
 
     def _step(self, stamp_ns: int) -> None:
-        step_ns = stamp_ns - self._stamp_ns
+        lean, step_ns = self._lean, stamp_ns - self._stamp_ns
         seconds = abs(step_ns) / 1e9 if self._stamp_ns != NEVER_NS else 0.0
         self._stamp_ns = stamp_ns
-        tilt, falling_tilt = self._tilt, self._limit_towards_the_lean()
-        is_standing = self._is_judged and tilt < falling_tilt
+        tilt, falling_tilt = lean.tilt_angle, self._limit_towards_the_lean()
+        is_standing = lean.is_judged and tilt < falling_tilt
         sway = self._sway.update(tilt if is_standing else 0.0, seconds)
-        is_resting = square(self._pitch_rate) + square(self._roll_rate) <= square(self._rest_rate)
-        is_down = self._is_judged and is_resting and tilt > self._fallen_tilt
+        is_resting = square(lean.pitch_rate) + square(lean.roll_rate) <= square(self._rest_rate)
+        is_down = lean.is_judged and is_resting and tilt > self._fallen_tilt
         lying_ns = self._lying_for.update(is_down, step_ns, self._input_timeout)
-        if not self._is_judged:
+        if not lean.is_judged:
             return
 
-        pitch = self._pitch + self._lookahead * self._pitch_rate
-        roll = self._roll + self._lookahead * self._roll_rate
-        growth = sqrt(pitch * pitch + roll * roll) - sqrt(square(self._pitch) + square(self._roll))
+        pitch = lean.pitch + self._lookahead * lean.pitch_rate
+        roll = lean.roll + self._lookahead * lean.roll_rate
+        growth = sqrt(pitch * pitch + roll * roll) - sqrt(square(lean.pitch) + square(lean.roll))
         soon = tilt + max(growth, 0.0)
         # A jolt to an upright body is fast too, hence the least tilt. So is a hard stride.
         looks_ahead = tilt > max(falling_tilt / 2, sway + BEYOND_SWAY)
@@ -140,16 +140,17 @@ class FallDetector:
             self._has_risen |= soon < falling_tilt - RISEN_BY
 
     def _go_down(self, state: int, side: int) -> None:
+        lean = self._lean
         if state != self._state:
             self._state, self._side = state, side
-        elif abs(abs(self._pitch) - abs(self._roll)) > CLEAR_SIDE:
-            self._side = side_of(self._pitch, self._roll)
+        elif abs(abs(lean.pitch) - abs(lean.roll)) > CLEAR_SIDE:
+            self._side = side_of(lean.pitch, lean.roll)
         self._has_risen = False
 
     def _limit_towards_the_lean(self) -> float:
         """Between the limits for pitch and for roll it is an ellipse."""
         if self._falling_pitch == self._falling_roll:
             return self._falling_pitch
-        forward = sin(self._tilt_axis) / self._falling_pitch
-        sideways = cos(self._tilt_axis) / self._falling_roll
+        forward = sin(self._lean.tilt_axis) / self._falling_pitch
+        sideways = cos(self._lean.tilt_axis) / self._falling_roll
         return 1.0 / sqrt(forward * forward + sideways * sideways)

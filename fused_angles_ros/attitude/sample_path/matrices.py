@@ -9,9 +9,9 @@ from .geometry import Quaternion, Vector
 Matrix = Any
 """A two-dimensional buffer of floats, with its rows contiguous."""
 Floats = Any
-"""The same in one dimension."""
+"""A one-dimensional buffer of floats."""
 Stamps = Any
-"""The same of 64-bit integers."""
+"""A one-dimensional buffer of 64-bit integers."""
 
 
 def new_matrix(rows: int, columns: int) -> Matrix:
@@ -32,11 +32,3 @@ def vector_in(table: Matrix, row: int, i: int) -> Vector:
 
 def quaternion_in(table: Matrix, row: int, i: int) -> Quaternion:
     return table[row, i], table[row + 1, i], table[row + 2, i], table[row + 3, i]
-
-
-def store_vector(table: Matrix, row: int, i: int, value: Vector) -> None:
-    table[row, i], table[row + 1, i], table[row + 2, i] = value
-
-
-def store_quaternion(table: Matrix, row: int, i: int, value: Quaternion) -> None:
-    table[row, i], table[row + 1, i], table[row + 2, i], table[row + 3, i] = value

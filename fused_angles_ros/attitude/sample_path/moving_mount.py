@@ -1,30 +1,54 @@
-"""How a moving mount differs from the fixed one at the latest sample, as joints.py finds it."""
+"""How a mount that moves differs from the fixed one, from the joints between body and IMU."""
 
-from . import rows
-from .geometry import NO_ROTATION, ZERO, Quaternion, Vector, conjugate, multiply, rotate, subtract
-from .matrices import Matrix, quaternion_in, vector_in
-from .sensor import Readings
+from typing import Any
+
+from .buffer import ABSENT, Buffer
+from .geometry import (
+    NO_ROTATION,
+    ZERO,
+    Quaternion,
+    add_scaled,
+    conjugate,
+    from_rotation_vector,
+    multiply,
+    rotate,
+    scale,
+)
+from .records import Input
+
+JOINT_WIDTH = 7
+"""A joint's reading is its rotation, and then the child's angular velocity in the parent's axes."""
 
 
 class MovingMount:
-    def __init__(self) -> None:
-        self.moves = False
-        self.turn: Quaternion = NO_ROTATION
-        self.rate: Vector = ZERO
-        self.is_known = True
+    def __init__(self, chain: Any, mount: Quaternion) -> None:
+        """`chain` leads from the body to the IMU. Each link has its fixed rotation, whether the way
+        leads from its child up, and its joint's buffer or None. A fixed mount has no chain."""
+        self.moves: bool = len(chain) > 0
+        self._chain: Any = chain
+        self._unmount: Quaternion = conjugate(mount)
 
-    def load(self, table: Matrix, i: int) -> None:
-        """A table without rows means a fixed mount."""
-        self.moves = table.shape[0] > 0
-        if self.moves:
-            self.turn = quaternion_in(table, rows.MOUNT_TURN, i)
-            self.rate = vector_in(table, rows.MOUNT_RATE, i)
-            self.is_known = table[rows.MOUNT_IS_KNOWN, i] != 0
-
-    def take_out(self, readings: Readings) -> None:
-        """From axes that are fixed in the IMU to those of the body, which moves against it."""
-        readings.orientation = multiply(readings.orientation, conjugate(self.turn))
-        readings.gyro = subtract(rotate(self.turn, readings.gyro), self.rate)
-        readings.acceleration = rotate(self.turn, readings.acceleration)
-        if not self.is_known:
-            readings.has_orientation = readings.has_gyro = readings.has_acceleration = False
+    def update(self, stamp_ns: int, max_gap: float, given: Input) -> None:
+        """Each joint's reading is carried on to the stamp at its last rate."""
+        mount, total_rate = NO_ROTATION, ZERO
+        for link in self._chain:
+            rotation: Quaternion = link[0]
+            is_upward: bool = link[1]
+            rate = ZERO
+            if link[2] is not None:
+                joint: Buffer = link[2]
+                joint.select(stamp_ns, max_gap)
+                rotation = joint.value(0), joint.value(1), joint.value(2), joint.value(3)
+                rate = joint.value(4), joint.value(5), joint.value(6)
+                if joint.age < ABSENT:
+                    rotation = multiply(from_rotation_vector(scale(rate, joint.age)), rotation)
+                else:
+                    given.mount_is_known = False
+            if is_upward:
+                mount = multiply(mount, conjugate(rotation))
+                total_rate = add_scaled(total_rate, rotate(mount, rate), -1.0)
+            else:
+                total_rate = add_scaled(total_rate, rotate(mount, rate), 1.0)
+                mount = multiply(mount, rotation)
+        given.mount_moves = True
+        given.mount_turn, given.mount_rate = multiply(mount, self._unmount), total_rate

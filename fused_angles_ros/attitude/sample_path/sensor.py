@@ -3,7 +3,6 @@
 from math import sqrt
 
 from ..settings import RADIANS_PER_UNIT, Settings
-from . import rows
 from .faults import GYRO_OUTLIER, GYRO_STUCK, ORIENTATION_OUTLIER, ORIENTATION_STUCK
 from .geometry import (
     NO_ROTATION,
@@ -21,7 +20,8 @@ from .geometry import (
     scale,
     subtract,
 )
-from .matrices import Matrix, quaternion_in, store_quaternion, store_vector, vector_in
+from .matrices import Matrix
+from .records import MARKED_ABSENT, Input
 
 MIN_G = 0.05
 """Below this the body is in free fall, and the acceleration has no direction to trust."""
@@ -53,22 +53,6 @@ class Readings:
     def has_sound_orientation(self, faults: int) -> bool:
         return self.has_orientation and not faults & (ORIENTATION_STUCK | ORIENTATION_OUTLIER)
 
-    def load(self, table: Matrix, i: int) -> None:
-        self.orientation = quaternion_in(table, rows.RAW_ORIENTATION, i)
-        self.gyro = vector_in(table, rows.RAW_GYRO, i)
-        self.acceleration = vector_in(table, rows.RAW_ACCELERATION, i)
-        self.has_orientation = table[rows.RAW_HAS_ORIENTATION, i] != 0
-        self.has_gyro = table[rows.RAW_HAS_GYRO, i] != 0
-        self.has_acceleration = table[rows.RAW_HAS_ACCELERATION, i] != 0
-
-    def store(self, table: Matrix, i: int) -> None:
-        store_quaternion(table, rows.RAW_ORIENTATION, i, self.orientation)
-        store_vector(table, rows.RAW_GYRO, i, self.gyro)
-        store_vector(table, rows.RAW_ACCELERATION, i, self.acceleration)
-        table[rows.RAW_HAS_ORIENTATION, i] = self.has_orientation
-        table[rows.RAW_HAS_GYRO, i] = self.has_gyro
-        table[rows.RAW_HAS_ACCELERATION, i] = self.has_acceleration
-
 
 class Sensor:
     """Converts `raw` to `body`: the body's orientation in ENU, rad/s, and units of `gravity`.
@@ -77,17 +61,15 @@ class Sensor:
     """
 
     def __init__(self, settings: Settings, mount: Quaternion) -> None:
-        self.raw = Readings()
+        self.raw = Input()
         self.body = Readings()
         self.turn_rate = 0.0
         self.g = 0.0
-        """These two are the sizes of the body's gyro and acceleration."""
+        """The size of the body's acceleration, as `turn_rate` is that of its gyro."""
 
         self._mount: Quaternion = mount
-        self._ignores_marks: bool = settings.ignore_covariance
-        self._is_w_first: bool = settings.quaternion_order == "wxyz"
-        self._is_inverse: bool = settings.invert_orientation
-        self._enu_from_world: Quaternion = ENU_FROM[settings.world_convention]
+        self._ignores_marks = self._is_w_first = self._is_inverse = False
+        self._enu_from_world: Quaternion = NO_ROTATION
         self._gyro_bias: Vector = settings.gyro_bias or (0.0, 0.0, 0.0)
         self._x_axis: int = "xyz".index(settings.gyro_axes[0])
         self._y_axis: int = "xyz".index(settings.gyro_axes[1])
@@ -95,6 +77,14 @@ class Sensor:
         self._gyro_gain: Vector = scale(settings.gyro_scale, RADIANS_PER_UNIT[settings.gyro_unit])
         sign = -1.0 if settings.invert_acceleration else 1.0
         self._acceleration_gain: float = sign / settings.gravity
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
+        """Take the settings that may change while the filter goes on."""
+        self._ignores_marks = settings.ignore_covariance
+        self._is_w_first = settings.quaternion_order == "wxyz"
+        self._is_inverse = settings.invert_orientation
+        self._enu_from_world = ENU_FROM[settings.world_convention]
 
     def read(self) -> None:
         """Convert the sample, and count a field as absent if no IMU could have measured it."""
@@ -107,17 +97,23 @@ class Sensor:
         body.has_acceleration = body.has_acceleration and self.g <= MAX_G
 
     def convert_table(self, table: Matrix) -> None:
-        """Convert a table of samples in place. Readings that a wrong unit makes huge stay."""
+        """Convert a table of inputs in place. Readings that a wrong unit makes huge stay."""
+        raw, body = self.raw, self.body
         for i in range(table.shape[1]):
-            self.raw.load(table, i)
+            raw.load(table, i)
             self._convert()
-            self.body.store(table, i)
+            raw.orientation, raw.gyro = body.orientation, body.gyro
+            raw.acceleration = body.acceleration
+            raw.orientation_mark = 0.0 if body.has_orientation else MARKED_ABSENT
+            raw.gyro_mark = 0.0 if body.has_gyro else MARKED_ABSENT
+            raw.acceleration_mark = 0.0 if body.has_acceleration else MARKED_ABSENT
+            raw.store(table, i)
 
     def _convert(self) -> None:
         raw, body = self.raw, self.body
-        body.has_orientation = raw.has_orientation
-        body.has_gyro = raw.has_gyro
-        body.has_acceleration = raw.has_acceleration
+        body.has_orientation = raw.orientation_mark != MARKED_ABSENT
+        body.has_gyro = raw.gyro_mark != MARKED_ABSENT
+        body.has_acceleration = raw.acceleration_mark != MARKED_ABSENT
         if self._ignores_marks:  # Then a field is absent only if it also holds a placeholder.
             x, y, z, w = raw.orientation
             body.has_orientation |= y != 0 or z != 0 or x * w != 0

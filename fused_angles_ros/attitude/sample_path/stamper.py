@@ -1,6 +1,5 @@
 """The rules that give each message its stamp, live and in a recording."""
 
-from .matrices import Stamps
 from .stamps import NEVER_NS, REWIND_NS
 
 TICK_NS = 1_000_000
@@ -28,9 +27,9 @@ class TickClock:
         """When the counter last changed."""
         self._is_anchored = False
         self._window_ns = 0
-        self._least_lag_ns = 0
+        self._min_lag_ns = 0
         self._slew_ns = 0
-        # Of the messages that share the latest tick, as beyond 1 kHz
+        # Beyond 1 kHz, several messages share the latest tick.
         self._within_ns = 0
         self._count = 1
         self._count_before = 1
@@ -47,24 +46,24 @@ class TickClock:
             self._is_anchored = False
             return arrival_ns
 
-        most_ns = SLEW_PER_TICK_NS * abs(ticks)
-        slewed_ns = min(max(self._slew_ns, -most_ns), most_ns)
+        max_ns = SLEW_PER_TICK_NS * abs(ticks)
+        slewed_ns = min(max(self._slew_ns, -max_ns), max_ns)
         self._slew_ns -= slewed_ns
-        self._least_lag_ns -= slewed_ns
+        self._min_lag_ns -= slewed_ns
         self._stamp_ns += ticks * TICK_NS + slewed_ns
         lag_ns = arrival_ns - self._stamp_ns
         has_rebooted = ticks * TICK_NS < -REWIND_NS or lag_ns < -2 * MAX_LAG_NS
         anchors = has_rebooted or not self._is_anchored
         if anchors:
             self._stamp_ns = self._window_ns = arrival_ns
-            self._is_anchored, self._least_lag_ns, self._slew_ns = True, 0, 0
+            self._is_anchored, self._min_lag_ns, self._slew_ns = True, 0, 0
         elif abs(arrival_ns - self._window_ns) > LAG_WINDOW_NS:
-            self._slew_ns, self._window_ns = self._least_lag_ns, arrival_ns
+            self._slew_ns, self._window_ns = self._min_lag_ns, arrival_ns
             if abs(self._slew_ns) > MAX_LAG_NS:
                 self._stamp_ns, self._slew_ns = self._stamp_ns + self._slew_ns, 0
-            self._least_lag_ns = arrival_ns - self._stamp_ns
+            self._min_lag_ns = arrival_ns - self._stamp_ns
         else:
-            self._least_lag_ns = min(self._least_lag_ns, lag_ns)
+            self._min_lag_ns = min(self._min_lag_ns, lag_ns)
         return self._stamp_ns + self._within_tick(ticks != 0 or anchors)
 
     def _within_tick(self, is_first: bool) -> int:
@@ -79,7 +78,7 @@ class TickClock:
 
 
 class Stamper:
-    """For the messages of one topic. One without a counter has a tick of -1."""
+    """Stamps the messages of one topic. A message without a counter has a tick of -1."""
 
     def __init__(self, stamp_source: str) -> None:
         self._by_arrival: bool = stamp_source == "arrival"
@@ -97,8 +96,3 @@ class Stamper:
             self.zeros += arrival_ns > FIRST_SECOND_NS
             return arrival_ns
         return header_ns
-
-    def run(self, headers: Stamps, ticks: Stamps, times: Stamps) -> None:
-        """Replace the times of arrival by the stamps. `ticks` may be empty."""
-        for i in range(times.shape[0]):
-            times[i] = self.stamp(headers[i], ticks[i] if ticks.shape[0] else -1, times[i])

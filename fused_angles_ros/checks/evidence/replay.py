@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...attitude.estimator import Estimate, Estimator
+from ...attitude.batches import Estimates, Inputs
+from ...attitude.estimator import Estimator
 from ...attitude.sample_path import faults
 from ...attitude.sample_path.aids.bridge import LONGEST_HOLE
 from ...attitude.samples import Sample
@@ -28,17 +29,17 @@ def replayed(windows: Windows, settings: Settings) -> np.ndarray:
     """Each window's faults. The accelerometer's tilt proves nothing, so the filter stands in."""
     source = "orientation" if settings.tilt_source == "orientation" else "filtered"
     samples, settings = as_slow_imu(windows, replace(settings, tilt_source=source))
-    return Estimator(settings).feed(samples)[0][0].faults
+    return Estimator(settings).feed(Inputs.of(samples))[0][0].faults
 
 
 def with_aids(
     windows: Windows, settings: Settings, mount: Components
-) -> tuple[Estimate, Estimator]:
+) -> tuple[Estimates, Estimator]:
     """The filter's view of each window, with the aids that the settings name."""
     settings = replace(settings, tilt_source="filtered", yaw_source="filtered")
     samples, settings = as_slow_imu(windows, settings)
     estimator = Estimator(settings, mount)
-    return estimator.feed(samples, aids=windows.aids)[0][0], estimator
+    return estimator.feed(Inputs.of(samples, windows.aids))[0][0], estimator
 
 
 def _since_start(windows: Windows) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...attitude.frames import has_second_parent
+from ...attitude.mount import has_second_parent
 from ...attitude.settings import Settings
 from ...finding import Finding
 from ..check import Batch, Case, Check

@@ -1,65 +1,43 @@
-"""Collects single samples into a batch for the checks, which are far cheaper on arrays."""
+"""The samples since the last review. The checks are far cheaper on arrays than one at a time."""
 
-import struct
 from array import array
 
 import numpy as np
 
-from ...attitude.sample_path import SamplePath
-from ...attitude.samples import Aids, Sample
+from ...attitude.batches import sample_from
+from ...attitude.pipeline import Pipeline
+from ...attitude.samples import aid_bits
+from ...attitude.settings import Settings
 from ...checks.check import Batch
 
-_ROW = struct.Struct("<q10d3?IHqB")
-_TYPES = np.dtype(
-    [
-        ("stamp_ns", "<i8"),
-        ("orientation", "<f8", 4),
-        ("gyro", "<f8", 3),
-        ("acceleration", "<f8", 3),
-        ("present", "?", 3),
-        ("faults", "<u4"),
-        ("frame", "<u2"),
-        ("arrival_ns", "<i8"),
-        ("aids", "u1"),
-    ]
-)
-"""The same row, as NumPy reads it."""
+_INTEGERS = 5
 
 
 class Backlog:
-    """As bytes, because thousands of kept tuples make the garbage collector stall the node."""
+    """It holds bytes, because thousands of tuples would make the garbage collector stall."""
+
+    LIMIT = 20_000 * _INTEGERS
+    """With more `integers` than this, the samples go to the checks without a review."""
 
     def __init__(self) -> None:
-        self.rows: list[bytes] = []
-        self.zeros = 0
-        self._frames: dict[str, int] = {}
-        self._aids: dict[tuple[str, str], array[float]] = {}
+        self.integers = array("q")
+        """For each sample: its stamp, its arrival, its frame's number, its faults and its aids."""
+        self.floats = bytearray()
+        """For each sample: the pipeline's `column`, and then its `aid_column`."""
+        self.frames: dict[str, int] = {}
 
-    def add(
-        self, frame_id: str, sample: Sample, path: SamplePath, aids: Aids | None, arrival_ns: int
-    ) -> None:
-        stamp_ns, quat, gyro, acceleration, a, b, c = sample
-        frame = self._frames.setdefault(frame_id, len(self._frames))
-        results = path.results.faults, frame, arrival_ns, path.filter.used_aids()
-        self.rows.append(_ROW.pack(stamp_ns, *quat, *gyro, *acceleration, a, b, c, *results))
-        if aids:
-            self._aids = self._aids or {key: array("d") for key in aids}
-            for key, reading in aids.items():
-                self._aids[key].extend(reading)
+    def aid_counts(self, settings: Settings) -> dict[str, int]:
+        aids, bits = np.array(self.integers[4::_INTEGERS], int), aid_bits(settings)
+        return {name: int(np.count_nonzero(aids & bit)) for name, bit in bits.items()}
 
-    def count(self, aid_bit: int) -> int:
-        return int(np.count_nonzero(self._table()["aids"] & aid_bit))
-
-    def batch(self) -> Batch:
-        table = self._table()
-        vectors = (tuple(table[name].T) for name in ("orientation", "gyro", "acceleration"))
-        samples = Sample._make((table["stamp_ns"], *vectors, *table["present"].T))
-        aids = {
-            key: tuple(np.frombuffer(values).reshape(len(self.rows), -1).T)
-            for key, values in self._aids.items()
-        }
-        frames = table["frame"], list(self._frames)
-        return Batch(samples, table["faults"], *frames, self.zeros, table["arrival_ns"], aids)
-
-    def _table(self) -> np.ndarray:
-        return np.frombuffer(b"".join(self.rows), _TYPES)
+    def batch(self, pipeline: Pipeline) -> Batch | None:
+        """It also takes the pipeline's count of zero stamps."""
+        if not self.integers:
+            return None
+        integers = np.frombuffer(self.integers, np.int64).reshape(-1, _INTEGERS)
+        stamp_ns, arrival_ns, frame, faults, _ = integers.T
+        floats = np.frombuffer(self.floats).reshape(len(integers), -1).T
+        inputs, aids = np.split(floats, [len(pipeline.column)])
+        zeros, pipeline.intake.stamper.zeros = pipeline.intake.stamper.zeros, 0
+        samples, names = sample_from(stamp_ns, inputs), list(self.frames)
+        return Batch(samples, faults, frame, names, zeros, arrival_ns, pipeline.named_aids(aids))

@@ -2,7 +2,7 @@
 
 import importlib
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,17 +11,16 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from tf2_msgs.msg import TFMessage
 
-from ...attitude.samples import Angles, Fault, Sample
+from ...attitude.samples import Fault, StreamKey
 from ...errors import FusedAnglesError, listed
 from ...finding import Finding
 from ...messages import kinds, layouts, wire
 from ...messages.streams import STREAMS
 from ...messages.transforms import decode_links
-from ..runtime.arrival import ArrivalClock
 from ..runtime.executor import DrainedGroup
 from ..runtime.parameters import ALL_OVERRIDES
-from .lateness import Lateness
-from .stream import Stream
+from ..sample_path import ArrivalClock
+from .live_imu import LiveImu
 
 QUEUE_DEPTH = 1000
 STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -38,7 +37,7 @@ def message_class(type_name: str) -> Any:
 def _for_executors(on_sample: Callable[..., None]) -> Callable[..., None]:
     """From Iron on, rclpy's executors pass the middleware's timestamps to a callback that asks."""
     if not hasattr(Subscription, "CallbackType"):
-        return on_sample
+        return lambda data: on_sample(data, 0)
     return lambda data, info: on_sample(data, info["received_timestamp"] or 0)
 
 
@@ -49,23 +48,19 @@ class _Companion(NamedTuple):
 
 
 class Subscriptions:
-    """Hands each sample to the stream, and its angles to `on_angles`, under the stream's lock.
-    That also gets the driver's message, and whether the sample is late.
+    """Hands each message to a `LiveImu`.
 
     All subscriptions are raw. That is faster, and rclpy would raise in the executor, out of our
     reach, on a frame id that is not UTF-8.
     """
 
-    def __init__(self, node: Node, topic: str, stream: Stream) -> None:
-        self.on_angles: Callable[[Angles, bytes, bool], None] = lambda angles, data, is_late: None
+    def __init__(self, node: Node, topic: str, imu: LiveImu) -> None:
         self.group = DrainedGroup()
-        self.started_at = self.arrived_at = self._answered_at = time.monotonic()
-        self.lateness = Lateness(node.get_clock(), stream)
+        self.started_at = imu.responder.arrived_at = imu.responder.answered_at = time.monotonic()
         self.resumed_at = 0.0
         """When the node last went on after it had stood still."""
-        self.unreadable, self.refusal = 0, ""
         self.subscription: Any = None
-        self._node, self._topic, self._stream = node, topic, stream
+        self._node, self._topic, self._imu = node, topic, imu
         self.arrival_clock = ArrivalClock()
         self._subscribed: dict[_Companion, Any] = {}
         node.create_subscription(TFMessage, "/tf_static", self._on_static, STATIC_QOS, raw=True)
@@ -74,7 +69,11 @@ class Subscriptions:
 
     @property
     def age(self) -> float:
-        return time.monotonic() - self.arrived_at
+        return time.monotonic() - self._imu.responder.arrived_at
+
+    @property
+    def has_heard(self) -> bool:
+        return self._imu.responder.arrived_at != self.started_at
 
     @property
     def companions(self) -> list[Any]:
@@ -85,14 +84,14 @@ class Subscriptions:
         return {each.topic_name for each in (self.subscription, *self.companions)}
 
     def why_unanswered(self) -> Fault | None:
-        """If no sample has got an answer for `max_gap`."""
-        max_gap = self._stream.settings.max_gap
+        """The reason, if no sample has got an answer for `max_gap`."""
+        max_gap = self._imu.settings.max_gap
         # Right after a stall of the node, samples may still wait to be taken.
         silence = min(self.age, time.monotonic() - self.resumed_at)
-        if silence > max_gap or self.arrived_at == self.started_at:
+        if silence > max_gap or not self.has_heard:
             return Fault.NO_INPUT
-        if time.monotonic() - self._answered_at > max_gap:
-            return Fault.NODE_BEHIND if self._stream.body else Fault.MOUNT_UNKNOWN
+        if time.monotonic() - self._imu.responder.answered_at > max_gap:
+            return Fault.NODE_BEHIND if self._imu.pipeline.body else Fault.MOUNT_UNKNOWN
         return None
 
     def refresh(self) -> None:
@@ -100,11 +99,11 @@ class Subscriptions:
 
         Subscriptions change only here, in the executor's thread, and while the wait set is paused.
         """
-        wanted_type = self._stream.message_type
+        wanted_type = self._imu.message_type
         if self.age > 0.5:
             wanted_type = self._best_type(self._topic, kinds.IMU_TYPES, wanted_type)
-        if wanted_type != self._stream.message_type:
-            with self.group.paused(), self._stream.lock:
+        if wanted_type != self._imu.message_type:
+            with self.group.paused(), self._imu.lock:
                 self._node.destroy_subscription(self.subscription)
                 self._subscribe_to_imu(wanted_type)
         if (wanted := self._wanted_companions()) != list(self._subscribed):
@@ -112,9 +111,9 @@ class Subscriptions:
                 self._subscribe_to_companions(wanted)
 
     def _subscribe_to_imu(self, type_name: str) -> None:
-        self._stream.message_type = type_name
+        self._imu.message_type = type_name
         # Bound to its own type, since an executor may still hold a message of the one before.
-        self.on_sample = partial(self._on_imu, kinds.decoder(type_name), kinds.tick_at(type_name))
+        self.on_sample = partial(self._imu.responder.respond, kinds.IMU_LAYOUTS[type_name])
         self.subscription = self._subscribe(type_name, self._topic, _for_executors(self.on_sample))
 
     def _subscribe_to_companions(self, wanted: list[_Companion]) -> None:
@@ -150,11 +149,11 @@ class Subscriptions:
             and not name.endswith("/imu/body")
         ]
         known = sorted(offered & set(kinds.IMU_TYPES))
-        if self.refusal:
-            cure = self.refusal
-        elif self._stream.settings.imu_frame and (other := self._stream.refused_frame):
+        if self._imu.refusal:
+            cure = self._imu.refusal
+        elif self._imu.settings.imu_frame and (other := self._imu.refused_frame):
             cure = f"It has the frame id {other!r}, which imu_frame keeps out."
-        elif self._stream.message_type in offered:
+        elif self._imu.message_type in offered:
             cure = "Its publisher is silent, or does not match a QoS override of this node."
         elif known:
             cure = f"It is a {known[0]}: source the workspace that has that package."
@@ -181,13 +180,16 @@ class Subscriptions:
         return usable[0] if usable and present not in usable else present
 
     def _wanted_companions(self) -> list[_Companion]:
-        settings, wanted = self._stream.settings, []
+        settings, wanted = self._imu.settings, []
         types = {(each.setting, each.topic): each.type_name for each in self._subscribed}
-        for stream, topic in self._stream.topics:
+        for setting, topic in self._imu.pipeline.streams:
+            stream = STREAMS[setting]
             present = types.get((stream.setting, topic), stream.usual_type)
             type_name = self._best_type(topic, stream.layouts, present)
             wanted.append(_Companion(stream.setting, topic, type_name))
-        return wanted + [_Companion("moving_mount", "/tf", wire.TF_TYPE)] * settings.moving_mount
+        if settings.moving_mount:
+            wanted.append(_Companion("moving_mount", "/tf", wire.TF_TYPE))
+        return wanted
 
     def _subscribe(self, type_name: str, topic: str, callback: Any) -> Any:
         self.check_topic(topic)
@@ -202,71 +204,33 @@ class Subscriptions:
             raw=True,
         )
 
-    def _arrival_ns(self, header_ns: int, reached_ns: int) -> int:
-        """By the node's clock, or 0 where no stamp needs it. `reached_ns` is by the system's."""
-        if header_ns and self._stream.settings.stamp_source != "arrival":
-            return 0
-        clock = self._node.get_clock()
-        return (
-            reached_ns if reached_ns and not clock.ros_time_is_active else clock.now().nanoseconds
-        )
-
-    def _on_imu(
-        self,
-        decode: Callable[[bytes], tuple[str, Sample]],
-        tick_at: int,
-        data: bytes,
-        reached_ns: int = 0,
-    ) -> None:
-        try:
-            frame_id, sample = decode(data)
-        except ValueError as error:
-            self.unreadable += 1
-            self.refusal = str(error) if isinstance(error, kinds.WrongSizeError) else ""
-            return
-        reached_ns = reached_ns or time.time_ns()
-        stream, arrival_ns, tick = self._stream, self._arrival_ns(sample[0], reached_ns), -1
-        if stream.message_type != wire.IMU_TYPE:
-            sample = sample._replace(stamp_ns=arrival_ns)
-        if tick_at:
-            tick = int.from_bytes(data[tick_at : tick_at + 4], "little" if data[1] else "big")
-        with stream.lock:
-            angles = stream.step(frame_id, sample, arrival_ns, tick, reached_ns)
-            if not (angles or stream.takes(frame_id)):
-                return
-            now = self.arrived_at = time.monotonic()
-            if not angles:
-                return
-            is_late = self.lateness.is_late(angles.stamp_ns, reached_ns, now)
-            if not (is_late and stream.settings.max_age):
-                self.on_angles(angles, data, is_late)
-                self._answered_at = now
-
     def _on_reading(
-        self, name: tuple[str, str], layout: layouts.Layout, data: bytes, reached_ns: int = 0
+        self, key: StreamKey, layout: layouts.Layout, data: bytes, reached_ns: int = 0
     ) -> None:
         try:
             header_ns, values = layouts.decode(layout, data)
         except ValueError:
-            self.unreadable += 1
+            self._imu.unreadable += 1
             return
-        with self._stream.lock:
-            arrival_ns = self._arrival_ns(header_ns, reached_ns)
-            self._stream.companions.add(name, header_ns, arrival_ns, values)
+        with self._imu.lock:
+            self._imu.pipeline.add_reading(key, header_ns, self._imu.clock_ns(reached_ns), values)
 
     def _on_tf(self, data: bytes, reached_ns: int = 0) -> None:
-        stream = self._stream
-        with stream.lock:
-            stream.follow_joints(self._links(data, stream.joints.followed if stream.body else []))
+        pipeline = self._imu.pipeline
+        with self._imu.lock:
+            if not pipeline.body:
+                self._imu.add_transforms(self._links(data, ()))
+            elif pipeline.joints.known:
+                self._imu.add_transforms(self._links(data, pipeline.joints.known))
 
     def _on_static(self, data: bytes) -> None:
-        with self._stream.lock:
-            self._stream.tree.add_links(link for _, link in self._links(data, []))
-            self._stream.configure(self._stream.settings)
+        with self._imu.lock:
+            self._imu.pipeline.tree.add_links(link for _, link in self._links(data, ()))
+            self._imu.configure(self._imu.settings)
 
-    def _links(self, data: bytes, children: list[str]) -> list:
+    def _links(self, data: bytes, children: Collection[str]) -> list:
         try:
             return decode_links(data, children)
         except ValueError:
-            self.unreadable += 1
+            self._imu.unreadable += 1
             return []

@@ -14,8 +14,8 @@ from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 
+from ..sample_path.arrival import SLACK_NS
 from . import process
-from .arrival import SLACK_NS
 
 _PRIVATE_MODULE = "rclpy.impl.implementation_singleton"
 _TIMEOUT_NS = round(process.POLL_SECONDS * 1e9)
@@ -89,9 +89,8 @@ def spin(node: Any, subscriptions: Any, stop: threading.Event) -> None:
     def drain(stop: threading.Event) -> None:
         with node.context.handle:
             while not stop.is_set():
-                with (
-                    subscriptions.group.turnstile
-                ):  # So that whoever asked for the pause goes first.
+                # Whoever has asked for the pause goes first.
+                with subscriptions.group.turnstile:
                     pass
                 with subscriptions.group.draining:
                     _turn(subscriptions, wait_set, stop)

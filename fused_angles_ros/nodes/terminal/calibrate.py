@@ -9,7 +9,7 @@ from ...calibration.solve import START, Calibration
 from ...errors import FusedAnglesError, printable
 from ...messages.kinds import IMU_TYPES, drivers_among
 from ...messages.streams import AIDS
-from ..estimation.stream import Stream
+from ..estimation.live_imu import LiveImu
 from ..estimation.subscriptions import Subscriptions
 from .display import FRAME_SECONDS, Listener, angle_rows, listener, live_view
 
@@ -32,19 +32,17 @@ def _only_topic(ears: Listener) -> str:
 
 
 def _follow(
-    ears: Listener, subscriptions: Subscriptions, stream: Stream, base_frame: str
+    ears: Listener, subscriptions: Subscriptions, imu: LiveImu, base_frame: str
 ) -> Calibration:
     shown, started, problem = -1, time.monotonic(), ""
     while True:
         subscriptions.refresh()
         ears.spin(_LOOK_SECONDS)
-        if stream.body:
+        if imu.pipeline.body:
             try:
-                calibration = Calibration(*stream.evidence())
-                if calibration.settings.imu_frame != stream.settings.imu_frame:
-                    stream.configure(
-                        replace(stream.settings, imu_frame=calibration.settings.imu_frame)
-                    )
+                calibration = Calibration(*imu.checks.evidence(imu.message_type))
+                if calibration.settings.imu_frame != imu.settings.imu_frame:
+                    imu.configure(replace(imu.settings, imu_frame=calibration.settings.imu_frame))
                     continue
                 return calibration.by_routine(base_frame)
             except UnfinishedError as error:
@@ -69,19 +67,20 @@ def lead(
         topic = topic or _only_topic(ears)
         print(printable(f"Listening to {topic}. Ctrl-C stops, and writes nothing."), flush=True)
         ears.spin(_LOOK_SECONDS)
-        aids = [(aid, name) for aid in AIDS for name in ears.published(*aid.layouts)]
-        stream = Stream(replace(START, accel_topic=accel_topic), _ROUTINE_SECONDS, aids)
-        subscriptions = Subscriptions(ears.node, topic, stream)
-        calibration = _follow(ears, subscriptions, stream, base_frame)
+        aids = [(aid.setting, name) for aid in AIDS for name in ears.published(*aid.layouts)]
+        settings = replace(START, accel_topic=accel_topic)
+        imu = LiveImu(settings, seconds=_ROUTINE_SECONDS, candidates=aids)
+        subscriptions = Subscriptions(ears.node, topic, imu)
+        calibration = _follow(ears, subscriptions, imu, base_frame)
         print("Done.\n")
         show(calibration)
-        stream.configure(calibration.settings)
+        imu.configure(calibration.settings)
         print("\nLean the robot forward and to its right: pitch and roll must go positive.")
         end = time.monotonic() + _TRIAL_SECONDS
         with live_view() as draw:
             while (left := end - time.monotonic()) > 0:
                 ears.spin(FRAME_SECONDS)
-                latest = stream.latest if subscriptions.age < 0.5 else None
+                latest = imu.latest if subscriptions.age < 0.5 else None
                 rows = angle_rows(latest) if latest else {"angles": "NO DATA"}
                 draw(rows | {"saving": f"in {left:.0f} s, unless you press Ctrl-C"})
     return calibration, topic

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from fused_angles_ros.attitude.batches import Inputs
 from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.samples import TiltSource, select
 from fused_angles_ros.attitude.settings import Settings
-from fused_angles_ros.attitude.smoother import Smoother
 from motion import FILTERED, degrees_off, striding
 from reference import G, angle_between, imu_of, swaying, up_from_fields, up_of, wrapped, yaw_of
 from scoring import estimate, estimated, graded
@@ -77,9 +77,9 @@ def test_a_reset_forgets_the_state():
 
 def test_the_smoother_holds_back_a_bounded_part_and_any_cuts_agree():
     samples, settings = striding(400, 20), Settings(tilt_source="smoothed")
-    estimator, answered = Estimator(settings, smoother=Smoother()), []
+    estimator, answered = Estimator(settings), []
     for count, part in enumerate(np.split(np.arange(8000), 80), start=1):
-        answered += estimator.feed(select(samples, part))
+        answered += estimator.feed(Inputs.of(select(samples, part)))
         assert count - len(answered) <= 23
     pitch = np.hstack([each.angles.pitch for each, _ in answered + estimator.finish()])
     whole = estimate(samples, tilt_source="smoothed")
@@ -90,12 +90,12 @@ def test_the_smoother_holds_back_a_bounded_part_and_any_cuts_agree():
 @pytest.mark.parametrize("source", ["filtered", "smoothed"])
 def test_threads_change_no_number_even_with_new_settings_on_the_way(source):
     samples, results = striding(300, 20), []
-    for overlaps in (False, True):
-        estimator, done = Estimator(Settings(source), smoother=Smoother(), overlaps=overlaps), []
+    for threaded in (False, True):
+        estimator, done = Estimator(Settings(source), threaded=threaded), []
         for count, part in enumerate(np.split(np.arange(6000), 30)):
             if count == 20:
                 estimator.configure(Settings(source, gyro_bias=(0.001, 0.0, 0.0)))
-            done += estimator.feed(select(samples, part), count)
+            done += estimator.feed(Inputs.of(select(samples, part)), count)
         done += estimator.finish()
         assert [tag for _, tag in done] == list(range(30))
         results.append(np.hstack([each.angles for each, _ in done]))

@@ -5,9 +5,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from aided import EARTH, Run, field_of, real_field, rms, seconds_of
+from fused_angles_ros.attitude.batches import values_of
+from fused_angles_ros.attitude.embedded import AttitudeEstimator
 from fused_angles_ros.attitude.estimator import Estimator
-from fused_angles_ros.attitude.sample_path import rows
-from fused_angles_ros.attitude.sample_path.buffer import ABSENT
+from fused_angles_ros.attitude.mount import StaticTree
+from fused_angles_ros.attitude.pipeline import Pipeline
 from fused_angles_ros.attitude.samples import Aid, Sample
 from fused_angles_ros.attitude.settings import Settings
 from motion import body_of, striding
@@ -118,44 +120,45 @@ def test_hard_iron_in_fast_real_turns(data, microtesla):
 
 
 def test_a_reading_is_not_used_again_when_the_caller_gives_none():
-    estimator, used = Estimator(Settings(yaw_source="filtered", mag_topic="m")), []
+    estimator, used = AttitudeEstimator(yaw_source="filtered", max_gap=0.01), []
     for step in range(400):
-        sample = Sample(step * 10**7, (0.0,) * 4, (0.0, 0.0, 0.0), (0.0, 0.0, 9.81))
-        aids = {("mag_topic", "m"): (0.0, 0.0, 2e-5, -4e-5)} if step < 200 else None
-        used.append(estimator.estimate(estimator.step(sample, aids=aids)).aids & Aid.MAGNETOMETER)
+        field = (0.0, 2e-5, -4e-5) if step < 200 else None
+        attitude = estimator.update(step / 100, (0, 0, 0), (0, 0, 9.81), magnetic_field=field)
+        used.append(attitude.aids & Aid.MAGNETOMETER)
     assert used[199] and not any(used[220:])
 
 
 def with_late_field(first_step, **settings):
-    """A level body that faces north. Yields each sample's angles, Attitude and Imu."""
-    estimator = Estimator(Settings(yaw_source="filtered", mag_topic="mag", **settings))
+    """A level body that faces north. Yields each sample's estimate."""
+    chosen = Settings(yaw_source="filtered", mag_topic="mag", **settings)
+    pipeline = Pipeline(Estimator(chosen), StaticTree())
     field = Rotation.from_euler("z", np.pi / 2).inv().apply(EARTH)
+    values = values_of(Sample(0, (0, 0, 0, 1), (0, 0, 1e-5), (0, 0, 9.81), False))
     for step in range(800):
-        sample = Sample(10**9 + step * 10**7, (0, 0, 0, 1), (0, 0, 1e-5), (0, 0, 9.81), False)
-        reading = (0.0, *field) if step >= first_step else (ABSENT, 0, 0, 0)
-        angles = estimator.step(sample, None, {("mag_topic", "mag"): reading})
-        yield angles, estimator.path.messages.attitude(), estimator.path.messages.body_imu()
+        stamp_ns = 10**9 + step * 10**7
+        if step >= first_step:
+            pipeline.add_reading(("mag_topic", "mag"), stamp_ns, 0, field)
+        yield pipeline.step(stamp_ns, 0, values)
 
 
 def test_north_changes_the_yaw_its_deviation_and_the_resets_in_one_sample():
-    seen = [(a.yaw, attitude[-1], attitude[14]) for a, attitude, _ in with_late_field(200)]
+    seen = [(each.yaw, each.resets, each.yaw_std) for each in with_late_field(200)]
     yaw, resets, yaw_std = np.transpose(seen)
     assert (yaw > 1).tolist() == (resets == 1).tolist() == (yaw_std < 1).tolist()
     assert yaw[-1] == pytest.approx(np.pi / 2, abs=0.01) and not resets[:200].any()
 
 
 def test_a_yaw_that_starts_at_zero_does_not_move_when_north_is_found():
-    assert max(abs(a.yaw) for a, *_ in with_late_field(200, zero_yaw_at_start=True)) < 0.01
+    assert max(abs(a.yaw) for a in with_late_field(200, zero_yaw_at_start=True)) < 0.01
 
 
 def test_the_offset_for_a_world_whose_x_is_north():
-    *_, (angles, *_) = with_late_field(0, yaw_offset=-1.5708)
+    *_, angles = with_late_field(0, yaw_offset=-1.5708)
     assert angles.yaw == pytest.approx(0, abs=0.01)
 
 
 @pytest.mark.parametrize(("first_step", "expected"), [(200, 210), (800, 510)])
 def test_the_body_imu_waits_for_north_but_not_for_ever(first_step, expected):
-    at = rows.BODY_HAS_ORIENTATION - rows.SENT_ROWS
-    has_orientation = [bool(imu[at]) for *_, imu in with_late_field(first_step)]
+    has_orientation = [each.has_orientation for each in with_late_field(first_step)]
     first = has_orientation.index(True)
     assert first == pytest.approx(expected, abs=12) and all(has_orientation[first:])

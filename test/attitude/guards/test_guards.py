@@ -125,17 +125,20 @@ def test_any_mix_of_faults_gives_finite_numbers_and_the_same_ones_live(seed):
     samples, random = mixed_faults(seed)
     settings = [FILTERED, {"tilt_source": "orientation", "yaw_source": "filtered"}][seed % 4 == 0]
     estimator = Estimator(Settings(**settings))
-    live = [estimator.estimate(estimator.step(sample)) for sample in rows(samples)]
+    live = []
+    for sample in rows(samples):
+        angles, more = estimator.step(sample), estimator.path.estimate()
+        live.append([*angles[1:], more.faults, np.nan_to_num(more.tilt_std)])
+        assert not more.has_gyro or np.abs(more.gyro).max() < 200
     cuts = np.unique(random.integers(1, len(live), 8))
 
     def table(parts):
         return np.hstack(
-            [[*p.angles[1:], p.faults, np.nan_to_num(p.tilt_std) + 0 * p.faults] for p in parts]
+            [[*p.angles[1:], p.faults, np.nan_to_num(p.tilt_std)] for p in parts]
         ).astype(float)
 
-    single = np.transpose([[*p.angles[1:], p.faults, np.nan_to_num(p.tilt_std)] for p in live])
+    single = np.transpose(live)
     assert np.isfinite(single).all() and single[-1].max() < 1000
-    assert max(np.abs(p.gyro).max() for p in live if p.has_gyro) < 200
     offline = table(estimated(samples, cuts=cuts, **settings))
     np.testing.assert_allclose(offline, single, rtol=0, atol=1e-9)
     smoothed = table(estimated(samples, cuts=cuts, tilt_source="smoothed"))

@@ -6,7 +6,7 @@ their usual values. Only directions and ratios count, so any unit will do.
 
 from math import atan2, exp
 
-from ...samples import Aid
+from ...samples import Aid, aid_row
 from ...settings import Settings
 from ..buffer import ABSENT
 from ..filter.block import Block
@@ -34,6 +34,7 @@ from ..geometry import (
 from ..matrices import Matrix, vector_in
 from .gate import GATE_WIDTH, NO_TIMEOUT, SLOPE_MEMORY, Gate, Slope
 
+MAGNETOMETER_ROW: int = aid_row("mag_topic")
 MIN_FIELD = 1e-9
 MAX_FIELD = 1e7
 """In any driver's unit. A reading beyond these is corrupt."""
@@ -78,10 +79,10 @@ class Magnetometer:
         self._size = 0.0
         self._size_variance = 0.0
 
-    def read(self, table: Matrix, row: int, i: int) -> None:
-        """From `row` on, a column has a reading's age and its field in the IMU's axes."""
-        raw = vector_in(table, row + 1, i)
-        self._age = table[row, i]
+    def read(self, table: Matrix, i: int) -> None:
+        """A reading is its age, and then the field in the IMU's axes."""
+        raw = vector_in(table, MAGNETOMETER_ROW + 1, i)
+        self._age = table[MAGNETOMETER_ROW, i]
         self.is_fresh = self._age < ABSENT and MIN_FIELD < norm(raw) < MAX_FIELD
         if self.is_fresh:
             self._reading = rotate(self._mount, subtract(raw, self._bias))

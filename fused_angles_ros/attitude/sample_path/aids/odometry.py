@@ -6,7 +6,7 @@ slip, a late message or a mere command raise the noise by themselves.
 
 from math import sqrt
 
-from ...samples import Aid
+from ...samples import Aid, aid_row
 from ...settings import Settings
 from ..buffer import ABSENT
 from ..filter.activity import Activity
@@ -37,6 +37,7 @@ from ..sensor import QUATERNION_LENGTH_TOLERANCE
 from ..stamps import NEVER_NS
 from .gate import NO_TIMEOUT, USED, Gate, Slope
 
+ODOMETRY_ROW: int = aid_row("odometry_topic")
 TWIST_AT, POSITION_AT, ORIENTATION_AT = 1, 4, 7
 """Where the parts of a reading begin, after its age."""
 MAX_SPEED = 100.0  # m/s. A larger reading is corrupt.
@@ -60,8 +61,8 @@ class BodyVelocity:
         self._read_ns = NEVER_NS
         self._good_ns = NEVER_NS
 
-    def read(self, table: Matrix, row: int, i: int, stamp_ns: int) -> None:
-        """From a column in which the reading begins at `row`."""
+    def read(self, table: Matrix, i: int, stamp_ns: int) -> None:
+        row = ODOMETRY_ROW
         age = table[row, i]
         read_ns = stamp_ns - int(age * 1e9) if age < ABSENT else self._read_ns
         seconds = (read_ns - self._read_ns) / 1e9

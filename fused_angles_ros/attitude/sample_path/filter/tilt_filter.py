@@ -3,7 +3,6 @@
 from typing import Any
 
 from ...settings import Settings
-from .. import rows
 from ..aids.bridge import Bridge
 from ..aids.gate import USED
 from ..aids.magnetometer import Magnetometer
@@ -62,7 +61,7 @@ class TiltFilter:
     def __init__(
         self, settings: Settings, mount: Quaternion, tuning: Tuning, smooths: bool
     ) -> None:
-        # These are of the latest sample that was taken.
+        # The estimate at the latest sample that was taken
         self.attitude: Quaternion = NO_ROTATION
         self.rate: Vector = ZERO
         """The gyro, less the errors that have been learnt."""
@@ -143,8 +142,8 @@ class TiltFilter:
 
     def read_aids(self, table: Matrix, i: int, stamp_ns: int) -> None:
         """Call it before a step, with the column of the readings that belong to that sample."""
-        self.odometry.reading.read(table, rows.ODOMETRY, i, stamp_ns)
-        self.magnetometer.read(table, rows.MAGNETOMETER, i)
+        self.odometry.reading.read(table, i, stamp_ns)
+        self.magnetometer.read(table, i)
 
     def used_aids(self) -> int:
         return (

@@ -22,6 +22,7 @@ from ..faults import (
 from ..filter.tilt_filter import SURE_TILT_STD, TiltFilter
 from ..geometry import ZERO, Vector, angle_between, are_equal, cross, norm, rotate, scale, world_z
 from ..guards.readings import ORIENTATION_PERIOD
+from ..records import Input
 from ..sensor import MIN_G, Readings, Sensor
 from ..stamps import NEVER_NS, clock_jumped
 from .dispute import HOLD_SECONDS
@@ -107,7 +108,7 @@ class Judge:
             events |= FILTER_DOUBTED
         return self._verdict | events
 
-    def _watch_gyro_axes(self, raw: Readings) -> None:
+    def _watch_gyro_axes(self, raw: Input) -> None:
         """An axis that has only ever read zero is absent."""
         x, y, z = self._largest_rates
         x, y, z = max(x, abs(raw.gyro[0])), max(y, abs(raw.gyro[1])), max(z, abs(raw.gyro[2]))

@@ -8,9 +8,9 @@ with real time for a second, only a pause adds to the delay. A replay's stamps a
 altogether, and have no delay.
 """
 
-from collections.abc import Callable
+from typing import Any
 
-from ...checks.rules.stamps import STALE_SECONDS
+from ...attitude.sample_path.stamps import NEVER_NS
 
 _MAX_DRIFT = 0.02
 """How much slower than real time a device's clock may run."""
@@ -20,11 +20,15 @@ _PACE_SECONDS = 1.0
 
 
 class StampDelay:
-    def __init__(self, clock_ns: Callable[[], int], is_real_time: Callable[[], bool]) -> None:
-        """`clock_ns` reads the node's clock. Unless `is_real_time`, the pace may change at will."""
+    def __init__(self, clock_ns: Any, is_real_time: Any, stale_seconds: float) -> None:
+        """`clock_ns()` reads the node's clock. Unless `is_real_time()`, its pace may change.
+
+        A stamp that is over `stale_seconds` from that clock is of another one.
+        """
+        self._stale_seconds: float = stale_seconds
         self._clock_ns, self._is_real_time = clock_ns, is_real_time
         self._delay = self._now = self._late_for = 0.0
-        self._stamp_ns: int | None = None
+        self._stamp_ns = NEVER_NS
         self._keeps_pace = False
         self._elapsed = self._stamped = 0.0
         """The seconds that have passed in the latest trial of the pace, by each clock."""
@@ -33,7 +37,7 @@ class StampDelay:
         """The delay in seconds. `now` is monotonic, and a wait of over `limit` is a pause."""
         previous_ns, self._stamp_ns = self._stamp_ns, stamp_ns
         elapsed, self._now = now - self._now, now
-        if previous_ns is None:
+        if previous_ns == NEVER_NS:
             return 0.0
         step = max(stamp_ns - previous_ns, 0) / 1e9  # No delay sets a stamp back.
         if not self._keeps_pace:
@@ -51,7 +55,7 @@ class StampDelay:
     def _compare_with_clock(self, age: float) -> None:
         # Simulated time may have stood still too. A driver's clock may have been set right.
         trusts_age = self._late_for > _PACE_SECONDS or not self._is_real_time()
-        if abs(age - self._delay) > STALE_SECONDS:
+        if abs(age - self._delay) > self._stale_seconds:
             self._delay = 0.0
         elif trusts_age:
             self._delay = min(self._delay, max(age, 0.0))
