@@ -1,1 +1,1 @@
-"""What finds the readings that cannot be right."""
+"""The guards find the readings that cannot be right."""

@@ -7,16 +7,16 @@ STEPS_TO_CONFIRM = 3
 
 
 class Outliers:
-    """Refuses such a reading until the next few confirm it. A reading is any four numbers."""
+    """Refuses an outlier until the next few confirm it. A reading is any four numbers."""
 
     def __init__(self) -> None:
         self.good: Quaternion = NO_ROTATION
         self.change = 0.0
         """How far the latest reading is from the good one before it."""
         self.came_back = False
-        """Whether it is the first good one after some that were refused."""
+        """Whether the latest reading is the first good one after some that were refused."""
         self.has_jumped = False
-        """Whether it is good although it is out of reach."""
+        """Whether the latest reading counts as good although it is out of reach."""
         self._refused: Quaternion = NO_ROTATION
         self._has_refused = False
         self._confirmations = 0

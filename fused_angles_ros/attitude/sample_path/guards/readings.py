@@ -51,7 +51,7 @@ def _accelerometer_limits(settings: Settings) -> Saturation:
 
 
 def _force_jumps_alike(body: Readings, before: Quaternion) -> bool:
-    """So exactly as only a simulator's or a test publisher's does."""
+    """Whether the force jumps exactly with the quaternion, as only a simulated one does."""
     if not body.has_acceleration:
         return False
     off = angle_between(body.acceleration, world_z(body.orientation))
@@ -66,6 +66,9 @@ class Guards:
         self._gyro_outliers = Outliers()
         self._gyro_saturation = _gyro_limits(settings)
         self._largest_gyro_step = 0.0
+        self._step_ns = 0
+        self._kept_share = 1.0
+        """The share of the largest step that is left after `_step_ns`."""
         self._accelerometer_repeats = Repeats()
         self._accelerometer_saturation = _accelerometer_limits(settings)
         self._orientation_outliers = Outliers()
@@ -114,7 +117,9 @@ class Guards:
         x, y, z = sensor.body.gyro
         if self._gyro_outliers.is_outlier((x, y, z, 0.0), reach, step_ns != 0):
             return GYRO_OUTLIER
-        faded = self._largest_gyro_step * exp(-seconds / GYRO_STEP_MEMORY)
+        if step_ns != self._step_ns:
+            self._step_ns, self._kept_share = step_ns, exp(-seconds / GYRO_STEP_MEMORY)
+        faded = self._largest_gyro_step * self._kept_share
         self._largest_gyro_step = max(faded, self._gyro_outliers.change)
         return GYRO_SATURATED if self._gyro_saturation.is_saturated(raw) else 0
 
@@ -134,9 +139,8 @@ class Guards:
             if not _force_jumps_alike(sensor.body, outliers.good):
                 return ORIENTATION_OUTLIER
             outliers.accept((x, y, z, w), True)
-        is_sound = sensor.body.has_sound_gyro(faults)
-        quat, dt = sensor.body.orientation, min(seconds, self._max_gap) * is_sound
-        if self._frozen_quaternion.is_frozen(quat, sensor.body.gyro, dt):
+        dt = min(seconds, self._max_gap) if sensor.body.has_sound_gyro(faults) else 0.0
+        if self._frozen_quaternion.is_frozen(sensor.body.orientation, sensor.body.gyro, dt):
             return ORIENTATION_STUCK
         if outliers.has_jumped:
             return ORIENTATION_JUMPED

@@ -15,7 +15,7 @@ class Peak:
     def __init__(self) -> None:
         self._largest = 0.0
         self._largest_count = 0
-        """Its first reading, and those since in which the other axes moved."""
+        """The count takes the first reading, and the later ones in which the other axes moved."""
         self._second = 0.0
         self._second_count = 0
         self._is_limit = False
@@ -32,26 +32,26 @@ class Peak:
         # A sensor runs into its limit, whereas a peak is reached digit by digit. Small counts of
         # neighbouring digits are then mere chance.
         is_gradual = self._largest - self._second < PILE_UP * digit
-        expected = max(self._second_count, 1) + PILE_UP * is_gradual
+        expected = max(self._second_count, 1) + (PILE_UP if is_gradual else 0)
         self._is_limit = self._is_limit or self._largest_count >= PILE_UP * expected
         return size == self._largest and self._is_limit
 
 
 class AxisLimits:
-    def __init__(self, least: float, is_given: bool) -> None:
-        self._least: float = least
+    def __init__(self, lowest_limit: float, is_given: bool) -> None:
+        self._lowest_limit: float = lowest_limit
         self._is_given: bool = is_given
         self._positive = Peak()
         self._negative = Peak()
-        self._digit: float = least
+        self._digit: float = lowest_limit
         """The smallest change so far."""
 
     def at_limit(self, value: float, change: float, others_change: float) -> bool:
         if change != 0:
             self._digit = min(self._digit, abs(change))
         size = abs(value)
-        if size < self._least or self._is_given:
-            return size >= self._least
+        if size < self._lowest_limit or self._is_given:
+            return size >= self._lowest_limit
         if value > 0:
             return self._positive.at_limit(size, others_change > MIN_CHANGE, self._digit)
         return self._negative.at_limit(size, others_change > MIN_CHANGE, self._digit)
@@ -62,10 +62,10 @@ class Saturation:
     the last digit, while the other axes move."""
 
     def __init__(self, given_range: float, narrowest_range: float) -> None:
-        least = NEAR_THE_LIMIT * given_range if given_range > 0 else narrowest_range
-        self._x = AxisLimits(least, given_range > 0)
-        self._y = AxisLimits(least, given_range > 0)
-        self._z = AxisLimits(least, given_range > 0)
+        lowest_limit = NEAR_THE_LIMIT * given_range if given_range > 0 else narrowest_range
+        self._x = AxisLimits(lowest_limit, given_range > 0)
+        self._y = AxisLimits(lowest_limit, given_range > 0)
+        self._z = AxisLimits(lowest_limit, given_range > 0)
         self._last: Vector = ZERO
         self._was_saturated = False
 

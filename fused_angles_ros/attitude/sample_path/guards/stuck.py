@@ -19,7 +19,7 @@ from ..geometry import (
 MIN_REPEATS = 8
 MIN_STUCK_NS = 50_000_000
 SURE_REPEATS = 100
-"""After this many the stamps are not asked, since they may be stuck too."""
+"""After this many repeats the stamps are not asked, since they may be stuck too."""
 REMEMBERED_CHANGES = 16
 MIN_NOISE = 1e-5
 LARGEST_BIAS_STEP = 0.06  # rad/s
@@ -80,13 +80,12 @@ class Repeats:
     def is_stuck(self) -> bool:
         """Only a noisy sensor must change. A simulator's smooth curve may come to rest, and so
         may a coarse sensor, which shows no more than the odd last digit on one axis."""
-        return (
-            self._changes > REMEMBERED_CHANGES
-            and self._repeats >= max(MIN_REPEATS, 4 * self._longest)
-            and (self._held_ns > MIN_STUCK_NS or self._repeats > SURE_REPEATS)
-            and self._lively_changes >= 2
-            and self._rough_share > 0.15
-        )
+        if self._repeats < MIN_REPEATS:
+            return False
+        is_unusual = self._changes > REMEMBERED_CHANGES and self._repeats >= 4 * self._longest
+        has_lasted = self._held_ns > MIN_STUCK_NS or self._repeats > SURE_REPEATS
+        was_noisy = self._lively_changes >= 2 and self._rough_share > 0.15
+        return is_unusual and has_lasted and was_noisy
 
     def _take_change(self, reading: Vector) -> None:
         change = subtract(reading, self._reading)

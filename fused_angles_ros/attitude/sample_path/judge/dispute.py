@@ -1,6 +1,6 @@
 """A comparison's outcome, which stands until the same comparison has passed on as much motion."""
 
-from ..geometry import ZERO, Vector, add_scaled, norm, scale, square
+from ..geometry import ZERO, Vector, add, add_scaled, norm, scale, square
 from .table import AGREE
 
 HOLD_SECONDS = 2.0
@@ -17,6 +17,13 @@ def _excess(a: Vector, b: Vector) -> Vector:
     return max(a[0] - b[0], 0.0), max(a[1] - b[1], 0.0), max(a[2] - b[2], 0.0)
 
 
+def seen_motion(turn: Vector, seen: float) -> Vector:
+    """The gyro's recent turn squared, in rad², up to the angle that another source has `seen`."""
+    size = min(norm(turn), seen, WIDE_TURN)
+    x, y, z = scale(turn, size / norm(turn)) if size > 0 else ZERO
+    return square(x), square(y), square(z)
+
+
 class Dispute:
     """Motion is the integral of the squared recent turn, about each of the body's axes."""
 
@@ -27,11 +34,7 @@ class Dispute:
         self._needed: Vector = ZERO
         self._passed: Vector = ZERO
 
-    def follow(self, turn: Vector, seen: float, dt: float) -> None:
-        """Count the gyro's recent turn, as far as another source has `seen` as wide a one."""
-        size = min(norm(turn), seen, WIDE_TURN)
-        x, y, z = scale(turn, size / norm(turn)) if size > 0 else ZERO
-        motion = square(x), square(y), square(z)
+    def follow(self, motion: Vector, dt: float) -> None:
         kept = scale(self._recent, MOTION_MEMORY / (MOTION_MEMORY + dt))
         self._recent = add_scaled(kept, motion, dt)
         self._passed = add_scaled(self._passed, motion, dt)
@@ -40,7 +43,7 @@ class Dispute:
         """Take the comparison's present outcome."""
         if outcome != AGREE:
             self.outcome, self._hold = max(self.outcome, outcome), HOLD_SECONDS
-            self._needed = add_scaled(self._needed, _excess(self._recent, self._needed), 1.0)
+            self._needed = add(self._needed, _excess(self._recent, self._needed))
             self._passed = ZERO
         elif self.outcome != AGREE:
             self._hold -= dt
@@ -52,15 +55,15 @@ class Dispute:
         return _total(self._needed) > MIN_MOTION
 
     def start_over(self) -> None:
-        """The comparison neither fails nor clearly passes."""
+        """Forget the motion that has passed, when a comparison neither fails nor clearly passes."""
         self._passed = ZERO
 
     def has_passed(self) -> bool:
-        """Whether it has passed on wide turns, for as long as a verdict holds."""
+        """Whether the comparison has passed on wide turns, for as long as a verdict holds."""
         return _total(self._passed) > HOLD_SECONDS * square(WIDE_TURN)
 
     def forgive_motion(self) -> None:
-        """For a dispute that has convicted no source."""
+        """Ask for no more motion, since the dispute has convicted no source."""
         self._needed = ZERO
 
     def skip_hold(self) -> None:

@@ -14,7 +14,7 @@ from ..geometry import (
 )
 from .dispute import Dispute
 from .gyro_force import MAX_RESIDUAL
-from .residual import MAX_TILT_APART, ForceResidual
+from .residual import FORCE_SECONDS, MAX_TILT_APART, ForceResidual
 from .steady import STEADY_TOLERANCE, SteadyForce, nominal_weight
 from .table import AGREE, CONFLICTS, OPPOSITE, TILTED
 
@@ -35,6 +35,10 @@ class ForceQuaternion:
         self._impulse: Vector = ZERO
         """The force's integral in the quaternion's world, since they last agreed."""
         self._seconds = 0.0
+        self._sway = 0.0
+        """The running mean size of the horizontal force."""
+        self._bounce = 0.0
+        """The running mean distance of the vertical force from its low-passed value."""
 
     def restart(self) -> None:
         self.is_proven, self._impulse, self._seconds = False, ZERO, 0.0
@@ -47,6 +51,13 @@ class ForceQuaternion:
         self._impulse = add_scaled(self._impulse, force, seconds)
         self._seconds += seconds
         self.residual.update(force, self._steady.weight, dt)
+        share = dt / (dt + FORCE_SECONDS)
+        self._sway += share * (norm(horizontal(force)) - self._sway)
+        self._bounce += share * (abs(force[2] - self.residual.force[2]) - self._bounce)
+
+    def follows_the_force(self) -> bool:
+        """A quaternion that is made from the accelerometer leaves a body no sway, only bounce."""
+        return self._sway < self._bounce / 3
 
     def is_far_off(self, has_gyro: bool) -> bool:
         """Whether the mean force is not even near the vertical.
@@ -93,7 +104,8 @@ class ForceQuaternion:
     def _may_accelerate(self) -> bool:
         """An acceleration adds to the weight. A wrong tilt keeps the size, and takes from it."""
         residual, impulse = self.residual, self._impulse
-        if norm(horizontal(impulse)) * GRAVITY > MAX_SPEED_CHANGE or residual.follows_the_force():
+        speed_change = norm(horizontal(impulse)) * GRAVITY
+        if speed_change > MAX_SPEED_CHANGE or self.follows_the_force():
             return False
         if self.is_proven:  # The floor is for a vehicle on hills.
             return residual.shortfall < 2 * self._steady.size_misfit + square(STEADY_TOLERANCE)

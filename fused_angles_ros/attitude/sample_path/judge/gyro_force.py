@@ -24,7 +24,7 @@ from .table import AGREE, CONTRADICTS, REFUTES
 
 MAX_RESIDUAL = 0.2  # rad
 MIN_SHORTFALL = 0.01
-"""Of the weight, RMS. It is what a tilt of MAX_TILT_APART takes from the vertical force."""
+"""A tilt of MAX_TILT_APART takes this share of the weight from the vertical force, RMS."""
 MAX_HEIGHT = 1.5  # m, of an IMU above the feet
 
 
@@ -56,21 +56,24 @@ class GyroForce:
         """`is_beaten` says that the force clearly prefers a quaternion which the gyro disputes."""
         tilt_filter, residual, dispute = self._filter, self.residual, self.dispute
         self._follow_rate(dt)
-        if tilt_std > SURE_TILT_STD:
-            residual.follow_vertical(rotate(tilt_filter.attitude, force), dt)
-            outcome, is_clear = CONTRADICTS if tilt_filter.runs_away() else AGREE, False
+        in_world, is_unsure = rotate(tilt_filter.attitude, force), tilt_std > SURE_TILT_STD
+        if is_unsure:
+            residual.follow_vertical(in_world, dt)
+            outcome = CONTRADICTS if tilt_filter.runs_away() else AGREE
         else:
-            residual.update(rotate(tilt_filter.attitude, force), self._steady.weight, dt)
+            residual.update(in_world, self._steady.weight, dt)
             outcome = CONTRADICTS if residual.mean_square > square(MAX_RESIDUAL) else AGREE
             if is_beaten or self._is_refuted(force, tilt_std):
                 outcome = REFUTES
-            is_off = self._steady.is_steady and residual.is_off(MAX_TILT_APART / 2)
-            is_clear = not is_off and residual.mean_square < square(MAX_TILT_APART / 2)
         is_convicted = dispute.outcome == REFUTES and dispute.needs_motion()
-        if outcome == AGREE and is_convicted and not is_clear:
+        if outcome == AGREE and is_convicted and (is_unsure or not self._clearly_agrees()):
             dispute.start_over()
         else:
             dispute.update(outcome, dt)
+
+    def _clearly_agrees(self) -> bool:
+        is_off = self._steady.is_steady and self.residual.is_off(MAX_TILT_APART / 2)
+        return not is_off and self.residual.mean_square < square(MAX_TILT_APART / 2)
 
     def _follow_rate(self, dt: float) -> None:
         rate, up = self._filter.rate, world_z(self._filter.attitude)
@@ -79,7 +82,7 @@ class GyroForce:
         self.swing = add_scaled(kept, add_scaled(rate, up, -dot(up, rate)), dt)
 
     def _is_refuted(self, force: Vector, tilt_std: float) -> bool:
-        """By a force that is off the vertical and keeps its size, as no acceleration does."""
+        """Whether the force is off the vertical and keeps its size, as no acceleration does."""
         residual, steady = self.residual, self._steady
         return (
             steady.size_misfit < square(STEADY_TOLERANCE)

@@ -23,9 +23,9 @@ from ..geometry import (
 )
 from ..guards.readings import ORIENTATION_PERIOD, ORIENTATION_STEP
 from ..sensor import Readings
-from .dispute import Dispute
+from .dispute import Dispute, seen_motion
 from .heading_drift import HeadingDrift
-from .regression import Part, Regression
+from .regression import RateMoments, Regression
 from .table import AGREE, DEPARTS, MISREAD, SCALED
 
 DEPARTURE_MEMORY = 20.0  # s
@@ -34,7 +34,7 @@ INTERVAL_SECONDS = 0.045
 """The turns are summed over at least this long, and then compared."""
 
 
-def _update(dispute: Dispute, outcome: int, rates: Part, seconds: float) -> None:
+def _update_dispute(dispute: Dispute, outcome: int, rates: RateMoments, seconds: float) -> None:
     """A map that no longer explains the difference does not show that the difference is gone."""
     goes_on = dispute.outcome >= MISREAD and rates.is_far_apart()
     dispute.update(MISREAD if goes_on and outcome < MISREAD else outcome, seconds)
@@ -79,9 +79,10 @@ class GyroQuaternion:
 
     def update(self, body: Readings, faults: int, tilts_apart: float, dt: float) -> None:
         """`tilts_apart` is the quaternion's angle from the filter, or 0 if it is small."""
-        step = scale(body.gyro, dt)
-        self._predicted = multiply(self._predicted, from_rotation_vector(step))
-        self._gyro_turn, self._seconds = add(self._gyro_turn, step), self._seconds + dt
+        if self._is_anchored:
+            step = scale(body.gyro, dt)
+            self._predicted = multiply(self._predicted, from_rotation_vector(step))
+            self._gyro_turn, self._seconds = add(self._gyro_turn, step), self._seconds + dt
         self.has_jumped = False
         if not body.has_sound_orientation(faults):
             return
@@ -113,9 +114,9 @@ class GyroQuaternion:
         # What the quaternion has not moved away from the gyro, the filter has.
         departs = 0 < tilts_apart < 2 * norm(horizontal(self._departure))
         tilt = max(regression.tilt_outcome, DEPARTS if departs else AGREE)
-        _update(self.tilt, tilt, regression.tilt, seconds)
+        _update_dispute(self.tilt, tilt, regression.tilt, seconds)
         heading = max(regression.heading_outcome, self._heading_outcome(difference, up))
-        _update(self.heading, heading, regression.heading, seconds)
+        _update_dispute(self.heading, heading, regression.heading, seconds)
 
     def _follow_departure(self, difference: Vector, orientation: Quaternion) -> None:
         seconds = self._seconds
@@ -128,7 +129,8 @@ class GyroQuaternion:
     def _heading_outcome(self, difference: Vector, up: Vector) -> int:
         drift, seconds, mean_rate = self._drift, self._seconds, dot(up, self._steady_rate)
         is_off = drift.is_off(dot(up, self._gyro_turn), dot(up, difference), mean_rate, seconds)
-        self.heading.follow(scale(UP, drift.gyro_turn), abs(drift.quaternion_turn), seconds)
+        motion = seen_motion(scale(UP, drift.gyro_turn), abs(drift.quaternion_turn))
+        self.heading.follow(motion, seconds)
         if not is_off:
             return AGREE
         if self._regression.tilt.gyro_is_dead() or self.gyro_lacks_vertical:

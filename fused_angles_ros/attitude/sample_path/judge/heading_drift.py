@@ -17,7 +17,7 @@ class HeadingDrift:
     def __init__(self) -> None:
         self.gyro_turn = 0.0
         self.quaternion_turn = 0.0
-        """These two fade in WANDER_SECONDS."""
+        """Both turns fade in WANDER_SECONDS."""
         self._apart = 0.0
         self._wander = 0.0
         self._since_left = WANDER_MEMORY
@@ -34,15 +34,15 @@ class HeadingDrift:
         return self._wanders(delay, seconds) or runs_off
 
     def _runs_off(self, turn: float, difference: float, delay: float, seconds: float) -> bool:
-        """By a cumulative sum that loses what a gyro's bias and gain can be."""
-        total, most = self._apart + difference, MAX_HEADING_APART + delay
+        """Whether the summed difference grows beyond what a gyro's bias and gain explain."""
+        total, limit = self._apart + difference, MAX_HEADING_APART + delay
         size = max(abs(total) - FASTEST_BIAS * seconds - HEADING_GAIN_ERROR * abs(turn), 0.0)
-        self._apart = min(size, most) if total > 0 else -min(size, most)
-        return size > most
+        self._apart = min(size, limit) if total > 0 else -min(size, limit)
+        return size > limit
 
     def _wanders(self, delay: float, seconds: float) -> bool:
         """A slower difference may be a step in the gyro's bias, but that goes to one side only."""
-        most = MAX_WANDER + WANDER_GAIN_ERROR * abs(self.gyro_turn) + delay
-        self._since_left = 0.0 if self._wander > most else self._since_left + seconds
-        self._since_right = 0.0 if self._wander < -most else self._since_right + seconds
+        limit = MAX_WANDER + WANDER_GAIN_ERROR * abs(self.gyro_turn) + delay
+        self._since_left = 0.0 if self._wander > limit else self._since_left + seconds
+        self._since_right = 0.0 if self._wander < -limit else self._since_right + seconds
         return max(self._since_left, self._since_right) < WANDER_MEMORY

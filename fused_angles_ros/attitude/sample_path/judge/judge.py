@@ -6,7 +6,6 @@ beside the force, and its up is the best that is known of the force's beside the
 
 from math import sqrt
 
-from ..aids.gate import GATE_WIDTH
 from ..aids.rest import STILL_TURN_RATE
 from ..faults import (
     ACCELEROMETER_STUCK,
@@ -20,26 +19,26 @@ from ..faults import (
     TILT_JUMPED,
 )
 from ..filter.tilt_filter import SURE_TILT_STD, TiltFilter
-from ..geometry import ZERO, Vector, angle_between, are_equal, cross, norm, rotate, scale, world_z
-from ..guards.readings import ORIENTATION_PERIOD
+from ..geometry import ZERO, Vector, angle_between, are_equal, norm, rotate, scale, world_z
 from ..sensor import MIN_G, Readings, Sensor
 from ..stamps import NEVER_NS, clock_jumped
-from .dispute import HOLD_SECONDS
+from .dispute import seen_motion
+from .doubt import Doubt
 from .force_quaternion import ForceQuaternion
 from .gyro_force import GyroForce
 from .gyro_quaternion import GyroQuaternion
 from .jump import Jump
-from .preference import CLEAR_PREFERENCE, Preference
+from .preference import Preference
 from .residual import MAX_TILT_APART
 from .steady import STEADY_TOLERANCE, SteadyForce
-from .table import CONFLICTS, DEPARTS, MISREAD, OPPOSITE, TILTED, UNTESTED, Table
+from .table import AGREE, CONFLICTS, DEPARTS, MISREAD, OPPOSITE, TILTED, UNTESTED, VerdictTable
 
 
 class Judge:
     def __init__(self, tilt_filter: TiltFilter, max_gap: float) -> None:
         self.max_gap: float = max_gap
         self.has_gyro = False
-        """Not while it has only ever read zero."""
+        """Whether the gyro has ever read anything but zero."""
         self.force_is_up = False
         """Whether the latest force's own direction can be taken for the up vector."""
         self.filter_rests = False
@@ -52,36 +51,31 @@ class Judge:
         self._ups = ForceQuaternion(self._steady)
         self._preference = Preference()
         self._jump = Jump(tilt_filter)
-        self._table = Table()
+        self._doubt = Doubt(tilt_filter)
+        self._table = VerdictTable()
         self._stamp_ns = NEVER_NS
-        self._largest_rates: Vector = ZERO
-        """The gyro's largest reading on each of its own axes."""
+        self._absent_axes: Vector = (1.0, 1.0, 1.0)
+        """Each of the gyro's own axes has a 1 here while it has only ever read zero."""
         self._has_quaternion = False
-        """Not while it has only ever been the identity."""
-        self._angle = 0.0
-        """Between the quaternion's up and the filter's, beyond what a delay explains."""
-        self._are_apart = False
-        self._doubt_seconds = 0.0
+        """Whether the quaternion has ever been anything but the identity."""
         self._verdict = 0
 
     def forget_quaternion(self) -> None:
-        """After a change to how it is read."""
-        self._turns, self._ups, self._table = (
-            GyroQuaternion(),
-            ForceQuaternion(self._steady),
-            Table(),
-        )
+        """Drop what is known of the quaternion, after a change to how it is read."""
+        self._turns = GyroQuaternion()
+        self._ups = ForceQuaternion(self._steady)
+        self._table = VerdictTable()
         self._restart()
         self._decide()
 
     def check(self, stamp_ns: int, sensor: Sensor, faults: int, is_taken: bool) -> int:
-        """The further faults of a sample, after the filter's step. Verdicts outlast lost ones."""
+        """A sample's further faults, after the filter's step. A verdict outlasts lost samples."""
         body, events = sensor.body, 0
         x, y, z, _ = sensor.raw.orientation
         self._has_quaternion |= body.has_orientation and not are_equal((x, y, z), ZERO)
-        if body.has_gyro:
+        if body.has_gyro and not are_equal(self._absent_axes, ZERO):
             self._watch_gyro_axes(sensor.raw)
-        self.force_is_up = self.filter_rests = self._are_apart = False
+        self.force_is_up = self.filter_rests = self._doubt.are_apart = False
         is_turning = self.has_gyro and body.has_gyro and sensor.turn_rate > STILL_TURN_RATE
         has_force = body.has_acceleration and not faults & ACCELEROMETER_STUCK
 
@@ -103,27 +97,25 @@ class Judge:
 
         if self._jump.is_open:
             events |= TILT_JUMPED
-        elif self._doubt_seconds > 0 and not self._verdict & ORIENTATION_EXCLUDED:
+        elif self._doubt.seconds > 0 and not self._verdict & ORIENTATION_EXCLUDED:
             events |= FILTER_DOUBTED
         return self._verdict | events
 
     def _watch_gyro_axes(self, raw: Readings) -> None:
-        """An axis that has only ever read zero is absent."""
-        x, y, z = self._largest_rates
-        x, y, z = max(x, abs(raw.gyro[0])), max(y, abs(raw.gyro[1])), max(z, abs(raw.gyro[2]))
-        self._largest_rates = x, y, z
-        self.has_gyro = x + y + z > 0
+        x, y, z = self._absent_axes
+        x, y, z = x * (raw.gyro[0] == 0), y * (raw.gyro[1] == 0), z * (raw.gyro[2] == 0)
+        self._absent_axes = x, y, z
+        self.has_gyro = min(x, y, z) == 0
         force = raw.acceleration
-        on_absent_axes = force[0] * (x == 0), force[1] * (y == 0), force[2] * (z == 0)
+        on_absent_axes = force[0] * x, force[1] * y, force[2] * z
         self._turns.gyro_lacks_vertical = norm(on_absent_axes) > norm(force) / 2
 
     def _step(self, stamp_ns: int, body: Readings, is_taken: bool) -> float:
         """The seconds since the last sample. After a gap, the comparisons start anew."""
         step_ns, self._stamp_ns = stamp_ns - self._stamp_ns, stamp_ns
         if clock_jumped(step_ns, self.max_gap):
-            self._steady.restart(
-                body.acceleration if body.has_acceleration else ZERO, self.has_gyro
-            )
+            force = body.acceleration if body.has_acceleration else ZERO
+            self._steady.restart(force, self.has_gyro)
             self._restart()
             return 0.0
         return self._filter.step_seconds() if is_taken else max(step_ns, 0) / 1e9
@@ -133,19 +125,19 @@ class Judge:
         self._turns.restart()
         self._ups.restart()
         self._preference.restart()
-        self._jump.is_open, self._doubt_seconds = False, 0.0
+        self._jump.is_open, self._doubt.seconds = False, 0.0
 
     def _compare(self, body: Readings, faults: int, is_taken: bool, dt: float) -> int:
         tilt_filter, has_quaternion = self._filter, body.has_sound_orientation(faults)
         tilt_std = sqrt(abs(tilt_filter.model_variance + tilt_filter.sample_variance))
         is_sure = is_taken and tilt_std <= SURE_TILT_STD
         events = FILTER_UNSURE if is_taken and not is_sure else 0
-        self._doubt_seconds -= dt
+        self._doubt.seconds -= dt
         if is_sure and has_quaternion:
-            self._measure_angle(body, tilt_std)
+            self._doubt.measure(body.orientation, tilt_std, self._turns.is_misread())
 
         if is_taken and self.has_gyro:
-            apart = self._angle if self._are_apart and not self._jump.is_open else 0.0
+            apart = self._doubt.angle if self._doubt.are_apart and not self._jump.is_open else 0.0
             self._turns.update(body, faults, apart, dt)
             events |= self._follow_jump(body, faults, dt)
             if self._jump.is_open or events & POSE_RESET:
@@ -160,15 +152,6 @@ class Judge:
             self._compare_force_with_quaternion(body, force, is_sure, dt)
         self._decide()
         return events
-
-    def _measure_angle(self, body: Readings, tilt_std: float) -> None:
-        up = world_z(body.orientation)
-        delay = ORIENTATION_PERIOD * norm(cross(up, self._filter.rate))
-        self._angle = angle_between(up, world_z(self._filter.attitude)) - delay
-        self._are_apart = self._angle > max(MAX_TILT_APART, GATE_WIDTH * tilt_std)
-        # The filter's own deviation says nothing if its gyro may be misread.
-        if self._are_apart or (self._turns.is_misread() and self._angle > SURE_TILT_STD):
-            self._doubt_seconds = HOLD_SECONDS
 
     def _follow_jump(self, body: Readings, faults: int, dt: float) -> int:
         jump, turns = self._jump, self._turns
@@ -191,12 +174,12 @@ class Judge:
             gyro_force.compare_without_gyro(force, dt)
             return
         is_disputed = self._turns.tilt.outcome >= MISREAD and self._ups.dispute.outcome < CONFLICTS
-        is_beaten = is_disputed and self._preference.for_filter() < -CLEAR_PREFERENCE
+        is_beaten = is_disputed and self._preference.favours_quaternion()
         gyro_force.compare(force, tilt_std, is_beaten, dt)
-        seen = self._steady.swing()
-        gyro_force.dispute.follow(gyro_force.swing, seen, dt)
-        self._ups.dispute.follow(gyro_force.swing, seen, dt)
-        self._turns.tilt.follow(gyro_force.swing, seen, dt)
+        motion = seen_motion(gyro_force.swing, self._steady.swing())
+        gyro_force.dispute.follow(motion, dt)
+        self._ups.dispute.follow(motion, dt)
+        self._turns.tilt.follow(motion, dt)
 
     def _compare_force_with_quaternion(
         self, body: Readings, force: Vector, is_sure: bool, dt: float
@@ -209,19 +192,18 @@ class Judge:
         else:
             preference.forget_difference()
 
+        filter_is_witness = is_sure and self.has_gyro and self._gyro_force.dispute.outcome == AGREE
         if not self.has_gyro and self._steady.resting_seconds == 0:
             ups.restart()  # Then only rest shows that the force is gravity.
         elif ups.is_far_off(self.has_gyro):
             ups.disagree(dt)
-        elif not (is_sure and self.has_gyro) or self._gyro_force.dispute.outcome:
+        elif not filter_is_witness:
             ups.compare_without_filter(dt)
-        elif self._turns.tilt.outcome >= MISREAD and preference.for_filter() > CLEAR_PREFERENCE:
+        elif self._turns.tilt.outcome >= MISREAD and preference.favours_filter():
             ups.dispute.update(TILTED, dt)
-        elif self._angle < MAX_TILT_APART:
+        elif self._doubt.angle < MAX_TILT_APART:
             ups.agree(dt)
-        elif self._are_apart and (
-            preference.for_filter() > CLEAR_PREFERENCE or ups.residual.follows_the_force()
-        ):
+        elif self._doubt.are_apart and (preference.favours_filter() or ups.follows_the_force()):
             ups.disagree(dt)
 
     def _quaternion_confirms(self, body: Readings, faults: int) -> bool:

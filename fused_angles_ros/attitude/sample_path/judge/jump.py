@@ -31,11 +31,11 @@ class Jump:
 
     def __init__(self, tilt_filter: TiltFilter) -> None:
         self.is_open = False
-        """While the force has not yet shown whether the tilt has truly jumped."""
+        """Whether the force has yet to show if the tilt has truly jumped."""
         self._filter: TiltFilter = tilt_filter
         self._is_step = False
         self._force_has_jumped = False
-        """While the guards were refusing the quaternion."""
+        """Whether the force jumped while the guards were refusing the quaternion."""
         self._seconds = 0.0
         self._pose: Quaternion = NO_ROTATION
         self._by_quaternion: Vector = ZERO
@@ -49,7 +49,7 @@ class Jump:
         self._pose, self._by_quaternion, self._by_filter = orientation, ZERO, ZERO
 
     def update(self, body: Readings, faults: int, force_is_steady: bool, dt: float) -> int:
-        """The bits of faults.py. A reset starts the filter's tilt anew."""
+        """The sample's events, as bits of faults.py. A reset starts the filter's tilt anew."""
         force_has_jumped = self._force_has_jumped or self._filter.force_jumps()
         self._force_has_jumped = force_has_jumped and faults & ORIENTATION_OUTLIER != 0
         if self._is_step:

@@ -24,11 +24,11 @@ class Preference:
         self._excess = self._squared = self._seconds = 0.0
 
     def forget_difference(self) -> None:
-        """Whenever the force's mean starts anew."""
+        """Call this whenever the force's mean starts anew."""
         self._once_smoothed = self._difference = ZERO
 
     def update(self, force: Vector, up: Vector, dt: float) -> None:
-        """From the low-passed force in units of the weight, and the quaternion's up."""
+        """Take the low-passed force in units of the weight, and the quaternion's up."""
         share = dt / (dt + FORCE_SECONDS)
         self._once_smoothed = blend(self._once_smoothed, subtract(up, UP), share)
         difference = self._difference = blend(self._difference, self._once_smoothed, share)
@@ -37,6 +37,12 @@ class Preference:
         self._excess += share * (squared - 2 * dot(horizontal(force), difference) - self._excess)
         self._squared += share * (squared - self._squared)
 
-    def for_filter(self) -> float:
-        """Near 1 if the filter is right, near -1 if the quaternion is, and 0 if they are alike."""
+    def favours_filter(self) -> bool:
+        return self._score() > CLEAR_PREFERENCE
+
+    def favours_quaternion(self) -> bool:
+        return self._score() < -CLEAR_PREFERENCE
+
+    def _score(self) -> float:
+        """The score is near 1 for a right filter, -1 for a right quaternion, and 0 for both."""
         return self._excess / (self._squared + square(MIN_DIFFERENCE))

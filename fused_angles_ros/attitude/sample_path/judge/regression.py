@@ -22,7 +22,7 @@ from .table import AGREE, MISREAD, SCALED
 RATE_SECONDS = 0.1
 REGRESSION_MEMORY = 5.0  # s
 MIN_SECONDS = 1.5
-"""Over less, nine coefficients explain any smooth difference."""
+"""Over a shorter time, nine coefficients explain any smooth difference."""
 MAX_UNEXPLAINED = 0.05
 EXPLAINED_SECONDS = 0.5
 """At its onset any difference is in step with the motion, so the map must hold for this long."""
@@ -56,7 +56,7 @@ class Covariance:
         return dot(a, solved) / dot(x, cross(y, z))
 
 
-class Part:
+class RateMoments:
     """Running mean squares of the rates about the horizontal axes, or about the vertical."""
 
     def __init__(self) -> None:
@@ -70,17 +70,18 @@ class Part:
         self.product += share * (dot(gyro, quaternion) - self.product)
 
     def is_far_apart(self) -> bool:
-        """Whether they differ by over half of the rate. At rest, their noise does."""
+        """Whether the two rates differ by over half of the gyro's. At rest, their noise does."""
         return self.gyro + self.quaternion - 2 * self.product > self.gyro / 4
 
     def gyro_is_dead(self) -> bool:
-        """Whether it reads under a quarter of a turn that the quaternion clearly shows."""
+        """Whether the gyro reads under a quarter of a turn that the quaternion clearly shows."""
         return self.quaternion > 16 * self.gyro + square(MIN_RATE)
 
     def outcome(self, gain_error: float, noise: float, delay: float) -> int:
-        """For a difference that a map explains. A still quaternion shows only a change of bias.
+        """The outcome of a difference that a map explains.
 
-        `noise` and `delay` are mean squares that a healthy pair may differ by.
+        `noise` and `delay` are mean squares in (rad/s)² that a healthy pair may differ by. A still
+        quaternion shows only a change of bias.
         """
         difference = self.gyro + self.quaternion - 2 * self.product
         excess = min(difference - square(gain_error) * self.gyro, self.quaternion) - noise
@@ -103,19 +104,20 @@ class Regression:
         self._difference: Vector = ZERO
         self._mean_gyro: Vector = ZERO
         self._mean_difference: Vector = ZERO
-        self._of_gyro = Covariance()
-        self._of_both = Covariance()
-        self._of_difference = 0.0
-        self._of_delay = 0.0
+        self._gyro_covariance = Covariance()
+        self._cross_covariance = Covariance()
+        self._difference_variance = 0.0
+        self._delay_variance = 0.0
         """The mean square difference that a late quaternion would have."""
-        self.tilt = Part()
-        self.heading = Part()
+        self.tilt = RateMoments()
+        self.heading = RateMoments()
 
     def update(self, gyro: Vector, difference: Vector, up: Vector, dt: float) -> None:
-        """From the gyro's mean rate over `dt`, and what the quaternion's exceeds it by."""
+        """Take the gyro's mean rate over `dt`, and what the quaternion's exceeds it by."""
         is_first, before = self._seconds == 0, self._gyro
         self._seconds = min(self._seconds + dt, REGRESSION_MEMORY)
-        fast, share = 1.0 if is_first else dt / (dt + RATE_SECONDS), min(dt / self._seconds, 1.0)
+        fast = 1.0 if is_first else dt / (dt + RATE_SECONDS)
+        share = min(dt / self._seconds, 1.0)
         self._gyro = blend(self._gyro, gyro, fast)
         self._difference = blend(self._difference, difference, fast)
         self._mean_gyro = blend(self._mean_gyro, self._gyro, share)
@@ -123,11 +125,13 @@ class Regression:
         gyro = subtract(self._gyro, self._mean_gyro)
         difference = subtract(self._difference, self._mean_difference)
 
-        self._of_gyro.update(gyro, gyro, share)
-        self._of_both.update(difference, gyro, share)
-        self._of_difference += share * (dot(difference, difference) - self._of_difference)
+        self._gyro_covariance.update(gyro, gyro, share)
+        self._cross_covariance.update(difference, gyro, share)
+        self._difference_variance += share * (
+            dot(difference, difference) - self._difference_variance
+        )
         delay = 0.0 if is_first else ORIENTATION_PERIOD * distance(self._gyro, before) / dt
-        self._of_delay += share * (square(delay) - self._of_delay)
+        self._delay_variance += share * (square(delay) - self._delay_variance)
         seen = add(gyro, difference)
         yawing, seen_yawing = dot(up, gyro), dot(up, seen)
         self.heading.update(scale(up, yawing), scale(up, seen_yawing), share)
@@ -135,21 +139,24 @@ class Regression:
         self._judge(dt)
 
     def _judge(self, dt: float) -> None:
-        of_gyro, of_both, moving = self._of_gyro, self._of_both, self._of_gyro.trace()
+        gyro, rows = self._gyro_covariance, self._cross_covariance
+        moving = gyro.trace()
         ridge = 1e-6 * moving + 1e-12
-        explained = of_gyro.inverse_form(of_both.x, ridge) + of_gyro.inverse_form(of_both.y, ridge)
-        explained += of_gyro.inverse_form(of_both.z, ridge)
+        explained = gyro.inverse_form(rows.x, ridge) + gyro.inverse_form(rows.y, ridge)
+        explained += gyro.inverse_form(rows.z, ridge)
+        is_explained = explained > (1 - MAX_UNEXPLAINED) * self._difference_variance
         turning = self.tilt.quaternion + self.heading.quaternion
         tilt = heading = AGREE
-        if self._seconds > MIN_SECONDS and explained > (1 - MAX_UNEXPLAINED) * self._of_difference:
+        if self._seconds > MIN_SECONDS and is_explained:
             # A gyro that reads too much must not widen what it is allowed.
             seen = min(turning / (moving + ridge), 1.0)
             noise = square(MIN_RATE) + seen * square(MISALIGNMENT) * moving
-            tilt = self.tilt.outcome(TILT_GAIN_ERROR, noise, seen * self._of_delay)
-            heading = self.heading.outcome(HEADING_GAIN_ERROR, noise, seen * self._of_delay)
+            tilt = self.tilt.outcome(TILT_GAIN_ERROR, noise, seen * self._delay_variance)
+            heading = self.heading.outcome(HEADING_GAIN_ERROR, noise, seen * self._delay_variance)
         if tilt == MISREAD and not moving / 4 < turning < 4 * moving:
             tilt = SCALED
-        self._explained_seconds = self._explained_seconds + dt if tilt or heading else 0.0
+        is_misread = max(tilt, heading) > AGREE
+        self._explained_seconds = self._explained_seconds + dt if is_misread else 0.0
         is_sure = self._explained_seconds > EXPLAINED_SECONDS
         self.tilt_outcome = tilt if is_sure else AGREE
         self.heading_outcome = heading if is_sure else AGREE

@@ -28,7 +28,7 @@ class ForceResidual:
 
     def __init__(self) -> None:
         self.mean_square = 0.0
-        """Of the angle by which the low-passed force is off the vertical, in rad²."""
+        """The mean square of the low-passed force's angle from the vertical, in rad²."""
         self.force: Vector = UP
         self.shortfall = 0.0
         """The running mean square of the share of the weight that the vertical force lacks.
@@ -42,15 +42,13 @@ class ForceResidual:
         # Running means
         self._size = 0.0
         self._scatter = 0.0
-        self._sway = 0.0
-        self._bounce = 0.0
 
     def restart(self, weight: float) -> None:
         self.force = self._once_smoothed = scale(UP, weight)
         self._size, self.shortfall, self._is_new = weight, 0.0, True
 
     def follow_vertical(self, force: Vector, dt: float) -> None:
-        """For an attitude that is unsure. It may be off, but its world must not spin."""
+        """Follow the vertical force alone. An unsure attitude may be off, but must not spin."""
         share, size = dt / (dt + FORCE_SECONDS), self._size
         self.restart(self.force[2] + share * (force[2] - self.force[2]))
         self._size = size + share * (norm(force) - size)
@@ -66,8 +64,6 @@ class ForceResidual:
         self.force = blend(self.force, self._once_smoothed, share)
         self._size += share * (norm(force) - self._size)
         self._scatter += share * (distance(force, self.force) - self._scatter)
-        self._sway += share * (norm(horizontal(force)) - self._sway)
-        self._bounce += share * (abs(force[2] - self.force[2]) - self._bounce)
 
         across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
         angle = atan2(across, self.force[2])
@@ -79,7 +75,3 @@ class ForceResidual:
     def is_off(self, angle: float) -> bool:
         """Whether the latest force is further than this from the vertical."""
         return self._latest[2] < cos(angle) * norm(self._latest)
-
-    def follows_the_force(self) -> bool:
-        """An attitude that is made from the accelerometer leaves a body no sway, only bounce."""
-        return self._sway < self._bounce / 3

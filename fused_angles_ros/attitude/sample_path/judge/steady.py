@@ -41,10 +41,10 @@ class SteadyForce:
         self._slow: Vector = ZERO
         """The force over SWING_SECONDS."""
         self._upright_seconds = 0.0
-        """Less those for which the body was upside down."""
+        """The time for which the body was upright, less that for which it was upside down."""
 
     def restart(self, force: Vector, has_gyro: bool) -> None:
-        """At the start or after a gap. The force counts as steady until it shows otherwise."""
+        """Start anew, as after a gap. The force counts as steady until it shows otherwise."""
         self._size = norm(force)
         self._fast = self._mean = self._slow = self._resting_force = force
         self._seconds = self.resting_seconds = self.size_misfit = 0.0

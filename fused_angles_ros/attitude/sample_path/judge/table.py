@@ -20,26 +20,26 @@ AGREE = 0
 CONTRADICTS = 1
 """The mean force is off the filter's vertical, as it also is in a hard manoeuvre."""
 REFUTES = 2
-"""No acceleration explains that."""
+"""No acceleration explains why the force is off the filter's vertical."""
 
 # The gyro with the quaternion, once for the tilt and once for the heading
 DEPARTS = 1
-"""They turn differently, in no way that the gyro's readings explain."""
+"""The two turn differently, in no way that the gyro's readings explain."""
 MISREAD = 2
 """One turns as a fixed map of the other, as with a mirrored axis on either side."""
 SCALED = 3
-"""That map is a mere factor. No way to misread a quaternion changes the size of its turns."""
+"""The fixed map is a mere factor. No way to misread a quaternion changes the size of its turns."""
 
 # The force with the quaternion
 TILTED = 1
 """The force is off the quaternion's vertical, as it also is while the body accelerates."""
 CONFLICTS = 2
-"""No acceleration explains that."""
+"""No acceleration explains why the force is off the quaternion's vertical."""
 OPPOSITE = 3
 """The force points down, as with a world in NED or a negated accelerometer."""
 
 
-class Table:
+class VerdictTable:
     """The judge sets the outcomes, and then asks for the verdict."""
 
     def __init__(self) -> None:
@@ -55,17 +55,18 @@ class Table:
         self._convicted = 0
 
     def verdict(self) -> int:
-        """The bits of faults.py."""
+        """The verdict, as bits of faults.py."""
         self._convict()
-        bits = self._convicted | self._of_the_quaternion()
+        bits = self._convicted | self._quaternion_verdict()
         if not bits & (GYRO_EXCLUDED | ORIENTATION_EXCLUDED):
-            bits |= self._of_the_heading()
+            bits |= self._heading_verdict()
         is_vouched_for = self.gyro_tilt == self.force_quaternion == AGREE and not self._convicted
-        bits |= FILTER_CONTRADICTED if self.gyro_force > AGREE and not is_vouched_for else 0
+        if self.gyro_force > AGREE and not is_vouched_for:
+            bits |= FILTER_CONTRADICTED
         return bits | (TURNS_DIFFER if self.gyro_tilt > AGREE else 0)
 
     def _convict(self) -> None:
-        """A sensor that disagrees with both other sources, until it agrees with both again."""
+        """Convict a sensor that disagrees with both other sources, until it agrees with both."""
         filter_is_off, conflicts = self.gyro_force > AGREE, self.force_quaternion >= CONFLICTS
         turns, before = self.gyro_tilt, self._convicted
         turns_differ = turns > AGREE or self.gyro_heading >= MISREAD
@@ -85,7 +86,7 @@ class Table:
         else:
             self._convicted = 0
 
-    def _of_the_quaternion(self) -> int:
+    def _quaternion_verdict(self) -> int:
         ups, turns = self.force_quaternion, self.gyro_tilt
         is_force_wrong = self._convicted == FORCE_EXCLUDED or not self.is_gravity
         if ups == CONFLICTS and turns == AGREE and is_force_wrong:
@@ -100,7 +101,7 @@ class Table:
             return ORIENTATION_EXCLUDED if ups == TILTED else UNDECIDED
         return 0
 
-    def _of_the_heading(self) -> int:
+    def _heading_verdict(self) -> int:
         """The force shows no heading, so it cannot decide between the other two."""
         if self.gyro_heading == SCALED:
             return HEADING_EXCLUDED | UNDECIDED
