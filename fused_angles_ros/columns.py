@@ -11,6 +11,21 @@ def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.arccos(np.clip((a * b).sum(axis=0) / (length(a) * length(b)), -1, 1))
 
 
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / length(vectors)
+
+
+def cross_matrix(vectors: np.ndarray) -> np.ndarray:
+    """The 3 × 3 matrices that take a vector's cross product with another, along the last axis."""
+    (x, y, z), zero = vectors, only_where_known(0.0, vectors[0])
+    return np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
+
+
+def only_where_known(values: np.ndarray | float, other: np.ndarray) -> np.ndarray:
+    """The values, with NaN wherever `other` is not finite."""
+    return np.where(np.isfinite(other), values, np.nan)
+
+
 def known(values: np.ndarray) -> np.ndarray:
     return values[np.isfinite(values)]
 

@@ -17,9 +17,9 @@ class Finding(NamedTuple):
     template: str
     """What was seen, with a {name} for each of the figures."""
     cure: Cure = NO_CURE
-    """Empty if no setting is sure to mend it."""
+    """The cure is empty if no setting is sure to fix the fault."""
     is_error: bool = False
-    """Whether it makes the output wrong, or leaves no tilt."""
+    """Whether the fault makes the output wrong, or leaves no tilt."""
     figures: Mapping[str, Any] = MappingProxyType({})
     alternatives: tuple[Cure, ...] = ()
     """Settings of which one is right, though the samples cannot tell which."""
@@ -55,7 +55,7 @@ def plain(cure: Cure) -> dict[str, Any]:
 
 
 def as_yaml(cure: Cure) -> str:
-    """On one line."""
+    """The cure as YAML, on one line."""
     text = yaml.safe_dump(plain(cure), default_flow_style=True, sort_keys=False, width=math.inf)
     return text.strip()
 
@@ -80,4 +80,5 @@ def combined(cures: Iterable[Cure]) -> dict[str, Any]:
 
 
 def rounded(value: float, digits: int = 4) -> float:
+    """The value to so many significant digits. Adding 0.0 takes the sign off a zero."""
     return float(f"{value:.{digits}g}") + 0.0

@@ -15,13 +15,16 @@ from ..messages.streams import AIDS, MAGNETOMETER, ODOMETRY, Stream
 from ..rotations.backends import Components
 
 MAX_CANDIDATES = 6
-"""For each aid. Each one takes a pass over the recording."""
+"""So many topics are tried for each aid. Each one takes a pass over the recording."""
 
 
 def candidates(
     source: Source, settings: Settings, fixed: Collection[str] = (), truth: str = ""
 ) -> list[tuple[Stream, str]]:
-    """For the aids that are not set. The truth is none, or it would be held against itself."""
+    """The topics to try for the aids that are not set.
+
+    The truth is no candidate, since it would be compared with itself.
+    """
     return [
         (stream, topic)
         for stream in AIDS

@@ -24,17 +24,15 @@ def levelled(view: View, mount: Components) -> tuple[Cure, str]:
         if view.settings.tilt_source != "orientation" and view.feels_gravity:
             up, rests = view.force, view.steady
         else:
-            up = np.array(formulas.up_from_quat(tuple(view.quat)))
+            up = view.quaternion_up
             rests = lasting(angle_between(up, before(up)) < _STILL_CHANGE, _STILL_WINDOWS)
     if not rests.any():
         raise SettingError(
             "--level needs half a second of rest, and the recording has none. Give the mount with "
             "--base-frame and --mount-rpy."
         )
-    first = np.cumsum(~rests) == np.argmax(rests)
-    body_up = formulas.transform(
-        formulas.matrix_from_quat(mount), up[:, first & rests].mean(axis=1)
-    )
+    is_first = rests & (np.cumsum(~rests) == np.argmax(rests))
+    body_up = formulas.transform(formulas.matrix_from_quat(mount), up[:, is_first].mean(axis=1))
     axis, angle = formulas.tilt_from_up(SCALAR, body_up)
     turned = formulas.multiply(formulas.quat_from_tilt(SCALAR, 0.0, axis, angle), mount)
     rpy = tuple(round(float(each), 5) + 0.0 for each in rotations.euler_from_quat(turned))[::-1]

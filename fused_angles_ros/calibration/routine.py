@@ -8,9 +8,8 @@ import numpy as np
 from ..checks.evidence.view import View
 from ..checks.evidence.windows import lasting
 from ..checks.rules.gyro import bias_of
-from ..columns import angle_between, length
+from ..columns import angle_between, length, unit
 from ..errors import FusedAnglesError
-from ..rotations import formulas
 
 STEPS = (
     "Hold the robot upright and still.",
@@ -20,7 +19,7 @@ STEPS = (
     "Hold it still.",
 )
 _FIRST_REST, _REST, _SETTLED = 20, 8, 50
-"""In windows. A pose that is held until it has settled is no lean."""
+"""The three times are in windows. A pose that is held until it has settled is no lean."""
 _NEARLY_AS_LARGE = 0.7
 _MIN_LEAN, _UPRIGHT, _MIN_TURN, _SAME_STANCE = np.radians([10, 7, 40, 3])
 _STILL_TILTING, _STILL_RATE, _SIDEWAYS = 0.02, 0.05, 0.4
@@ -36,7 +35,7 @@ class UnfinishedError(RoutineError):
         steps = " ".join(f"({number}) {text}" for number, text in enumerate(STEPS, start=1))
         super().__init__(f"{problem} Do the routine again: {steps}")
         self.step, self.problem = step, problem
-        """`step` is the index of the one that has not been seen."""
+        """`step` is the index of the step that has not been seen."""
 
 
 class Routine(NamedTuple):
@@ -59,9 +58,9 @@ def _runs(holds: np.ndarray, size: int, start: int = 0) -> list[slice]:
 def _ups(view: View) -> tuple[np.ndarray, np.ndarray]:
     """Up, or its opposite, in each window, and where it stands still."""
     if view.feels_gravity:
-        up, steady = view.force / length(view.force), view.steady
+        up, steady = unit(view.force), view.steady
     else:
-        up, steady = np.array(formulas.up_from_quat(tuple(view.quat))), view.has_orientation
+        up, steady = view.quaternion_up, view.has_orientation
     earlier = np.c_[up[:, :_STILL_WINDOWS], up[:, :-_STILL_WINDOWS]][:, : up.shape[1]]
     return up, steady & (length(up - earlier) < _STILL_TILTING)
 
@@ -78,7 +77,8 @@ def _back_from_a_lean(tilt: np.ndarray, still: np.ndarray) -> int:
         most = math.degrees(np.nan_to_num(tilt).max())
         raise UnfinishedError(1, f"After standing, the robot leaned by only {most:.0f}°.")
     back = _runs(tilt < _UPRIGHT, 3, out[0].start)
-    if _runs((still & (tilt > _UPRIGHT))[: back[0].start if back else None], _SETTLED):
+    rests_leaning = (still & (tilt > _UPRIGHT))[: back[0].start if back else None]
+    if _runs(rests_leaning, _SETTLED):
         raise RoutineError("The robot came to rest in another pose than it first stood in.")
     if not back:
         raise UnfinishedError(2, "The robot did not come back upright from its lean.")
@@ -86,7 +86,7 @@ def _back_from_a_lean(tilt: np.ndarray, still: np.ndarray) -> int:
 
 
 def _forward(up: np.ndarray, upright: np.ndarray, tilt: np.ndarray) -> tuple[np.ndarray, float]:
-    """The body's y-axis, and the size of the lean. Of several, the largest is meant."""
+    """The body's y-axis, and the size of the lean. The largest of several leans is meant."""
     leans = sorted(_runs(tilt > _UPRIGHT, 3), key=lambda lean: -tilt[lean].max())
     largest = float(tilt[leans[0]].max())
     alternatives = [lean for lean in leans if tilt[lean].max() > _NEARLY_AS_LARGE * largest]
@@ -99,7 +99,7 @@ def _forward(up: np.ndarray, upright: np.ndarray, tilt: np.ndarray) -> tuple[np.
     return axis, largest
 
 
-def _from(view: View, up: np.ndarray, still: np.ndarray, rest: slice) -> Routine:
+def _routine_from(view: View, up: np.ndarray, still: np.ndarray, rest: slice) -> Routine:
     upright = up[:, rest].mean(axis=1) / np.linalg.norm(up[:, rest].mean(axis=1))
     tilt = angle_between(up, upright[:, None])
     tilt[: rest.stop] = 0
@@ -133,12 +133,12 @@ def follow(view: View) -> Routine:
     up, still = _ups(view)
     if len(still) > _FIRST_REST and not view.has_gyro.mean() > 0.5:
         raise RoutineError("The routine needs the gyro. Enable it in the driver.")
-    step, problem, spoilt = 0, "The robot never stood still for 2 s.", ""
+    step, problem, refusal = 0, "The robot never stood still for 2 s.", ""
     for rest in _runs(still, _FIRST_REST):
         try:
-            return _from(view, up, still, _core(up, rest))
+            return _routine_from(view, up, still, _core(up, rest))
         except UnfinishedError as error:
             step, problem = (error.step, error.problem) if error.step > step else (step, problem)
         except RoutineError as error:
-            spoilt = str(error)
-    raise UnfinishedError(step, spoilt if spoilt and step <= 1 else problem)
+            refusal = str(error)
+    raise UnfinishedError(step, refusal if refusal and step <= 1 else problem)

@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .. import rotations
 from ..attitude.mount import Body, MountUnknownError
-from ..attitude.settings import CONTROL_MAX_AGE, Settings
+from ..attitude.settings import CONTROL_MAX_AGE, QUATERNION_SETTINGS, Settings
 from ..checks.check import Context
 from ..checks.evidence.view import View
 from ..checks.review import Review
 from ..checks.rules.gravity import reading_at_rest
 from ..checks.rules.gyro import bias_of, resting
+from ..columns import length
 from ..errors import FusedAnglesError
 from ..finding import Cure, Finding, rounded
 from ..messages.kinds import VENDORS, tick_at
@@ -21,12 +23,11 @@ from .routine import RoutineError, follow
 
 START = Settings(tilt_source="filtered")
 _MIN_WINDOWS = 10
-_OTHERS = {
+_OTHER_VALUE: dict[str, dict[Any, Any]] = {
     "gyro_unit": {"rad/s": "deg/s", "deg/s": "rad/s"},
     "quaternion_order": {"xyzw": "wxyz", "wxyz": "xyzw"},
     "invert_orientation": {False: True, True: False},
 }
-_OF_THE_QUATERNION = ("quaternion_order", "invert_orientation", "world_convention")
 
 
 class Calibration:
@@ -38,7 +39,7 @@ class Calibration:
         self.unknown: list[str] = []
         self.notes: list[str] = []
         self.left: list[Finding] = []
-        """The findings that no setting mends."""
+        """The findings that no setting fixes."""
         self._set({"tilt_source": "filtered"}, "It is the one for a robot that moves.")
         self._set({"yaw_source": "orientation"}, "Nothing was found against the quaternion.")
         self._set({"max_age": CONTROL_MAX_AGE}, "A controller should get no older answer.")
@@ -49,11 +50,11 @@ class Calibration:
                 self.reasons[name] = "The topic does not hold one whole IMU."
         self._cure()
 
+    @np.errstate(all="ignore")
     def by_routine(self, base_frame: str = "") -> "Calibration":
         """Raises RoutineError if the routine was not done, or not well."""
-        with np.errstate(all="ignore"):
-            view = self._view
-            routine = follow(view)
+        view = self._view
+        routine = follow(view)
         self._rest(routine.gyro_bias, f"{routine.rest_seconds:.1f} s of standing")
         turn = f"the left turn of {math.degrees(routine.turn):.0f}°"
         if view.feels_gravity:
@@ -87,14 +88,17 @@ class Calibration:
                 "like a negated acceleration. Check that the turn was to the robot's own left."
             )
         self._confirm_the_gyros_signs()
-        self._confirm("world_convention")
+        self._confirm()
+        if self._uses_quaternion:
+            reason = "Its z points up. nwu would look the same, with another yaw 0."
+            self.reasons.setdefault("world_convention", reason)
         self._find_aids()
         return self
 
+    @np.errstate(all="ignore")
     def by_any_motion(self, base_frame: str = "") -> "Calibration":
-        with np.errstate(all="ignore"):
-            view = self._view
-            has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _MIN_WINDOWS
+        view = self._view
+        has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _MIN_WINDOWS
         if not (has_up and len(view.has_gyro) > _MIN_WINDOWS):
             raise FusedAnglesError(
                 "The recording has no second of an acceleration with gravity, or of a quaternion. "
@@ -109,10 +113,8 @@ class Calibration:
             else:
                 self._set({"base_frame": base}, "/tf_static holds the IMU's mount in it.")
                 self._cure()
-        with np.errstate(all="ignore"):
-            view = self._view
-            rest = resting(view)
-            rest &= np.linalg.norm(view.gyro, axis=0) < 0.02  # Any more may be a slow turn.
+        view = self._view
+        rest = resting(view) & (length(view.gyro) < 0.02)  # Any more may be a slow turn.
         if np.count_nonzero(rest) >= 20:
             self._rest(bias_of(view, rest), f"{np.count_nonzero(rest) / 10:.1f} s of rest")
         elif "gyro_bias" not in self.reasons:
@@ -137,6 +139,10 @@ class Calibration:
     def _view(self) -> View:
         return View(self._review.history.windows, self.settings)
 
+    @property
+    def _uses_quaternion(self) -> bool:
+        return "orientation" in (self.settings.tilt_source, self.settings.yaw_source)
+
     def _set(self, values: Cure, reason: str) -> None:
         self.settings = replace(self.settings, **values)
         self.reasons |= dict.fromkeys(values, reason)
@@ -149,7 +155,7 @@ class Calibration:
         windows = self._review.history.windows
         for cure, reason in fitting_aids(windows, self.settings, self._body(self.settings).mount):
             self._set(cure, reason)
-        for name in dict(windows.aids.keys()).keys() - self.reasons.keys():
+        for name in {setting for setting, _ in windows.aids} - self.reasons.keys():
             topics = ", ".join(topic for setting, topic in windows.aids if setting == name)
             self.notes.append(f"{name} is not set: this motion showed no gain from {topics}.")
 
@@ -168,9 +174,8 @@ class Calibration:
                 self._set(each.cure, each.message)
 
     def _rest(self, bias: tuple[float, ...] | None, when: str) -> None:
-        with np.errstate(all="ignore"):
-            view = self._view
-            gravity = reading_at_rest(view) if view.feels_gravity else math.nan
+        view = self._view
+        gravity = reading_at_rest(view) if view.feels_gravity else math.nan
         if 0.1 < gravity < 1e5:
             self._set({"gravity": rounded(gravity)}, "What the accelerometer read at rest.")
         elif "gravity" not in self.reasons:
@@ -178,17 +183,14 @@ class Calibration:
         if bias and max(map(abs, bias)) <= 100:
             self._set({"gyro_bias": bias}, f"What the gyro read in {when}.")
 
-    def _confirm(self, *also: str) -> None:
+    def _confirm(self) -> None:
         """A setting that raised no finding is shown to be right only if the other value would."""
-        uses_quaternion = "orientation" in (self.settings.tilt_source, self.settings.yaw_source)
-        for name in (*_OTHERS, *also):
+        for name, other_value in _OTHER_VALUE.items():
+            is_unused = name in QUATERNION_SETTINGS and not self._uses_quaternion
+            if is_unused or name in self.reasons:
+                continue
             value = getattr(self.settings, name)
-            if name in self.reasons or (name in _OF_THE_QUATERNION and not uses_quaternion):
-                continue
-            if name in also:
-                self.reasons[name] = "Its z points up. nwu would look the same, with another yaw 0."
-                continue
-            found = self._findings(replace(self.settings, **{name: _OTHERS[name][value]}))  # type: ignore[index]
+            found = self._findings(replace(self.settings, **{name: other_value[value]}))
             if any(each.cure.get(name) == value for each in found):
                 self.reasons[name] = "The other value would set the sensors at odds."
             else:

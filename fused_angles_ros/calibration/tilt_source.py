@@ -13,7 +13,7 @@ from ..attitude.estimator import Estimator
 from ..attitude.smoother import Smoother
 from ..checks.evidence.replay import as_slow_imu
 from ..checks.evidence.view import View, before, moving_means
-from ..columns import angle_between, length
+from ..columns import angle_between, length, only_where_known, unit
 from ..rotations import formulas
 from ..rotations.backends import ARRAY
 
@@ -26,12 +26,12 @@ _SCALE_COST = 0.02
 
 def _pull(view: View, up: np.ndarray) -> float:
     """The RMS rate at which this up vector turns otherwise than a gyro with fixed errors says."""
-    middle = (up + before(up)) / length(up + before(up))
-    axes: np.ndarray = np.array(formulas.matrix_from_quat(tuple(view.quat + 0 * middle[0])))
+    middle = unit(up + before(up))
+    axes: np.ndarray = np.array(formulas.matrix_from_quat(tuple(view.quat)))
     # The rows of `across` take a turn in the body's axes to the tilt that it makes in the world's.
     across = axes[:2] - (axes[:2] * middle).sum(axis=1, keepdims=True) * middle
     turn = np.cross(up, before(up), axis=0) - view.gyro * view.windows.seconds
-    readings = np.vstack([view.gyro, 1 + 0 * view.gyro[0]]) * view.windows.seconds
+    readings = np.vstack([view.gyro, only_where_known(1.0, view.gyro[0])]) * view.windows.seconds
     seen = moving_means((across * turn).sum(axis=1), _MEAN_WINDOWS).ravel()
     design = moving_means(across[:, :, None] * readings, _MEAN_WINDOWS)
     design = design.transpose(0, 3, 1, 2).reshape(-1, 12)
@@ -52,8 +52,8 @@ def quaternion_is_better(view: View) -> bool:
     alone = samples._replace(orientation=(0.0, 0.0, 0.0, 0.0))
     angles = Estimator(replace(settings, tilt_source="smoothed"), smoother=Smoother()).run(alone)
     with np.errstate(all="ignore"):
-        own = np.array(formulas.up_from_quat(tuple(view.quat)))
+        own = view.quaternion_up
         smoothed = np.where(angles.tilt_valid, -np.array(projected_gravity(ARRAY, angles)), np.nan)
         if np.count_nonzero(angle_between(own, smoothed) > _APART) < _APART_WINDOWS:
             return False
-        return _CLEARLY * _pull(view, own + 0 * smoothed) < _pull(view, smoothed)
+        return _CLEARLY * _pull(view, only_where_known(own, smoothed)) < _pull(view, smoothed)

@@ -1,1 +1,1 @@
-"""What is wrong with an IMU or its settings, and what mends it. `review.Review` is the entry."""
+"""What is wrong with an IMU or its settings, and what fixes it. `review.Review` is the entry."""

@@ -7,10 +7,10 @@ from ..finding import NO_CURE, Finding, combined
 from .evidence.view import View
 
 _CHOOSE_THE_SAMPLES = {"imu_frame", "accel_topic", "stamp_source", "base_frame"}
-"""The windows cannot show what other samples, stamps or axes would give. These rest on counts."""
+"""The windows cannot show other samples, stamps or axes, so these cures rest on counts."""
 _AVOID_THE_FAULT = {"tilt_source", "yaw_source"}
 _LEAVE_THE_TILT = {"yaw_source", "tf_mode", "mag_bias", "odometry_velocity"}
-"""The replay that gives the valid share has no aids, so it says nothing of these."""
+"""The replay that gives the valid share has no aids, so it says nothing of these settings."""
 _MIN_VALID, _WELL_VALID, _MAX_LOSS = 0.5, 0.8, 0.05
 
 Judge = Callable[[View], list[Finding]]
@@ -20,15 +20,17 @@ def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: 
     """The faults are gone or avoided, no other error has appeared, and no validity is lost."""
     cure = combined(each.cure for each in cured)
     after = View(before.windows, replace(before.settings, **cure))
-    gone = {each.code for each in cured if each.cure.keys() - _AVOID_THE_FAULT}
+    fixed = {each.code for each in cured if each.cure.keys() - _AVOID_THE_FAULT}
     left = judge(after)
-    errors_left = sum(each.is_error for each in found if each.code not in gone)
-    if gone & {each.code for each in left} or sum(each.is_error for each in left) > errors_left:
+    fault_remains = any(each.code in fixed for each in left)
+    other_errors = sum(each.is_error for each in found if each.code not in fixed)
+    has_new_error = sum(each.is_error for each in left) > other_errors
+    if fault_remains or has_new_error:
         return False
     if cure.keys() <= _LEAVE_THE_TILT:
         return True
-    least = max(_MIN_VALID, min(before.valid_share - _MAX_LOSS, _WELL_VALID))
-    return not after.valid_share < least
+    needed_share = max(_MIN_VALID, min(before.valid_share - _MAX_LOSS, _WELL_VALID))
+    return not after.valid_share < needed_share  # An unknown share is NaN, and passes.
 
 
 def gated(found: list[Finding], view: View, judge: Judge) -> list[Finding]:

@@ -6,21 +6,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..attitude.sample_path.aids.rest import STILL_TURN_RATE
-from ..columns import length, middle
+from ..columns import middle, unit
 from .evidence.comparisons import turns
 from .evidence.view import View
 from .rules.gyro import resting
 
 _DRIFT = math.radians(1)
-"""In rad/s. A humanoid's feet may creep round at half of this."""
+"""A humanoid's feet may creep round at half of this rate, which is in rad/s."""
 _REST_WINDOWS = 30
 
 
 def hints(view: View) -> Iterator[str]:
     if view.settings.yaw_source != "orientation" or len(view.has_gyro) < _REST_WINDOWS:
         return
-    up = view.force / length(view.force)
-    rates = (turns(view.quat) * up).sum(axis=0) / view.windows.seconds
+    rates = (turns(view.quat) * unit(view.force)).sum(axis=0) / view.windows.seconds
     rates = rates[resting(view) & (abs(rates) < STILL_TURN_RATE)]
     if len(rates) >= _REST_WINDOWS and abs(rate := middle(rates)) > _DRIFT:
         yield (

@@ -18,12 +18,15 @@ from .rules import CHECKS
 
 
 def _sum(a: Any, b: Any) -> Any:
-    return b if a is None else a if b is None else a._make(map(add, a, b))
+    """Two named tuples of evidence, added field by field. None is no evidence."""
+    if a is None or b is None:
+        return a or b
+    return a._make(map(add, a, b))
 
 
 class Review:
     def __init__(self, settings: Settings, seconds: int = 0) -> None:
-        """With `seconds`, it remembers only that many: call `next_second` after each."""
+        """With `seconds`, a review remembers only that many: call `next_second` after each."""
         self.settings = settings
         self._checks = [kind(settings) for kind in CHECKS]
         self._window_builder = WindowBuilder(settings.max_gap)
@@ -41,12 +44,16 @@ class Review:
         self._evidence.append([None] * len(self._checks))
 
     def findings(self, context: Context, settings: Settings | None = None) -> list[Finding]:
-        """In the order in which their cures build on each other. Other settings may be tried."""
+        """The findings in the order in which their cures build on each other.
+
+        With `settings`, the same evidence is judged under those instead.
+        """
 
         def judge(view: View) -> list[Finding]:
             found, case = [], Case(view, context)
             for check, evidence in zip(self._checks, sums):
-                if case.is_judged if check.needs_windows else evidence is not None:
+                can_judge = case.is_judged if check.needs_windows else evidence is not None
+                if can_judge:
                     for finding in check.judge(case, evidence):
                         found.append(finding)
                         case.accept(finding)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...columns import known, length, middle
+from ...columns import cross_matrix, known, length, middle, only_where_known, unit
 from ...rotations import formulas
-from .gyro_fit import GyroFit, Tolerance
+from .gyro_fit import MIN_MEANS, GyroFit, Tolerance
 from .view import STRIDE, View, before, moving_means
 from .windows import WINDOW_SECONDS
 
@@ -41,9 +41,8 @@ def delta_angles(quat: np.ndarray) -> np.ndarray:
 
 def _steps(view: View) -> np.ndarray:
     """The raw gyro times the window's seconds, and those seconds, which a bias multiplies."""
-    return (
-        np.vstack([view.windows.gyro + 0 * view.gyro, 1 + 0 * view.gyro[0]]) * view.windows.seconds
-    )
+    gyro, one = only_where_known(view.windows.gyro, view.gyro), only_where_known(1.0, view.gyro[0])
+    return np.vstack([gyro, one]) * view.windows.seconds
 
 
 def _fit(design: np.ndarray, seen: np.ndarray, size: int, tolerance: Tolerance) -> GyroFit:
@@ -57,14 +56,18 @@ def gyro_against_quaternion(view: View, quat: np.ndarray) -> GyroFit:
     return _fit(design, delta_angles(quat), _TURN_WINDOWS, _BY_QUATERNION)
 
 
+def has_turns_to_compare(view: View) -> bool:
+    """Whether `gyro_against_quaternion` would have enough means for a fit."""
+    both = np.vstack([_steps(view), turns(view.quat)])
+    return np.isfinite(moving_means(both, _TURN_WINDOWS)).all(axis=0).sum() >= MIN_MEANS
+
+
 def gyro_against_accelerometer(view: View) -> GyroFit:
     """The up vector changes by up × turn, whichever sign the accelerometer has."""
-    force, steps = view.force / (view.weight if view.feels_gravity else np.nan), _steps(view)
+    force, steps = view.force_in_weights, _steps(view)
     change, mean = force - before(force), (force + before(force)) / 2
     change[:, (length(change) > 0.6) | (abs(length(mean) - 1) > 0.4)] = np.nan
-    (x, y, z), zero = mean, 0 * mean[0]
-    crossed = np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
-    design = crossed[:, :, None] * (steps + before(steps)) / 2
+    design = cross_matrix(mean)[:, :, None] * (steps + before(steps)) / 2
     return _fit(design, change, _TILT_WINDOWS, _BY_ACCELEROMETER)
 
 
@@ -72,25 +75,25 @@ class Level(NamedTuple):
     """The quaternion's up against the mean force. The angles are in rad, and NaN if unknown."""
 
     flipped: bool
-    """Whether they point opposite ways. The angles then count from that."""
+    """Whether the two point opposite ways. The angles then count from that."""
     angle: float
     leak: float
     """The RMS horizontal force in short moving means. Any error of the tilt adds to it."""
 
 
 def _often(angles: np.ndarray) -> float:
+    """The median, or the angle that `_LONG` of the means reach if that is larger."""
     angles = np.sort(known(angles))
     return float(angles[max(len(angles) // 2, len(angles) - _LONG)]) if len(angles) else np.nan
 
 
-def level(view: View, quat: np.ndarray, force: np.ndarray | None = None) -> Level:
-    force = view.force if force is None else force
-    force = force / (view.weight if view.feels_gravity else np.nan)
+def level(quat: np.ndarray, force: np.ndarray) -> Level:
+    """The force is in units of the weight."""
     earlier = before(quat)
     cosine = (quat * earlier).sum(axis=0)
     half_way = quat + earlier * np.sign(cosine)
     half_way[:, ~(abs(cosine) > np.cos(_LARGEST_TURN / 2))] = np.nan
-    rows = formulas.matrix_from_quat(tuple(half_way / length(half_way)))
+    rows = formulas.matrix_from_quat(tuple(unit(half_way)))
     world = np.array(formulas.transform(rows, tuple(force)))
     mean = moving_means(world, _LEVEL_WINDOWS)
     flipped = middle(mean[2]) < 0

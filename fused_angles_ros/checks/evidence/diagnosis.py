@@ -19,8 +19,8 @@ from .comparisons import Level
 from .gyro_fit import present_map
 from .view import View
 
-_OF_THE_UPS = faults.ORIENTATION_EXCLUDED | faults.FORCE_EXCLUDED
-_OF_THE_QUATERNION = _OF_THE_UPS | faults.TURNS_DIFFER | faults.HEADING_EXCLUDED
+_UPS_DIFFER = faults.ORIENTATION_EXCLUDED | faults.FORCE_EXCLUDED
+_QUATERNION_DISPUTED = _UPS_DIFFER | faults.TURNS_DIFFER | faults.HEADING_EXCLUDED
 _AS_CONVERTED = {name: getattr(Settings, name) for name in QUATERNION_SETTINGS}
 _APART = math.radians(6)
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
@@ -36,7 +36,7 @@ _CLEAR_LEAD = 2.0
 
 
 class Suspect(Enum):
-    """Of a disagreement that no way to read the IMU resolves."""
+    """The source to blame for a disagreement that no way to read the IMU resolves."""
 
     GYRO = auto()
     QUATERNION = auto()
@@ -58,14 +58,14 @@ class Explanation(NamedTuple):
 
 class Diagnosis(NamedTuple):
     explanations: tuple[Explanation, ...] = ()
-    """All that fit, the best first. None for a healthy IMU."""
+    """All explanations that fit, the best first. A healthy IMU has none."""
     suspect: Suspect | None = None
     apart: float = 0.0
     """The angle between the quaternion's up and the accelerometer's, if that is a symptom."""
 
 
 def _counted_back(quat: np.ndarray) -> Iterator[np.ndarray]:
-    """With the heading negated, whether a driver takes it as the fused or as the Euler yaw."""
+    """The quaternion with its heading negated: first the fused yaw, and then the Euler yaw."""
     rows = formulas.matrix_from_quat(tuple(quat))
     for yaw in (2 * np.arctan2(quat[2], quat[3]), np.arctan2(rows[1][0], rows[0][0])):
         yield np.array(formulas.multiply(formulas.quat_from_yaw(ARRAY, -2 * yaw), tuple(quat)))
@@ -83,10 +83,10 @@ def _readings(view: View) -> Iterator[tuple[Cure, bool, np.ndarray]]:
 
 
 def _ends_the_dispute(view: View, quat: np.ndarray, gyro: Cure, turn: np.ndarray) -> bool:
-    """By a replay with this quaternion, this cure of the gyro, and the force turned so."""
+    """Whether the ups agree in a replay with this quaternion, gyro's cure and turn of the force."""
     windows = view.windows._replace(orientation=quat, acceleration=turn @ view.windows.acceleration)
     judged = replay.replayed(windows, replace(view.settings, **gyro, **_AS_CONVERTED))
-    return int(np.count_nonzero(judged & _OF_THE_UPS)) <= view.verdicts(_OF_THE_UPS) / 4
+    return int(np.count_nonzero(judged & _UPS_DIFFER)) <= view.verdicts(_UPS_DIFFER) / 4
 
 
 def _fits(
@@ -102,10 +102,11 @@ def _fits(
         options.append((np.eye(3), gyro_map.changes, Explanation(gyro_map.cure)))
     # If the accelerometer needs the gyro's map too, those two agree, and the quaternion is off.
     turn = np.sign(gyro_map.matrix @ np.linalg.inv(present_map(view.settings).matrix))
-    if is_plain and np.linalg.det(turn) > 0 and (turn != np.eye(3)).any():
+    is_other_rotation = np.linalg.det(turn) > 0 and (turn != np.eye(3)).any()
+    if is_plain and is_other_rotation:
         options.append((turn, gyro_map.changes - 0.5, Explanation(other_axes=True)))
     for turn, changes, explanation in options:
-        found = comparisons.level(view, quat, turn @ view.force)
+        found = comparisons.level(quat, turn @ view.force_in_weights)
         if found.leak > _MORE_LEAK * plain.leak + _LEAK_NOISE:
             continue
         if _ends_the_dispute(view, quat, gyro_map.cure, -turn if found.flipped else turn):
@@ -118,10 +119,8 @@ def _may_change_the_gyro(view: View, cure: Cure, is_plain: bool) -> bool:
     """One fault is likelier than two. Beside an excluded quaternion, the force must blame it."""
     if not view.verdicts(faults.TURNS_DIFFER | faults.HEADING_EXCLUDED):
         return False
-    if (
-        "gyro_axes" not in cure
-        and min(np.divide(cure.get("gyro_scale", 1), view.settings.gyro_scale)) > 0
-    ):
+    keeps_signs = min(np.divide(cure.get("gyro_scale", 1), view.settings.gyro_scale)) > 0
+    if keeps_signs and "gyro_axes" not in cure:
         return True  # No way to misread a quaternion changes the size of its turns.
     excluded = view.verdicts(faults.ORIENTATION_EXCLUDED)
     undecided = view.verdicts(faults.UNDECIDED | faults.HEADING_UNDECIDED)
@@ -186,29 +185,25 @@ def _suspect(view: View) -> Suspect | None:
         Suspect.GYRO: min(view.verdicts(faults.GYRO_EXCLUDED), turns_differ),
     }
     suspect = max(counts, key=counts.__getitem__)
-    least = min(MANY * len(view.judged), _LONG_WINDOWS)
-    if counts[suspect] <= least:
-        return Suspect.GYRO_OR_QUATERNION if view.verdicts(faults.UNDECIDED) > least else None
+    brief = min(MANY * len(view.judged), _LONG_WINDOWS)
+    if counts[suspect] <= brief:
+        return Suspect.GYRO_OR_QUATERNION if view.verdicts(faults.UNDECIDED) > brief else None
     if suspect == Suspect.QUATERNION and not (turns_differ or _has_turned(view.quat)):
         return Suspect.QUATERNION_OR_ACCELEROMETER
     return suspect
 
 
 def diagnose(view: View) -> Diagnosis:
-    if not view.verdicts(_OF_THE_QUATERNION):
-        has_witness = comparisons.gyro_against_quaternion(view, view.quat).is_known
-        return (
-            Diagnosis() if has_witness and not _possible_unit(view) else _without_quaternion(view)
-        )
-    found, apart = comparisons.level(view, view.quat), 0.0
-    if view.verdicts(_OF_THE_UPS) and (found.flipped or found.angle > _APART):
+    if not view.verdicts(_QUATERNION_DISPUTED):
+        is_confirmed = comparisons.has_turns_to_compare(view) and not _possible_unit(view)
+        return Diagnosis() if is_confirmed else _without_quaternion(view)
+    found, apart = comparisons.level(view.quat, view.force_in_weights), 0.0
+    if view.verdicts(_UPS_DIFFER) and (found.flipped or found.angle > _APART):
         apart = math.pi - found.angle if found.flipped else found.angle
     explanations = _explanations(view, found)
     if explanations and explanations[0] != Explanation():
         return Diagnosis(explanations, None, apart)
     suspect = _suspect(view)
-    if suspect == Suspect.QUATERNION and view.verdicts(faults.TURNS_DIFFER):
-        # The gyro may have a fault of its own.
-        alone = _without_quaternion(view)
-        return Diagnosis(alone.explanations, suspect, apart)
-    return Diagnosis((), suspect, apart)
+    gyro_may_be_wrong_too = suspect == Suspect.QUATERNION and view.verdicts(faults.TURNS_DIFFER)
+    explanations = _without_quaternion(view).explanations if gyro_may_be_wrong_too else ()
+    return Diagnosis(explanations, suspect, apart)

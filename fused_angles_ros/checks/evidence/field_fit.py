@@ -14,7 +14,7 @@ import numpy as np
 from ...attitude.mount import IDENTITY
 from ...attitude.sample_path.buffer import ABSENT
 from ...attitude.settings import Settings
-from ...columns import length, middle
+from ...columns import cross_matrix, length, middle
 from ...finding import rounded
 from .replay import with_aids
 from .view import before, moving_means
@@ -25,7 +25,7 @@ _LARGEST_TURN = 0.8  # rad in a window. Beyond it, the means of a window are too
 _MIN_TURN = 0.01  # rad in a window, RMS. Less shows nothing beside a gyro's bias.
 _MIN_MEANS = 8
 _MAX_ERROR = 0.03
-"""Of the field. A smaller offset is not worth a setting, and one that is less sure is left out."""
+"""An offset under this share of the field is left out, and so is one that is less sure."""
 _CLEARLY = 0.5**0.5
 """An offset must explain half of the squared misfit. In fast turns much of it has other causes."""
 _MAX_UNEXPLAINED, _MAX_SIZE_CHANGE = 0.5, 0.15
@@ -33,7 +33,7 @@ _MAX_UNEXPLAINED, _MAX_SIZE_CHANGE = 0.5, 0.15
 
 class FieldFit(NamedTuple):
     bias: tuple[float, ...] | None
-    """A clearly better one than that of the settings, if the motion shows it."""
+    """A clearly better bias than that of the settings, if the motion shows it."""
     turns: bool
     """Whether there is enough turning, with readings in each window, for the fit."""
     unexplained: float
@@ -61,7 +61,7 @@ def _offset(design: np.ndarray, seen: np.ndarray, size: float) -> np.ndarray:
 
 
 def _without(values: np.ndarray, cause: np.ndarray) -> np.ndarray:
-    """Less the multiple of `cause` that fits best."""
+    """The values less the multiple of `cause` that fits best."""
     return values - cause * (values * cause).sum() / ((cause * cause).sum() + 1e-60)
 
 
@@ -79,13 +79,11 @@ def field_fit(windows: Windows, settings: Settings) -> FieldFit:
     turn *= np.where(angle < _LARGEST_TURN, 2 * np.tan(angle / 2) / angle, np.nan)  # For a chord.
     change = field - before(field)
     predicted = -np.cross(turn, (field + before(field)) / 2, axis=0)
-    (x, y, z), zero = turn, 0 * turn[0]
-    crossed = np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
     slope = np.gradient(change, axis=1)
     curvature = np.gradient(np.gradient(predicted, axis=1), axis=1)  # That of `change` is noise.
     design, seen, predicted, by_delay, by_holding = (
         moving_means(each, _MEAN_WINDOWS)
-        for each in (crossed, change - predicted, predicted, slope, curvature)
+        for each in (cross_matrix(turn), change - predicted, predicted, slope, curvature)
     )
     is_known = np.isfinite(seen + by_delay + by_holding).all(axis=0)
     usable = is_known & (length(predicted) > _MIN_TURN * size)

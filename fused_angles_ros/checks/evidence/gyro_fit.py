@@ -20,16 +20,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...attitude.settings import RADIANS_PER_UNIT as _UNITS
-from ...attitude.settings import Settings
+from ...attitude.settings import RADIANS_PER_UNIT, Settings
 from ...columns import length
 from ...finding import Cure, rounded
 
 _GAINS = np.arange(12) % 4 < 3
-_MIN_MEANS, _LONG, _ENOUGH_MOTION = 8, 75, 30
+MIN_MEANS = 8
+_LONG, _ENOUGH_MOTION = 75, 30
 _EXACT, _ROUGH = 0.02, 0.55
 _FASTEST_UNSEEN = 0.5
-"""In rad/s RMS. An accelerometer misses a lean into a sprint or a swing, but none so lively."""
+"""An accelerometer misses a lean into a sprint or a swing, but none over this, in rad/s RMS."""
 _SIGNS = np.array(list(product((1.0, -1.0), repeat=3)))
 
 
@@ -47,10 +47,10 @@ class Tolerance(NamedTuple):
 
 class GyroMap(NamedTuple):
     cure: Cure
-    """Empty for the present map, and for one that is too rough to be offered."""
+    """The cure is empty for the present map, and for one that is too rough to be offered."""
     matrix: np.ndarray
     changes: float
-    """How much of the settings it changes. The fewer, the likelier."""
+    """How much of the settings the map changes. The fewer, the likelier."""
 
 
 def _matrix(axes: str, gains: Any) -> np.ndarray:
@@ -58,24 +58,30 @@ def _matrix(axes: str, gains: Any) -> np.ndarray:
 
 
 def present_map(settings: Settings) -> GyroMap:
-    gains = np.multiply(settings.gyro_scale, _UNITS[settings.gyro_unit])
+    gains = np.multiply(settings.gyro_scale, RADIANS_PER_UNIT[settings.gyro_unit])
     return GyroMap({}, _matrix(settings.gyro_axes, gains), 0.0)
 
 
 def _as_map(settings: Settings, axes: str, gains: np.ndarray, tolerance: float) -> GyroMap:
-    """With the unit that leaves the scale nearest 1, and a scale near 1 as 1."""
-    unit = min(_UNITS, key=lambda name: np.abs(np.log(np.abs(gains) / _UNITS[name])).sum())
-    is_plain = np.abs(np.log(np.abs(gains) / _UNITS[unit])) < tolerance
+    """The map in the unit that leaves its scale nearest 1. A scale near 1 is taken for 1."""
+    unit = min(
+        RADIANS_PER_UNIT,
+        key=lambda name: np.abs(np.log(np.abs(gains) / RADIANS_PER_UNIT[name])).sum(),
+    )
+    is_plain = np.abs(np.log(np.abs(gains) / RADIANS_PER_UNIT[unit])) < tolerance
     if unit != settings.gyro_unit and not is_plain.any():
         unit = settings.gyro_unit
-    scale = tuple(map(rounded, np.where(is_plain, np.sign(gains), gains / _UNITS[unit])))
+    scale = tuple(map(rounded, np.where(is_plain, np.sign(gains), gains / RADIANS_PER_UNIT[unit])))
     values = {"gyro_unit": unit, "gyro_axes": axes, "gyro_scale": scale}
     cure = {name: value for name, value in values.items() if value != getattr(settings, name)}
     ratio = np.divide(scale, settings.gyro_scale)
     sizes = {abs(value) for value in scale} - {1.0} if (np.abs(ratio) != 1).any() else set()
-    changes = ("gyro_unit" in cure) + ("gyro_axes" in cure) + (0.5 * len(sizes) + 1) * bool(sizes)
-    changes += (0.9 + 0.1 * (ratio < 0).sum()) * (ratio < 0).any()
-    return GyroMap(cure, _matrix(axes, np.multiply(scale, _UNITS[unit])), float(changes))
+    changes: float = ("gyro_unit" in cure) + ("gyro_axes" in cure)
+    if sizes:
+        changes += 1 + 0.5 * len(sizes)
+    if mirrored := np.count_nonzero(ratio < 0):
+        changes += 0.9 + 0.1 * mirrored
+    return GyroMap(cure, _matrix(axes, np.multiply(scale, RADIANS_PER_UNIT[unit])), float(changes))
 
 
 class GyroFit:
@@ -85,7 +91,7 @@ class GyroFit:
         usable = np.isfinite(design).all(axis=(0, 1)) & np.isfinite(seen).all(axis=0)
         self._design, self._seen = design[..., usable].transpose(1, 0, 2), seen[:, usable]
         self._tolerance = tolerance
-        self.is_known = bool(usable.sum() >= _MIN_MEANS)
+        self.is_known = bool(usable.sum() >= MIN_MEANS)
         self.unexplained = 1.0
         """The share of the motion that no map at all explains."""
         if self.is_known:
@@ -95,8 +101,8 @@ class GyroFit:
         design, seen, tolerance = self._design.reshape(12, -1), self._seen, self._tolerance
         # Each axis that moves counts alike, or a mirrored one could hide behind a livelier one.
         energy = (seen * seen).sum(axis=1, keepdims=True)
-        least = (tolerance.rate / 3) ** 2 * min(seen.shape[1], _ENOUGH_MOTION)
-        by_axis = 1 / (energy + 0.05 * energy.sum() + least)
+        noise = (tolerance.rate / 3) ** 2 * min(seen.shape[1], _ENOUGH_MOTION)
+        by_axis = 1 / (energy + 0.05 * energy.sum() + noise)
         weight = by_axis * np.ones(seen.shape)
         for is_last in (False, False, True):  # So that a glitch or a reset pulls little.
             weighted = design * weight.ravel()
@@ -114,10 +120,10 @@ class GyroFit:
         self._normal = normal[_GAINS][:, _GAINS] - coupling[:, _GAINS].T @ self._bias[:, :9]
         self._target = target[_GAINS] - coupling[:, _GAINS].T @ self._bias[:, 9]
         self._total = (weight * seen * seen).sum() - target[~_GAINS] @ self._bias[:, 9] + 1e-30
-        self._floor = tolerance.scale**2 * self._total + least * by_axis.mean()
+        self._floor = tolerance.scale**2 * self._total + noise * by_axis.mean()
         self.unexplained = float((weight * left * left).sum() / (self._total + self._floor))
 
-    def _left(self, matrix: np.ndarray) -> float:
+    def _cost(self, matrix: np.ndarray) -> float:
         gains = matrix.ravel()
         return max(self._total - 2 * self._target @ gains + gains @ self._normal @ gains, 0.0)
 
@@ -129,7 +135,7 @@ class GyroFit:
         return (values @ self._design.reshape(12, -1)).reshape(3, -1)
 
     def disagrees(self, gyro_map: GyroMap) -> bool:
-        """Whether the two are apart for much of the time in which either moves."""
+        """Whether the sources are apart for much of the time in which either moves."""
         if not self.is_known:
             return False
         turn = self._turn(gyro_map)
@@ -137,37 +143,33 @@ class GyroFit:
         size = np.maximum(length(turn), length(self._seen))
         apart = int((length(turn - self._seen) > share * size + rate).sum())
         moving = int((size > 2 * rate).sum())
-        return apart >= _MIN_MEANS and (apart > 0.3 * moving or apart > _LONG + 0.1 * moving)
-
-    def explains(self, gyro_map: GyroMap) -> bool:
-        """Whether the other source clearly moves, and as this map of the gyro says."""
-        moving = np.count_nonzero(length(self._seen) > self._tolerance.rate)
-        most_left = (1 - self._tolerance.explained) * self._total
-        return bool(moving >= _MIN_MEANS and self._left(gyro_map.matrix) < most_left)
+        return apart >= MIN_MEANS and apart > min(0.3 * moving, _LONG + 0.1 * moving)
 
     def best(self, settings: Settings) -> GyroMap:
         """The present map, unless another is better by a factor of two for each change."""
         present = present_map(settings)
-        if not self.is_known or self._left(present.matrix) < self._floor:
+        if not self.is_known or self._cost(present.matrix) < self._floor:
             return present
-        most_left = (1 - self._tolerance.explained) * self._total
+        max_cost = (1 - self._tolerance.explained) * self._total
         maps, tolerance = [present], self._tolerance
         # What a rough reference adds to the turn may grow with it, and would pass for a scale.
         is_rough = tolerance.sees_more and self.unexplained > _EXACT
         for axes, gains in self._candidates:
-            if self._left(_matrix(axes, gains)) < most_left and abs(np.log10(abs(gains))).max() < 5:
+            fits = self._cost(_matrix(axes, gains)) < max_cost
+            is_in_range = abs(np.log10(abs(gains))).max() < 5
+            if fits and is_in_range:
                 found = _as_map(settings, axes, gains, _ROUGH if is_rough else tolerance.scale)
                 is_sure = not is_rough or set(np.abs(found.cure.get("gyro_scale", [1]))) == {1}
                 maps.append(found if is_sure else found._replace(cure={}))
         # The other unit needs no close fit. But a gyro that is scaled to nothing is always near a
         # source that hardly moves. So it must explain the motion, or the present one be impossible.
         other = "rad/s" if settings.gyro_unit == "deg/s" else "deg/s"
-        matrix = present.matrix * _UNITS[other] / _UNITS[settings.gyro_unit]
+        matrix = present.matrix * RADIANS_PER_UNIT[other] / RADIANS_PER_UNIT[settings.gyro_unit]
         unseen = np.sqrt(np.mean(length(self._turn(present) - self._seen) ** 2))
-        is_shown = self._left(matrix) < self._total / 2 or unseen > _FASTEST_UNSEEN
-        if is_shown and self._left(present.matrix) > 30 * self._left(matrix):
+        is_shown = self._cost(matrix) < self._total / 2 or unseen > _FASTEST_UNSEEN
+        if is_shown and self._cost(present.matrix) > 30 * self._cost(matrix):
             maps.append(GyroMap({"gyro_unit": other}, matrix, 1.0))
-        return min(maps, key=lambda each: (self._left(each.matrix) + self._floor) * 2**each.changes)
+        return min(maps, key=lambda each: (self._cost(each.matrix) + self._floor) * 2**each.changes)
 
     @cached_property
     def _candidates(self) -> list[tuple[str, np.ndarray]]:
@@ -185,7 +187,7 @@ class GyroFit:
                     # So does one whose own gain explains little. A gain near 0 would otherwise
                     # be fitted to an axis that is merely disturbed, as by a step in its bias.
                     explained = own**2 * normal.diagonal()
-                    share = explained / (explained + self._left(_matrix(axes, own)) + 1e-30)
+                    share = explained / (explained + self._cost(_matrix(axes, own)) + 1e-30)
                     own = np.where(share > self._tolerance.explained, own, common)
                     found += [(axes, common), (axes, own)]
         return found

@@ -50,11 +50,11 @@ def odometry_fit(windows: Windows, settings: Settings, mount: Components) -> Odo
 def best_form(
     present: OdometryFit, windows: Windows, settings: Settings, mount: Components
 ) -> OdometryFit:
-    """The present one, unless it does not fit and another fits clearly better."""
+    """The present fit, unless it does not fit and another fits clearly better."""
     if present.fits:
         return present
     forms = (name for name in Settings.specs()["odometry_velocity"].choices if name != present.form)
     others = (odometry_fit(windows, replace(settings, odometry_velocity=n), mount) for n in forms)
-    most = _CLEARLY * (1 - present.explained_share if present.felt else 1)
-    better = [each for each in others if each.fits and 1 - each.explained_share < most]
+    max_left = _CLEARLY * (1 - present.explained_share if present.felt else 1)
+    better = [each for each in others if each.fits and 1 - each.explained_share < max_left]
     return max(better, key=lambda each: each.explained_share, default=present)

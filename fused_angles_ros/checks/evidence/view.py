@@ -12,6 +12,7 @@ from ...attitude.sample_path.filter.tilt_filter import SURE_TILT_STD
 from ...attitude.sample_path.sensor import MIN_G
 from ...attitude.settings import QUATERNION_SETTINGS, Settings
 from ...columns import length, middle
+from ...rotations import formulas
 from ...rotations.backends import Components
 from . import replay
 from .windows import Windows, lasting
@@ -21,7 +22,9 @@ STRIDE = 2
 _STEADY_SCATTER, _STEADY_CHANGE, _STEADY_WINDOWS = 0.03, 0.015, 5
 _TROUBLED_WINDOWS = 20
 _LASTING_WINDOWS = 30
-_of_the_reading = attrgetter(
+_GYRO_FAULTS = faults.GYRO_STUCK | faults.GYRO_SATURATED
+_FORCE_FAULTS = faults.ACCELEROMETER_STUCK
+_reading_settings = attrgetter(
     *("gyro_unit", "gyro_scale", "gyro_axes", "gyro_bias"),
     *("invert_acceleration", "ignore_covariance", *QUATERNION_SETTINGS),
 )
@@ -30,6 +33,11 @@ _of_the_reading = attrgetter(
 def before(values: np.ndarray) -> np.ndarray:
     """For each window, the value of the one before it."""
     return np.concatenate([np.nan * values[..., :1], values[..., :-1]], axis=-1)
+
+
+def change(vectors: np.ndarray) -> np.ndarray:
+    """For each window, the vector's distance from that of the one before it."""
+    return length(vectors - before(vectors))
 
 
 @lru_cache
@@ -45,28 +53,43 @@ def moving_means(values: np.ndarray, size: int) -> np.ndarray:
 
 
 class View:
+    """`force` is in units of `gravity`."""
+
     def __init__(self, windows: Windows, settings: Settings) -> None:
         self.windows, self.settings = windows, settings
-        samples = converted(windows.samples, settings)
-
-        def usable(values: Components, holds: np.ndarray, spoilt: int) -> np.ndarray:
-            return np.where(holds & (windows.faults & spoilt == 0), values, np.nan)
-
+        samples = self._samples = converted(windows.samples, settings)
         self.has_orientation = samples.has_orientation
         self.has_gyro = samples.has_gyro & np.isfinite(samples.gyro).all(axis=0)
-        self.has_acceleration = samples.has_acceleration & (
-            length(np.array(samples.acceleration)) > 0
-        )
-        quat = usable(samples.orientation, self.has_orientation, faults.ORIENTATION_OUTLIER)
-        # A quaternion that proves frozen has been so since it last changed.
+        is_nonzero = length(np.array(samples.acceleration)) > 0
+        self.has_acceleration = samples.has_acceleration & is_nonzero
+        self.gyro = self._usable(samples.gyro, self.has_gyro, _GYRO_FAULTS)
+        self.force = self._usable(samples.acceleration, self.has_acceleration, _FORCE_FAULTS)
+
+    def _usable(self, values: Components, is_present: np.ndarray, bits: int) -> np.ndarray:
+        return np.where(is_present & (self.windows.faults & bits == 0), values, np.nan)
+
+    @cached_property
+    def frozen(self) -> np.ndarray:
+        """A quaternion that proves frozen has been so since it last changed."""
+        windows = self.windows
         run = np.cumsum((windows.orientation != before(windows.orientation)).any(axis=0))
-        stuck = self.judged & faults.ORIENTATION_STUCK > 0
-        self.frozen = np.isin(run, run[stuck])
-        self.frozen &= ~np.isin(run, run[windows.faults & faults.GYRO_STUCK > 0])
-        self.quat = np.where(self.frozen, np.nan, quat)
-        self.gyro = usable(samples.gyro, self.has_gyro, faults.GYRO_STUCK | faults.GYRO_SATURATED)
-        self.force = usable(samples.acceleration, self.has_acceleration, faults.ACCELEROMETER_STUCK)
-        """In units of `gravity`."""
+        is_stuck = np.isin(run, run[self.judged & faults.ORIENTATION_STUCK > 0])
+        gyro_is_stuck = np.isin(run, run[windows.faults & faults.GYRO_STUCK > 0])
+        return is_stuck & ~gyro_is_stuck
+
+    @cached_property
+    def quat(self) -> np.ndarray:
+        is_alive = self.has_orientation & ~self.frozen
+        return self._usable(self._samples.orientation, is_alive, faults.ORIENTATION_OUTLIER)
+
+    @property
+    def quaternion_up(self) -> np.ndarray:
+        return np.array(formulas.up_from_quat(tuple(self.quat)))
+
+    @property
+    def force_in_weights(self) -> np.ndarray:
+        """The force over its usual size, or NaN if it has no gravity in it."""
+        return self.force / (self.weight if self.feels_gravity else np.nan)
 
     @cached_property
     def _replayed(self) -> np.ndarray:
@@ -84,7 +107,7 @@ class View:
         """The judge needs no `gravity`, as long as the force is in the range of a sensor."""
         recorded = self.windows.settings
         is_in_range = MIN_G < self.settings.gravity / recorded.gravity < 1 / MIN_G
-        return is_in_range and _of_the_reading(self.settings) == _of_the_reading(recorded)
+        return is_in_range and _reading_settings(self.settings) == _reading_settings(recorded)
 
     @property
     def valid_share(self) -> float:
@@ -92,7 +115,7 @@ class View:
 
     @property
     def judged(self) -> np.ndarray:
-        """Those at the full rate are the better evidence, if they hold for these settings."""
+        """Each window's faults: from the full rate if those hold here, or else from a replay."""
         return self.windows.faults if self.reads_as_recorded else self._replayed
 
     def verdicts(self, bits: int) -> int:
@@ -112,13 +135,11 @@ class View:
 
     @cached_property
     def steady(self) -> np.ndarray:
-        """Where the acceleration stays the same, in whatever unit it is."""
+        """The windows in which the acceleration stays the same, in whatever unit it is."""
         size = length(self.force)
         scatter = self.windows.acceleration_scatter / self.settings.gravity
-        change = length(self.force - before(self.force))
-        return lasting(
-            (scatter < _STEADY_SCATTER * size) & (change < _STEADY_CHANGE * size), _STEADY_WINDOWS
-        )
+        is_calm = (scatter < _STEADY_SCATTER * size) & (change(self.force) < _STEADY_CHANGE * size)
+        return lasting(is_calm, _STEADY_WINDOWS)
 
     @cached_property
     def weight(self) -> float:
@@ -128,6 +149,7 @@ class View:
 
     @cached_property
     def feels_gravity(self) -> bool:
-        """Not if the driver has taken it out: what is left is small, and keeps no direction."""
+        """Whether the force holds gravity. If not, it is small and keeps no direction."""
         size = middle(length(self.force))
-        return size >= 0.3 or (self.weight >= 0.05 and self.weight >= 0.5 * size)
+        keeps_direction = self.weight >= 0.05 and self.weight >= 0.5 * size
+        return size >= 0.3 or keeps_direction

@@ -2,12 +2,12 @@
 
 from ..check import Check
 from .absence import Absence
-from .aids import Magnetometer, Odometry, SilentAids
-from .frames import Frames
+from .aids import MagnetometerAgreement, OdometryAgreement, SilentAids
+from .frames import FrameClashes
 from .glitches import Glitches
 from .gravity import Gravity, GravityAtRest
 from .gyro import Gyro
-from .heading import Heading
+from .heading import HeadingAgreement
 from .orientation import Orientation
 from .posture import Posture
 from .repeats import RepeatedReadings
@@ -17,7 +17,7 @@ from .validity import Validity
 # They judge in this order, each as if the cures of the earlier ones were applied.
 CHECKS: list[type[Check]] = [
     # The stream
-    Frames,
+    FrameClashes,
     Stamps,
     RepeatedReadings,
     # The IMU's sensors
@@ -26,13 +26,13 @@ CHECKS: list[type[Check]] = [
     Gyro,
     GravityAtRest,
     Orientation,
-    Heading,
+    HeadingAgreement,
     Posture,
     Glitches,
     # The aids
     SilentAids,
-    Odometry,
-    Magnetometer,
+    OdometryAgreement,
+    MagnetometerAgreement,
     # What none of those explains
     Validity,
 ]

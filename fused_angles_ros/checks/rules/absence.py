@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...columns import length
 from ...finding import Finding
 from ..check import Case, Check
-from ..evidence.view import View, before
+from ..evidence.view import change
 
 _RARE = 0.1
 _MOVING_WINDOWS = 10
-# Each for messages, and for a table or arrays.
+# Each pair has a text for messages, and one for a table or arrays.
 _NO_ACCELERATION = (
     "The acceleration is marked absent, or is zero. Enable it in the driver, or name its own topic "
     "as accel_topic.",
@@ -31,13 +30,26 @@ _OUT_OF_RANGE = (
 )
 
 
-def _varies(values: np.ndarray) -> bool:
-    return bool((length(values - before(values)) > 0).any())
+def _hidden_fields(case: Case) -> list[str]:
+    """The fields that would be usable if the marks were ignored."""
+    if case.windows.present.mean(axis=1).min() > 0.5:
+        return []
+    marked, unmarked, fields = case.view, case.under({"ignore_covariance": True}), []
+    appears = marked.has_orientation.mean() < 0.5 < unmarked.has_orientation.mean()
+    if appears and case.uses_quaternion and (change(unmarked.quat) > 0).any():
+        fields.append("orientation")
+    appears = marked.has_gyro.mean() < 0.5 < unmarked.has_gyro.mean()
+    if appears and (change(unmarked.gyro) > 0).any():
+        fields.append("angular_velocity")
+    appears = marked.has_acceleration.mean() < 0.5 < unmarked.has_acceleration.mean()
+    if appears and unmarked.feels_gravity:
+        fields.append("linear_acceleration")
+    return fields
 
 
 class Absence(Check):
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
-        if fields := self._hidden(case):
+        if fields := _hidden_fields(case):
             yield Finding(
                 "marked_absent",
                 "The driver sends good data in {fields}, but marks it absent with "
@@ -50,12 +62,10 @@ class Absence(Check):
         is_table = not case.context.message_type
         if case.uses_accelerometer and view.has_acceleration.mean() < _RARE:
             spare = "" if case.settings.accel_topic else case.context.spare_accelerometer
-            is_corrupt = (
-                np.mean(case.windows.present[2] & np.isnan(case.windows.acceleration[0])) > 0.5
-            )
+            is_corrupt = case.windows.present[2] & np.isnan(case.windows.acceleration[0])
             yield Finding(
                 "no_acceleration",
-                _OUT_OF_RANGE if is_corrupt else _NO_ACCELERATION[is_table],
+                _OUT_OF_RANGE if is_corrupt.mean() > 0.5 else _NO_ACCELERATION[is_table],
                 {"accel_topic": spare} if spare else case.only_quaternion(),
                 is_error=True,
             )
@@ -76,19 +86,3 @@ class Absence(Check):
                 case.without_quaternion(),
                 is_error=case.settings.tilt_source == "orientation",
             )
-
-    def _hidden(self, case: Case) -> list[str]:
-        """The fields that would be usable if the marks were ignored."""
-        if case.windows.present.mean(axis=1).min() > 0.5:
-            return []
-        views: tuple[View, View] = case.view, case.under({"ignore_covariance": True})
-        unmarked, fields = views[1], []
-        for field, name, is_good in (
-            ("orientation", "has_orientation", case.uses_quaternion and _varies(unmarked.quat)),
-            ("angular_velocity", "has_gyro", _varies(unmarked.gyro)),
-            ("linear_acceleration", "has_acceleration", unmarked.feels_gravity),
-        ):
-            now, then = (getattr(view, name).mean() for view in views)
-            if is_good and now < 0.5 < then:
-                fields.append(field)
-        return fields

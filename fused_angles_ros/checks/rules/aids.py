@@ -46,7 +46,7 @@ class SilentAids(Check):
             )
 
 
-class Odometry(Check):
+class OdometryAgreement(Check):
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         if not _is_heard(case, "odometry_topic"):
             return
@@ -69,7 +69,7 @@ class Odometry(Check):
             )
 
 
-class Magnetometer(Check):
+class MagnetometerAgreement(Check):
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         if not _is_heard(case, "mag_topic"):
             return

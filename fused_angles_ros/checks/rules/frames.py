@@ -16,27 +16,28 @@ _MIN_SWITCHES = 4
 _MAX_NAMES = 8
 
 
-class FrameIds(NamedTuple):
+class FrameCounts(NamedTuple):
     counts: Counter[str]
     switches: int
 
 
-class Frames(Check):
+class FrameClashes(Check):
     needs_windows = False
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._last = ""
 
-    def observe(self, batch: Batch) -> FrameIds:
+    def observe(self, batch: Batch) -> FrameCounts:
         names, frame = batch.frame_ids, batch.frame
         switches = int(np.count_nonzero(frame[1:] != frame[:-1]))
         counts = Counter(frame.tolist()) if switches else Counter({frame[0]: len(frame)})
         switches += self._last not in ("", names[frame[0]])
         self._last = names[frame[-1]]
-        return FrameIds(Counter({names[i]: n for i, n in counts.most_common(_MAX_NAMES)}), switches)
+        by_name = {names[index]: count for index, count in counts.most_common(_MAX_NAMES)}
+        return FrameCounts(Counter(by_name), switches)
 
-    def judge(self, case: Case, evidence: FrameIds) -> Iterator[Finding]:
+    def judge(self, case: Case, evidence: FrameCounts) -> Iterator[Finding]:
         if evidence.switches >= _MIN_SWITCHES and len(evidence.counts) > 1:
             common = evidence.counts.most_common(_MAX_NAMES)
             listed = ", ".join(f"{name!r} ({count} messages)" for name, count in common)

@@ -1,4 +1,4 @@
-"""What the guards have caught. They have flagged those samples, and no setting mends them."""
+"""What the guards have caught. They have flagged those samples, and no setting fixes them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -51,11 +51,11 @@ class Glitches(Check):
             return
         # With a wrong gyro, the guards expect the wrong things of the quaternion.
         judges_quaternion = case.uses_quaternion and case.view.reads_as_recorded
+        names_quaternion = judges_quaternion and "orientation_frozen" not in case.found
         stuck = {
             "gyro": evidence.gyro_stuck,
             "accelerometer": evidence.accelerometer_stuck,
-            "quaternion": evidence.orientation_stuck
-            * (judges_quaternion and "orientation_frozen" not in case.found),
+            "quaternion": evidence.orientation_stuck if names_quaternion else 0,
         }
         if listed := [f"the {name} in {count} samples" for name, count in stuck.items() if count]:
             yield Finding(

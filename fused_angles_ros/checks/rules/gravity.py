@@ -17,7 +17,7 @@ _LOWEST, _HIGHEST = 0.1, 100000.0
 
 
 def reading_at_rest(view: View) -> float:
-    """In the driver's unit. NaN without a second of rest."""
+    """The acceleration's size at rest, in the driver's unit. It is NaN without a second of rest."""
     rest = view.steady & ~(length(view.gyro) > FASTEST_BIAS)  # In a circle the force is steady too.
     if np.count_nonzero(rest) < _REST_WINDOWS:
         return np.nan
@@ -50,7 +50,7 @@ class Gravity(Check):
 
 
 class GravityAtRest(Check):
-    """After the gyro's checks, since only a gyro that is read rightly shows rest."""
+    """This check follows the gyro's, since only a gyro that is read rightly shows rest."""
 
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
         view = case.view
@@ -62,7 +62,8 @@ class GravityAtRest(Check):
         off = at_rest / case.settings.gravity - 1
         # An offset on one axis shows in one pose only, and is no matter of `gravity`.
         usually_off = (view.weight - 1) * np.sign(off)
-        if abs(off) > _OFF and usually_off > _OFF / 2 and _LOWEST < at_rest < _HIGHEST:
+        is_off = abs(off) > _OFF and usually_off > _OFF / 2
+        if is_off and _LOWEST < at_rest < _HIGHEST:
             yield Finding(
                 "gravity_off",
                 "At rest the accelerometer reads {reading:.4g}, which is {off:+.1%} from gravity, "

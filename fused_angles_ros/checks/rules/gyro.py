@@ -5,24 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...attitude.sample_path.geometry import GRAVITY
-from ...columns import length, middle
+from ...columns import length, middle, unit
 from ...finding import Cure, Finding, rounded
 from ..check import Case, Check
 from ..evidence.comparisons import turns
 from ..evidence.diagnosis import Suspect
-from ..evidence.view import View, before
+from ..evidence.view import View, before, change
 from ..evidence.windows import lasting
 
 _LARGEST_BIAS = 0.115
-"""In rad/s. The filter learns a smaller one by itself."""
+"""The filter learns a bias under this, in rad/s, by itself."""
 _FASTEST_TRAVEL = 5.0  # m/s
 _REST_RATE, _REST_WINDOWS = 0.03, 10
 
 
 def resting(view: View) -> np.ndarray:
     """The windows in which the accelerometer and the gyro stay as they are."""
-    calm = length(view.gyro - before(view.gyro)) < _REST_RATE
-    tilting = length(view.force - before(view.force)) / length(view.force)
+    calm = change(view.gyro) < _REST_RATE
+    tilting = change(view.force) / length(view.force)
     return lasting(view.steady & calm & (tilting < 0.01), _REST_WINDOWS)
 
 
@@ -58,20 +58,21 @@ class Gyro(Check):
                 {} if case.diagnosis.apart else case.only_quaternion(),
                 is_error=True,
             )
-        elif cures and all(cure == cures[0] for cure in cures):
-            yield from self._mapped(cures[0])
-        if suspect != Suspect.GYRO and all(cure == cures[0] for cure in cures):
+        elif all(cure == cures[0] for cure in cures):
+            if cures:
+                yield from self._mapped(cures[0])
             yield from self._biased(case.view)
 
     def _mapped(self, cure: Cure) -> Iterator[Finding]:
-        unit = {name: value for name, value in cure.items() if name == "gyro_unit"}
-        rest = {name: value for name, value in cure.items() if name not in unit}
+        of_unit = {name: value for name, value in cure.items() if name == "gyro_unit"}
+        rest = {name: value for name, value in cure.items() if name != "gyro_unit"}
         sizes = set(np.abs(rest.get("gyro_scale", 1)).flat)
+        is_one_factor = len(sizes) == 1 and sizes != {1}
         clock = " Wall-clock stamps on a simulation that is not in real time look the same."
-        for code, part in (("gyro_unit", unit), ("gyro_scale", rest)):
+        for code, part in (("gyro_unit", of_unit), ("gyro_scale", rest)):
             if part:
                 text = "Beside the other sensors, {fault}."
-                if part is rest and len(sizes) == 1 and sizes != {1}:
+                if part is rest and is_one_factor:
                     text += clock
                 yield Finding(code, text, part, True, {"fault": describe(part)})
 
@@ -80,10 +81,10 @@ class Gyro(Check):
         if np.count_nonzero(rest) < 2 * _REST_WINDOWS:
             return
         # The accelerometer cannot tell a turn about the vertical from rest. A quaternion can.
-        up = view.force / length(view.force)
+        up, turn = unit(view.force), turns(view.quat)
         tilting = np.cross(up, view.gyro, axis=0) - (up - before(up)) / view.windows.seconds
-        turning = view.gyro - turns(view.quat) / view.windows.seconds
-        still = rest & (length(turns(view.quat)) < 0.002)
+        turning = view.gyro - turn / view.windows.seconds
+        still = rest & (length(turn) < 0.002)
         by_quaternion = np.count_nonzero(still) >= 2 * _REST_WINDOWS
         windows, excess = (still, turning) if by_quaternion else (rest, tilting)
         rate = float(np.linalg.norm([middle(axis[windows]) for axis in excess]))

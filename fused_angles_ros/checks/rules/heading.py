@@ -11,22 +11,23 @@ from ..check import Batch, Case, Check
 from ..evidence.diagnosis import MANY
 
 
-class Steps(NamedTuple):
+class HeadingEvents(NamedTuple):
     steps: int
     resets: int
 
 
-class Heading(Check):
-    def observe(self, batch: Batch) -> Steps:
+class HeadingAgreement(Check):
+    def observe(self, batch: Batch) -> HeadingEvents:
         kinds = faults.HEADING_STEPPED, faults.POSE_RESET
-        return Steps(*(int(np.count_nonzero(batch.faults & kind)) for kind in kinds))
+        return HeadingEvents(*(int(np.count_nonzero(batch.faults & kind)) for kind in kinds))
 
-    def judge(self, case: Case, evidence: Steps) -> Iterator[Finding]:
+    def judge(self, case: Case, evidence: HeadingEvents) -> Iterator[Finding]:
         explanations, suspect, _ = case.diagnosis
         if case.settings.yaw_source != "orientation" or explanations or suspect:
             return
         # In a simulator that resets the pose, a step is a reset that happened to keep the tilt.
-        steps = evidence.steps if evidence and case.is_as_recorded and not evidence.resets else 0
+        are_true_steps = evidence is not None and case.is_as_recorded and not evidence.resets
+        steps = evidence.steps if are_true_steps else 0
         share = case.view.verdicts(faults.HEADING_EXCLUDED) / len(case.view.judged)
         if steps or share > MANY:
             yield Finding(

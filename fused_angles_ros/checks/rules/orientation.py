@@ -16,7 +16,7 @@ _FROZEN_WINDOWS = 10
 
 
 def _flips(case: Case) -> list[tuple[str, Cure]]:
-    """Either flips one of the two ups, and the sensors alone cannot tell which is right."""
+    """Each cure flips one of the two ups, and the sensors alone cannot tell which is right."""
     settings = case.settings
     world = "enu" if settings.world_convention == "ned" else "ned"
     return [
@@ -26,7 +26,7 @@ def _flips(case: Case) -> list[tuple[str, Cure]]:
 
 
 def _options(case: Case, explanation: Explanation, with_gyro: bool) -> list[tuple[str, Cure]]:
-    """In words and as settings."""
+    """The ways to apply an explanation, each in words and as settings."""
     words, cure = [], dict(explanation.quaternion)
     if "quaternion_order" in cure:
         words.append(f"the quaternion's order is {cure['quaternion_order']}")
@@ -77,7 +77,8 @@ class Orientation(Check):
         gyro_is_open = any(each.gyro != explanations[0].gyro for each in explanations)
         options = [o for each in explanations for o in _options(case, each, gyro_is_open) if o[0]]
         flipped = any(each.flipped for each in explanations)
-        if not (options and (case.uses_quaternion or gyro_is_open or flipped)):
+        affects_output = case.uses_quaternion or gyro_is_open or flipped
+        if not (options and affects_output):
             return
         words, cures = zip(*options)
         figures = {"cause": "; or ".join(words)}

@@ -11,7 +11,7 @@ from ...finding import Cure, Finding
 from ...rotations import formulas
 from ...rotations.backends import Components
 from ..check import Case, Check
-from ..evidence.view import View, before, moving_means
+from ..evidence.view import View, change, moving_means
 
 _UPSIDE_DOWN, _UPRIGHT, _STAYING = np.radians([120, 45, 20])
 _MOVING_G, _MOVING_WINDOWS = 0.04, 10
@@ -20,9 +20,9 @@ _MOVING_G, _MOVING_WINDOWS = 0.04, 10
 def _ups(view: View, mount: Components) -> np.ndarray:
     """The body's up in each second or so, by the source that gives its tilt."""
     if view.settings.tilt_source == "orientation":
-        up = np.array(formulas.up_from_quat(tuple(view.quat)))
+        up = view.quaternion_up
     else:
-        up = view.force if view.feels_gravity else np.nan * view.force
+        up = view.force if view.feels_gravity else np.full_like(view.force, np.nan)
     up = np.array(formulas.matrix_from_quat(mount)) @ moving_means(up, min(up.shape[1], 9))
     return up[:, np.isfinite(up[0])]
 
@@ -41,9 +41,7 @@ class Posture(Check):
         view = case.view
         if case.settings.tilt_source == "accelerometer" and view.feels_gravity:
             scatter = view.windows.acceleration_scatter / case.settings.gravity
-            shaking = known(
-                np.hypot(scatter, length(view.force - before(view.force))) / view.weight
-            )
+            shaking = known(np.hypot(scatter, change(view.force)) / view.weight)
             moving = np.count_nonzero(shaking > _MOVING_G)
             if moving >= _MOVING_WINDOWS and moving > 0.1 * len(shaking):
                 works = view.has_gyro.mean() > 0.5 and view.windows.gyro.any()

@@ -32,10 +32,16 @@ class RepeatedReadings(Check):
             is_new |= axis[1:] != axis[:-1]
             if is_new.all():
                 break
-        starts = np.flatnonzero(is_new) + 1
-        sizes, seconds = np.diff(starts), np.diff(samples.stamp_ns[starts]) / 1e9
+        stamp_ns = samples.stamp_ns[1:]
+        if is_new.all():
+            sizes = np.ones(len(stamp_ns[1:]), np.int8)
+        else:
+            sizes, stamp_ns = np.diff(np.flatnonzero(is_new)), stamp_ns[is_new]
+        seconds = np.diff(stamp_ns) / 1e9
         counts = (sizes <= _LONGEST_RUN) & (abs(seconds) < 10 * WINDOW_SECONDS)
-        return Runs(int(counts.sum()), int(sizes[counts].sum()), float(seconds[counts].sum()))
+        if not counts.all():
+            sizes, seconds = sizes[counts], seconds[counts]
+        return Runs(len(sizes), int(sizes.sum()), float(seconds.sum()))
 
     def judge(self, case: Case, evidence: Runs) -> Iterator[Finding]:
         readings, samples, seconds = evidence

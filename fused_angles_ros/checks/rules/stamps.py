@@ -20,7 +20,7 @@ _MIN_JUMPS, _MAX_SECONDS_A_JUMP, _WIDEST_PACE = 3, 5, 50
 _MAX_FROZEN = 0.2
 
 
-class Steps(NamedTuple):
+class StampCounts(NamedTuple):
     stamps: int
     zero: int
     repeated: int
@@ -35,15 +35,16 @@ class Steps(NamedTuple):
     arrival_seconds: float
 
 
-def _are_off_pace(steps: Steps) -> bool:
+def _are_off_pace(counts: StampCounts) -> bool:
     """Simulated time, and a bag that is played faster, run evenly at a moderate multiple."""
-    if steps.arrival_seconds < 1:
+    if counts.arrival_seconds < 1:
         return False
-    if steps.frozen_seconds > _MAX_FROZEN * steps.arrival_seconds:
+    if counts.frozen_seconds > _MAX_FROZEN * counts.arrival_seconds:
         return True
-    pace = steps.stamp_seconds / steps.arrival_seconds
-    often_jumps = steps.lone_jumps >= max(_MIN_JUMPS, steps.arrival_seconds / _MAX_SECONDS_A_JUMP)
-    return (often_jumps and pace < 1.5) or not 1 / _WIDEST_PACE < pace < _WIDEST_PACE
+    pace = counts.stamp_seconds / counts.arrival_seconds
+    often_jumps = counts.lone_jumps >= max(_MIN_JUMPS, counts.arrival_seconds / _MAX_SECONDS_A_JUMP)
+    is_moderate = 1 / _WIDEST_PACE < pace < _WIDEST_PACE
+    return (often_jumps and pace < 1.5) or not is_moderate
 
 
 class Stamps(Check):
@@ -54,33 +55,53 @@ class Stamps(Check):
         self._last_ns, self._last_step_ns = NEVER_NS, -NEVER_NS
         self._last_arrival_ns = self._advanced_ns = NEVER_NS
 
-    def observe(self, batch: Batch) -> Steps:
-        stamp_ns = batch.samples.stamp_ns
-        previous_ns = np.append(self._last_ns, stamp_ns[:-1])
-        step_ns = stamp_ns - previous_ns
-        usual_ns = np.append(self._last_step_ns, step_ns[:-1])
+    def observe(self, batch: Batch) -> StampCounts:
+        stamp_ns, arrival_ns = batch.samples.stamp_ns, batch.arrival_ns
+        step_ns = np.diff(stamp_ns, prepend=self._last_ns)
+        waited_ns = np.diff(arrival_ns, prepend=self._last_arrival_ns)
+        if self._is_regular(step_ns, waited_ns):
+            self._advanced_ns = arrival_ns[-1]
+            seconds = step_ns.sum() / 1e9, waited_ns.sum() / 1e9
+            counts = StampCounts(
+                len(stamp_ns), batch.zeros, 0, 0, 0, 0, 0, 0.0, *map(float, seconds)
+            )
+        else:
+            counts = self._count(batch, step_ns, waited_ns)
         self._last_ns, self._last_step_ns = stamp_ns[-1], step_ns[-1]
-        waited_ns = np.diff(batch.arrival_ns, prepend=self._last_arrival_ns)
-        self._last_arrival_ns = batch.arrival_ns[-1]
-        steady = ~is_jump(waited_ns, self.settings.max_gap)
-        longest_ns = self.settings.max_gap * 1e9
-        advanced_ns = np.maximum.accumulate(np.where(step_ns, batch.arrival_ns, self._advanced_ns))
-        self._advanced_ns = advanced_ns[-1]
-        frozen = batch.arrival_ns - advanced_ns > longest_ns
-        pace = (
-            int(np.count_nonzero(steady & is_jump(step_ns, self.settings.max_gap))),
-            float(waited_ns.sum(where=steady & frozen)) / 1e9,
-            float(step_ns.sum(where=steady & (step_ns > 0), dtype=float)) / 1e9,
-            float(waited_ns.sum(where=steady)) / 1e9,
-        )
-        odd = (step_ns <= 0) | (step_ns > min(_GAP_NS, longest_ns))
-        step_ns, usual_ns, known = step_ns[odd], usual_ns[odd], previous_ns[odd] != NEVER_NS
-        long = known & (step_ns > longest_ns)
-        hole = known & (step_ns > 0) & (usual_ns > 0) & (step_ns // _GAP_STEPS > usual_ns)
-        counts = (step_ns == 0, step_ns < 0, long | hole, long)
-        return Steps._make((len(stamp_ns), batch.zeros, *(int(c.sum()) for c in counts), *pace))
+        self._last_arrival_ns = arrival_ns[-1]
+        return counts
 
-    def judge(self, case: Case, evidence: Steps) -> Iterator[Finding]:
+    def _is_regular(self, step_ns: np.ndarray, waited_ns: np.ndarray) -> bool:
+        """Whether the extremes show that the batch has nothing to count but its seconds."""
+        max_gap_ns = self.settings.max_gap * 1e9
+        stamps_advance = step_ns.min() > 0 and step_ns.max() <= min(_GAP_NS, max_gap_ns)
+        return stamps_advance and waited_ns.min() >= 0 and waited_ns.max() <= max_gap_ns
+
+    def _count(self, batch: Batch, step_ns: np.ndarray, waited_ns: np.ndarray) -> StampCounts:
+        max_gap, arrival_ns = self.settings.max_gap, batch.arrival_ns
+        steady = ~is_jump(waited_ns, max_gap)
+        advanced_ns = np.maximum.accumulate(np.where(step_ns, arrival_ns, self._advanced_ns))
+        self._advanced_ns = advanced_ns[-1]
+        is_frozen = arrival_ns - advanced_ns > max_gap * 1e9
+        usual_ns = np.append(self._last_step_ns, step_ns[:-1])
+        has_previous = batch.samples.stamp_ns - step_ns != NEVER_NS
+        is_long = has_previous & (step_ns > max_gap * 1e9)
+        is_unusual = (usual_ns > 0) & (step_ns // _GAP_STEPS > usual_ns)
+        is_hole = has_previous & (step_ns > _GAP_NS) & is_unusual
+        return StampCounts(
+            stamps=len(step_ns),
+            zero=batch.zeros,
+            repeated=int(np.count_nonzero(step_ns == 0)),
+            backward=int(np.count_nonzero(step_ns < 0)),
+            gaps=int(np.count_nonzero(is_long | is_hole)),
+            long_gaps=int(np.count_nonzero(is_long)),
+            lone_jumps=int(np.count_nonzero(steady & is_jump(step_ns, max_gap))),
+            frozen_seconds=float(waited_ns.sum(where=steady & is_frozen)) / 1e9,
+            stamp_seconds=float(step_ns.sum(where=steady & (step_ns > 0), dtype=float)) / 1e9,
+            arrival_seconds=float(waited_ns.sum(where=steady)) / 1e9,
+        )
+
+    def judge(self, case: Case, evidence: StampCounts) -> Iterator[Finding]:
         if case.settings.stamp_source == "tick" and (lack := case.context.lack_of_counter):
             text = "stamp_source is tick, but the time of arrival is used. {lack}"
             yield Finding("no_tick", text, {"stamp_source": "header"}, figures={"lack": lack})

@@ -12,9 +12,9 @@ from ..evidence.diagnosis import MANY
 from ..evidence.replay import troubled_windows
 
 _MIN_WINDOWS = 50
-_OF_THE_QUATERNION = faults.ORIENTATION_EXCLUDED | faults.HEADING_EXCLUDED
-_OF_THE_BODY = ("not_quasi_static", "upside_down")
-_OF_THE_FILTER = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
+_QUATERNION_FAULTS = faults.ORIENTATION_EXCLUDED | faults.HEADING_EXCLUDED
+_POSTURE_CODES = {"not_quasi_static", "upside_down"}
+_FILTER_FAULTS = faults.FILTER_CONTRADICTED | faults.FILTER_UNSURE
 
 
 class Invalid(NamedTuple):
@@ -26,30 +26,31 @@ class Invalid(NamedTuple):
     quaternion: int
 
 
+def _filter_is_troubled(case: Case) -> bool:
+    return troubled_windows(case.windows, case.windows.faults) > _MIN_WINDOWS
+
+
 class Validity(Check):
     needs_windows = False
 
     def observe(self, batch: Batch) -> Invalid:
         # A filter that a sound quaternion doubts is misled by the motion, which is no fault.
         tilt = batch.faults & (faults.TILT_INVALID | faults.FILTER_DOUBTED) == faults.TILT_INVALID
-        kinds = tilt, batch.faults[tilt] & _OF_THE_FILTER, batch.faults & _OF_THE_QUATERNION
+        kinds = tilt, batch.faults[tilt] & _FILTER_FAULTS, batch.faults & _QUATERNION_FAULTS
         return Invalid(len(tilt), *(int(np.count_nonzero(kind)) for kind in kinds))
 
     def judge(self, case: Case, evidence: Invalid) -> Iterator[Finding]:
-        is_explained = any(
-            f.is_error and code not in _OF_THE_BODY for code, f in case.found.items()
-        )
+        errors = {code for code, finding in case.found.items() if finding.is_error}
+        is_explained = bool(errors - _POSTURE_CODES)
         if is_explained or not case.is_as_recorded:
             return
         many = MANY * evidence.samples
-        by_filter = evidence.tilt_by_filter * case.settings.filters_tilt
+        by_filter = evidence.tilt_by_filter if case.settings.filters_tilt else 0
         if case.uses_quaternion and evidence.quaternion > many:
             count, cure = evidence.quaternion, case.without_quaternion()
             cause = "the gyro and the accelerometer agree with each other, and not with it"
             subject = "The quaternion"
-        elif (
-            by_filter > many and troubled_windows(case.windows, case.windows.faults) > _MIN_WINDOWS
-        ):
+        elif by_filter > many and _filter_is_troubled(case):
             count, cure, subject = by_filter, case.only_quaternion(), "The filter's tilt"
             cause = (
                 "the gyro and the accelerometer do not add up. The body may accelerate for long, "
