@@ -11,7 +11,7 @@ from .attitude.settings import Settings
 
 def add_flags(parser: argparse.ArgumentParser, title: str, specs: Mapping[str, Spec]) -> None:
     """One flag for each setting. A flag that is not given leaves no attribute."""
-    # Or argparse would take -1e-3 for a flag.
+    # Otherwise argparse would take -1e-3 for a flag.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     group = parser.add_argument_group(title)
     for name, spec in specs.items():

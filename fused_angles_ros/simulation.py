@@ -12,6 +12,7 @@ import numpy as np
 
 from .attitude.frames import Link
 from .attitude.mount import IDENTITY
+from .attitude.sample_path.geometry import GRAVITY
 from .attitude.samples import Sample
 from .bags.formats.writer import BagWriter, Rows
 from .messages import wire
@@ -30,13 +31,21 @@ ROUTINE_MOUNT_RPY = (1.62, 0.04, -1.54)
 Pose = Callable[[np.ndarray], tuple[Components, np.ndarray]]
 _START_NS = 1_700_000_000 * 10**9
 _IMU_HEIGHT = 0.45
-_GRAVITY = 9.80665
 
 
 def _ramp(time: np.ndarray, start: float, end: float) -> np.ndarray:
-    """From 0 to 1, with no jump in speed or acceleration."""
+    """A ramp from 0 to 1, with no jump in speed or acceleration."""
     x = np.clip((time - start) / (end - start), 0, 1)
     return x**3 * (10 - 15 * x + 6 * x * x)
+
+
+def _above_the_feet(quat: Components) -> np.ndarray:
+    return _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
+
+
+def _in_body(quat: Components, vectors: np.ndarray) -> np.ndarray:
+    to_body = formulas.matrix_from_quat(formulas.conjugate(quat))
+    return np.array(formulas.transform(to_body, tuple(vectors)))
 
 
 def _pose(time: np.ndarray) -> tuple[Components, np.ndarray]:
@@ -50,7 +59,7 @@ def _pose(time: np.ndarray) -> tuple[Components, np.ndarray]:
     pitch = walking * (0.06 + 0.015 * np.sin(2 * gait)) + 1.53 * fall
     roll = 0.07 * walking * np.sin(gait) + 0.25 * push
     quat = formulas.quat_from_euler(ARRAY, yaw, pitch, roll)
-    position = _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
+    position = _above_the_feet(quat)
     position[1] += 1.2 * _ramp(time, 5, 11)
     position[2] += 0.004 * walking * np.sin(2 * gait)
     return quat, position
@@ -61,7 +70,7 @@ def _routine_pose(time: np.ndarray) -> tuple[Components, np.ndarray]:
     lean, turn = _ramp(time, 4, 6) - _ramp(time, 7, 9), _ramp(time, 12, 15)
     wobble = 0.015 * np.sin(6 * time) * (np.sin(np.pi * _ramp(time, 4, 9)) + np.sin(np.pi * turn))
     quat = formulas.quat_from_euler(ARRAY, 0.7 + 1.5 * turn, 0.4 * lean, wobble)
-    return quat, _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
+    return quat, _above_the_feet(quat)
 
 
 def _walk_pose(sway: float, time: np.ndarray) -> tuple[Components, np.ndarray]:
@@ -69,8 +78,10 @@ def _walk_pose(sway: float, time: np.ndarray) -> tuple[Components, np.ndarray]:
     walking = _ramp(time, 3, 4) - _ramp(time, SECONDS - 3, SECONDS - 2)
     gait = 2 * np.pi * 0.9 * time
     pitch = walking * (0.06 + sway / 4 * np.sin(2 * gait))
-    quat = formulas.quat_from_euler(ARRAY, 0.0 * time, pitch, sway * walking * np.sin(gait))
-    position = _IMU_HEIGHT * np.array([row[2] for row in formulas.matrix_from_quat(quat)])
+    quat = formulas.quat_from_euler(
+        ARRAY, np.zeros_like(time), pitch, sway * walking * np.sin(gait)
+    )
+    position = _above_the_feet(quat)
     position[0] += 4 * _ramp(time, 3, SECONDS - 2)
     position[2] += 0.004 * walking * np.sin(2 * gait)
     return quat, position
@@ -82,9 +93,8 @@ def simulate(noise: float = 1.0, pose: Pose = _pose, seconds: int = SECONDS) -> 
     time, step = index / RATE_HZ, 1e-4
     (q0, p0), (quat, position), (q1, p1) = (pose(time + shift) for shift in (-step, 0, step))
     gyro = np.array(formulas.multiply(formulas.conjugate(q0), q1)[:3]) / step
-    force = (p0 - 2 * position + p1) / step**2 + [[0], [0], [_GRAVITY]]
-    to_body = formulas.matrix_from_quat(formulas.conjugate(quat))
-    acceleration = np.array(formulas.transform(to_body, tuple(force)))
+    force = (p0 - 2 * position + p1) / step**2 + [[0], [0], [GRAVITY]]
+    acceleration = _in_body(quat, force)
     random = np.random.default_rng(0)
     gyro += noise * random.normal(0, 0.002, gyro.shape)
     acceleration += noise * random.normal(0, 0.02, gyro.shape)
@@ -97,8 +107,7 @@ def _odometry() -> Rows:
     """The trunk's pose and velocity, as its legs would tell them."""
     time, step = np.arange(SECONDS * _ODOMETRY_HZ) / _ODOMETRY_HZ, 1e-4
     (_, before), (quat, position), (_, after) = (_pose(time + shift) for shift in (-step, 0, step))
-    to_body = formulas.matrix_from_quat(formulas.conjugate(quat))
-    velocity = np.array(formulas.transform(to_body, tuple((after - before) / (2 * step))))
+    velocity = _in_body(quat, (after - before) / (2 * step))
     velocity += np.random.default_rng(1).normal(0, 0.005, velocity.shape)
     stamp_ns = _START_NS + np.arange(len(time)) * (10**9 // _ODOMETRY_HZ)
     layout = ODOMETRY.layouts[ODOMETRY.usual_type]
@@ -127,7 +136,7 @@ def write_walk(folder: Path, sway: float) -> Path:
 
 
 def write_routine(folder: Path) -> Path:
-    """From an IMU on its side and a little askew, whose driver sends g, deg/s, and w first."""
+    """Write the routine from an IMU on its side and askew, which sends g, deg/s, and w first."""
     roll, pitch, yaw = ROUTINE_MOUNT_RPY
     mount = formulas.quat_from_euler(SCALAR, yaw, pitch, roll)
     samples = simulate(1, _routine_pose, 20)
@@ -136,6 +145,6 @@ def write_routine(folder: Path) -> Path:
     samples = samples._replace(
         orientation=(w, x, y, z),
         gyro=tuple(np.degrees(to_imu @ samples.gyro) + np.c_[[0.4, -0.7, 0.2]]),
-        acceleration=tuple(to_imu @ samples.acceleration / _GRAVITY),
+        acceleration=tuple(to_imu @ samples.acceleration / GRAVITY),
     )
     return _write(folder, samples, formulas.quat_from_euler(SCALAR, -np.pi / 2, 0.0, np.pi / 2))

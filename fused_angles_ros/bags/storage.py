@@ -12,7 +12,7 @@ from ..messages.payloads import Payloads
 
 MAX_CHUNK_BYTES = 256 * 2**20
 _UNWRITTEN_ZEROS = 80
-"""More than an Imu's last covariance and its padding, so these zeros may reach into its values."""
+"""So many zero bytes exceed an Imu's last covariance and padding, and may reach into its values."""
 
 
 class NoBagError(InputError):
@@ -21,9 +21,9 @@ class NoBagError(InputError):
 
 class Topic(NamedTuple):
     type: str
-    """As ROS 2 writes it: package/msg/Name."""
+    """The type as ROS 2 writes it: package/msg/Name."""
     encoding: str
-    """cdr or ros1 for ROS messages."""
+    """The encoding is cdr or ros1 for ROS messages."""
 
     @classmethod
     def of(cls, type_name: str, encoding: str) -> "Topic":
@@ -40,7 +40,7 @@ class Storage(ABC):
         self.topics: dict[str, Topic] = {}
         self.damage: set[str] = set()
         self.definitions: dict[str, str] = {}
-        """By type, the text of those that hold an Imu."""
+        """The definition of each message type that holds an Imu, by the type's name."""
         self._names: dict[int, str] = {}
         """The topic of each channel, which is the number that messages carry in the file."""
 

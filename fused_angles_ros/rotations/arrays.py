@@ -106,7 +106,7 @@ def quats(value: Like) -> Array:
 
 
 def unit_quats(value: Like) -> Components:
-    """Unit length, and the sign that makes the first non-zero of w, z, x and y positive."""
+    """Unit quaternions, with the sign that makes the first non-zero of w, z, x and y positive."""
     array = quats(value)
     x, y, z, w = split(array)
     leading = np.where(w != 0, w, np.where(z != 0, z, np.where(x != 0, x, y)))
@@ -119,6 +119,8 @@ def matrices(value: Like) -> Array:
     with np.errstate(all="ignore"):
         error = np.abs(array @ np.swapaxes(array, -1, -2) - np.eye(3)).max(axis=(-1, -2))
         handedness = (np.cross(array[..., 0, :], array[..., 1, :]) * array[..., 2, :]).sum(axis=-1)
-    good = (error <= _MATRIX_ROUNDING) & (handedness > 0) | np.isnan(array[..., 0, 0])
-    refuse(~good, array, "is no rotation matrix: it must be orthonormal, with determinant +1")
+    is_rotation = (error <= _MATRIX_ROUNDING) & (handedness > 0)
+    is_gap = np.isnan(array[..., 0, 0])
+    bad = ~(is_rotation | is_gap)
+    refuse(bad, array, "is no rotation matrix: it must be orthonormal, with determinant +1")
     return array

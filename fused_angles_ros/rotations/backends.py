@@ -23,7 +23,6 @@ class Backend:
     cos: Callable[..., Value]
     maximum: Callable[..., Value]
     where: Callable[..., Value]
-    any: Callable[[Value], Value] = np.any
 
 
 def _elevation(y: Value, x: Value) -> Value:
@@ -40,6 +39,5 @@ SCALAR = Backend(
     math.cos,
     lambda a, b: b if b > a else a,
     lambda c, a, b: a if c else b,
-    bool,
 )
 ARRAY = Backend(np.arctan2, _elevation, np.sqrt, np.sin, np.cos, np.maximum, np.where)

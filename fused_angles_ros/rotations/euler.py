@@ -55,7 +55,7 @@ def tilt_from_euler(euler: Like) -> TiltAngles:
 
 
 def euler_from_matrix(matrix: Like) -> EulerAngles:
-    """As `euler_from_quat`, for shape (..., 3, 3)."""
+    """The Euler angles of matrices of shape (..., 3, 3), as in `euler_from_quat`."""
     return euler_from_quat(quat_from_matrix(matrix))
 
 

@@ -32,15 +32,6 @@ def dot(a: Components, b: Components) -> Value:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def cross(a: Components, b: Components) -> Components:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def squared_length(q: Components) -> Value:
-    x, y, z, w = q
-    return x * x + y * y + z * z + w * w
-
-
 def multiply(p: Components, q: Components) -> Components:
     a, b, c, d = p
     x, y, z, w = q

@@ -61,7 +61,7 @@ def quat_from_fused(fused: Like) -> Array:
 
 
 def fused_from_up(up: Like, yaw: Like = 0.0) -> FusedAngles:
-    """From an up vector of any length, shape (..., 3), such as an accelerometer at rest.
+    """The fused angles of up vectors of any length, shape (..., 3), as a force at rest.
 
     >>> round(fused_from_up([-4.9, 0, 8.487]).pitch, 4)
     0.5236
@@ -79,7 +79,7 @@ def up_from_fused(fused: Like) -> Array:
 
 
 def fused_from_matrix(matrix: Like) -> FusedAngles:
-    """As `fused_from_quat`, for shape (..., 3, 3)."""
+    """The fused angles of matrices of shape (..., 3, 3), as in `fused_from_quat`."""
     return fused_from_up(up_from_matrix(matrix), yaw_from_matrix(matrix))
 
 

@@ -35,12 +35,12 @@ def quat_distance(first: Like, second: Like, metric: Metric = "R") -> Value:
 
 
 def fused_distance(first: Like, second: Like, metric: Metric = "R") -> Value:
-    """As `quat_distance`."""
+    """The `quat_distance` of two rotations in fused angles."""
     return quat_distance(quat_from_fused(first), quat_from_fused(second), metric)
 
 
 def tilt_distance(first: Like, second: Like, metric: Metric = "R") -> Value:
-    """As `quat_distance`."""
+    """The `quat_distance` of two rotations in tilt angles."""
     return quat_distance(quat_from_tilt(first), quat_from_tilt(second), metric)
 
 
@@ -63,7 +63,7 @@ def quat_slerp(first: Like, second: Like, fraction: Like) -> Array:
 
 
 def fused_slerp(first: Like, second: Like, fraction: Like) -> FusedAngles:
-    """As `quat_slerp`.
+    """The `quat_slerp` between two rotations in fused angles.
 
     >>> round(fused_slerp((0, 0, 0, 1), (0, 0.8, 0, 1), 0.25).pitch, 4)
     0.2

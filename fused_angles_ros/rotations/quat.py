@@ -8,6 +8,11 @@ from .backends import ARRAY, Value
 from .types import Array, Like
 
 
+def _zero_or_nan(value: Value) -> Value:
+    """A zero that is NaN where the rotation is a gap."""
+    return 0 * value
+
+
 def quat_inverse(quat: Like) -> Array:
     """The inverse rotation, shape (..., 4)."""
     return stack(formulas.conjugate(unit_quats(quat)))
@@ -50,7 +55,8 @@ def yaw_part(quat: Like) -> Array:
     _, _, z, w = unit_quats(quat)
     w = np.where((w == 0) & (z == 0), 1.0, w)
     length = np.hypot(w, z)
-    return stack((0 * length, 0 * length, z / length, w / length))
+    zero = _zero_or_nan(length)
+    return stack((zero, zero, z / length, w / length))
 
 
 def remove_yaw(quat: Like) -> Array:
@@ -60,7 +66,7 @@ def remove_yaw(quat: Like) -> Array:
     [0.7071, 0.0, 0.0, 0.7071]
     """
     x, y, _, w = formulas.multiply(formulas.conjugate(split(yaw_part(quat))), unit_quats(quat))
-    return stack((x, y, 0 * w, w))
+    return stack((x, y, _zero_or_nan(w), w))
 
 
 def replace_yaw(quat: Like, yaw: Like) -> Array:

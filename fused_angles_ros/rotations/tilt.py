@@ -35,7 +35,7 @@ def quat_from_tilt(tilt: Like) -> Array:
 
 
 def tilt_from_matrix(matrix: Like) -> TiltAngles:
-    """As `tilt_from_quat`, for shape (..., 3, 3)."""
+    """The tilt angles of matrices of shape (..., 3, 3), as in `tilt_from_quat`."""
     return tilt_from_quat(quat_from_matrix(matrix))
 
 
@@ -45,7 +45,7 @@ def matrix_from_tilt(tilt: Like) -> Array:
 
 
 def tilt_from_up(up: Like, yaw: Like = 0.0) -> TiltAngles:
-    """From an up vector of any length, shape (..., 3). The axis is 0 at tilts of 0 and π."""
+    """The tilt angles of up vectors of any length, shape (..., 3). At 0 and π the axis is 0."""
     tilt = formulas.tilt_from_up(ARRAY, split(directions(up, 3, "an up vector")))
     return named(TiltAngles, formulas.wrap(ARRAY, numbers(yaw)), *tilt)
 
@@ -66,7 +66,7 @@ def quat_from_up(up: Like, yaw: Like = 0.0) -> Array:
 
 
 def matrix_from_up(up: Like, yaw: Like = 0.0) -> Array:
-    """As `quat_from_up`, as a matrix."""
+    """The rotation matrix with this up vector, of any length, and this fused yaw."""
     return matrix_from_tilt(tilt_from_up(up, yaw))
 
 

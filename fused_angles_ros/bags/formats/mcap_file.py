@@ -46,7 +46,7 @@ class _Block(NamedTuple):
     channels: dict[int, int]
     """Where each channel's message index is, or 0."""
     first_ns: int = 0
-    """No message in it was logged earlier."""
+    """No message in the block was logged earlier."""
 
 
 def _records(buffer: bytes) -> Iterator[tuple[int, int, int]]:
@@ -80,7 +80,7 @@ class McapFile(Storage):
         return self._by_topic(self._counts)
 
     def read(self, topic: str) -> Iterator[Payloads]:
-        """In the order of the log times, as `ros2 bag play` has it, even if chunks overlap."""
+        """The messages by their log times, as `ros2 bag play` has them, even if chunks overlap."""
         wanted, found = self._channels_of(topic), 0
         blocks = [block for block in self._blocks if block.channels.keys() & wanted]
         blocks.sort(key=lambda block: block.first_ns)
@@ -89,11 +89,9 @@ class McapFile(Storage):
             payloads = self._payloads(block, wanted, number / len(blocks))
             log_ns, found = payloads.log_ns, found + len(payloads.start)
             next_ns = blocks[number].first_ns if number < len(blocks) else 2**64
-            if (
-                not waiting
-                and (log_ns[1:] >= log_ns[:-1]).all()
-                and int(log_ns.max(initial=0)) <= next_ns
-            ):
+            is_sorted = (log_ns[1:] >= log_ns[:-1]).all()
+            overlaps = bool(waiting) or int(log_ns.max(initial=0)) > next_ns
+            if is_sorted and not overlaps:
                 yield payloads
                 continue
             for place, (time_ns, data) in enumerate(payloads.each()):
@@ -134,7 +132,8 @@ class McapFile(Storage):
         footer_at = max(self.size - len(MAGIC) - _FOOTER.size, 0)
         tail = self.bytes_at(footer_at, _FOOTER.size + len(MAGIC))
         op, _, summary_at, _, crc = _FOOTER.unpack_from(tail)
-        if not (tail.endswith(MAGIC) and op == Opcode.FOOTER and 0 < summary_at < footer_at):
+        has_footer = tail.endswith(MAGIC) and op == Opcode.FOOTER
+        if not (has_footer and 0 < summary_at < footer_at):
             raise ValueError("no summary")
         summary = self.bytes_at(summary_at, footer_at - summary_at)
         if crc and crc != zlib.crc32(tail[: _FOOTER.size - 4], zlib.crc32(summary)):
@@ -154,12 +153,12 @@ class McapFile(Storage):
                 chunk_count = statistics.chunk_count
         used = {channel for block in blocks for channel in block.channels}
         blocks.sort(key=lambda block: block.start)
-        if not (
-            0 < len(blocks) == chunk_count
-            and used == set(+self._counts) <= self._names.keys()
-            and all(topic.type for topic in self.topics.values())
-            and all(a.start + a.length <= b.start for a, b in pairwise(blocks))
-        ):
+        counted = {channel for channel, count in self._counts.items() if count > 0}
+        lists_all_chunks = len(blocks) > 0 and len(blocks) == chunk_count
+        names_all_channels = used == counted and used <= self._names.keys()
+        has_all_types = all(topic.type for topic in self.topics.values())
+        are_disjoint = all(a.start + a.length <= b.start for a, b in pairwise(blocks))
+        if not (lists_all_chunks and names_all_channels and has_all_types and are_disjoint):
             raise ValueError("an incomplete summary")
         return blocks
 
@@ -237,9 +236,8 @@ class McapFile(Storage):
         heads = gather(buffer, start, _MESSAGE)
         length = heads["length"].astype(np.int64)
         room = np.append(start[1:], len(buffer)) - start - _RECORD.size
-        sound = (heads["op"] == _MESSAGE_OP) & np.any(
-            [heads["channel"] == c for c in channels], axis=0
-        )
+        is_wanted = np.any([heads["channel"] == channel for channel in channels], axis=0)
+        sound = is_wanted & (heads["op"] == _MESSAGE_OP)
         sound &= (length >= _MESSAGE.itemsize - _RECORD.size) & (length <= room)
         return (start, heads) if sound.all() else None
 

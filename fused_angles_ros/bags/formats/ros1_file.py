@@ -37,9 +37,9 @@ class _Record(NamedTuple):
 class _Chunk(NamedTuple):
     record: _Record
     counts: Counter[int]
-    """Of the messages, by connection."""
+    """The number of messages of each connection."""
     indexes: dict[int, _Record]
-    """By connection."""
+    """The index record of each connection."""
 
 
 def _fields(data: bytes) -> dict[bytes, bytes]:
@@ -81,7 +81,8 @@ def _by_index(content: bytes, index: bytes, connection: int) -> Payloads | None:
     fixed = [("before", "u1", (len(before + _TIME_FIELD),)), ("after", "u1", (len(after) - 8,))]
     layout = np.dtype([fixed[0], ("time", "<u4", (2,)), fixed[1], ("size", "<u4")])
     heads = gather(content, offset, layout)
-    if (heads["size"] > room).any() or any((heads[n] != heads[n][0]).any() for n, *_ in fixed):
+    are_alike = all((heads[name] == heads[name][0]).all() for name in ("before", "after"))
+    if not are_alike or (heads["size"] > room).any():
         return None
     log_ns = heads["time"] @ np.array([10**9, 1], np.int64)
     return Payloads(content, offset + layout.itemsize, heads["size"].astype(np.int64), log_ns)
@@ -161,10 +162,8 @@ class Ros1File(Storage):
     def _messages(self, content: bytes) -> Iterator[tuple[int, int, bytes]]:
         """The connection, log time and bytes of each whole message in a chunk."""
         for record in _records(BytesIO(content), 0, len(content)):
-            op, data = (
-                record.fields.get(b"op"),
-                content[record.start : record.start + record.length],
-            )
+            op = record.fields.get(b"op")
+            data = content[record.start : record.start + record.length]
             if len(data) < record.length:
                 return
             if op == _CONNECTION:

@@ -33,9 +33,10 @@ class SqliteFile(Storage):
         self._apply_logs(scratch)
         pages = Pages(self.bytes_at, self.size)
         last = pages.page(pages.count)
-        torn = max(cell_starts(last), default=-1) >= len(last.rstrip(b"\0"))
+        is_torn = max(cell_starts(last), default=-1) >= len(last.rstrip(b"\0"))
         # SQLite reads the missing part of a page as zeros, which would be wrong values.
-        if torn or len(last) < pages.size or pages.count < pages.stated_count:
+        is_cut = len(last) < pages.size or pages.count < pages.stated_count
+        if is_torn or is_cut:
             self._survey_pages()
             return
         try:
@@ -78,7 +79,7 @@ class SqliteFile(Storage):
             yield Payloads.join(log_ns, messages, done[-1])
 
     def _connect(self) -> "closing[sqlite3.Connection]":
-        # Immutable, or SQLite would create files beside the input.
+        # Unless the file is immutable, SQLite would create files beside the input.
         uri = self.path.resolve().as_uri() + "?mode=ro&immutable=1"
         return closing(sqlite3.connect(uri, uri=True))
 

@@ -26,7 +26,7 @@ def _varint(data: bytes, at: int) -> tuple[int, int]:
 
 
 def _columns(payload: bytes) -> list[Any]:
-    """A row's values. Those that reach past the end of `payload` are None."""
+    """A row's values. Any that reach past the end of `payload` are None."""
     start, at = _varint(payload, 0)
     header_end = min(start, _MAX_HEADER_BYTES)
     values: list[Any] = []
@@ -77,11 +77,11 @@ class Pages:
 
     def _payload(self, page: bytes, at: int, size: int) -> bytes:
         """What there is of a row, which may go on in a chain of overflow pages."""
-        most, least = self._usable - 35, (self._usable - 12) * 32 // 255 - 23
-        if size <= most:
+        max_local, min_local = self._usable - 35, (self._usable - 12) * 32 // 255 - 23
+        if size <= max_local:
             return page[at : at + size]
-        local = least + (size - least) % (self._usable - 4)
-        local = local if local <= most else least
+        local = min_local + (size - min_local) % (self._usable - 4)
+        local = local if local <= max_local else min_local
         payload, link = bytearray(page[at : at + local]), page[at + local : at + local + 4]
         seen = set()
         while len(payload) < size <= _MAX_ROW_BYTES and len(link) == 4 and link not in seen:

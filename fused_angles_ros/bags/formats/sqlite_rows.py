@@ -11,7 +11,7 @@ ROWS, _LARGEST_ID = 4096, 2**63 - 1
 
 
 def stretches(database: sqlite3.Connection, topics: list[int]) -> Iterator[tuple[int, Payloads]]:
-    """These topics' messages in each stretch of row ids that has any, with its last id."""
+    """For each stretch of row ids that holds these topics, its last id and their messages."""
     (first,) = database.execute("SELECT min(rowid) FROM messages").fetchone()
     (highest,) = database.execute("SELECT max(rowid) FROM messages").fetchone()
     while first is not None:

@@ -47,7 +47,8 @@ class NodeActions:
         pushed = context.launch_configurations.get("ros_namespace", "").strip("/")
         own = given["namespace"]
         # A bringup often pushes a robot's namespace and passes it on as well.
-        parts = [own] if own.startswith("/") or own.strip("/") == pushed else [pushed, own]
+        is_complete = own.startswith("/") or own.strip("/") == pushed
+        parts = [own] if is_complete else [pushed, own]
         self.namespace = "".join("/" + part.strip("/") for part in parts if part.strip("/"))
         self.params_file = self._existing_file("params_file" in passed)
         self._remaps_tf = self.boolean("remap_tf")
@@ -69,7 +70,7 @@ class NodeActions:
         return spellings.get(value.strip().lower())
 
     def boolean(self, argument: str) -> bool | None:
-        """None if it is unset or unclear."""
+        """The argument's value, or None if it is unset or unclear."""
         return self._spelt(argument, self._given[argument], _BOOLEANS)
 
     def settings(self, declared: Collection[str]) -> dict[str, Any]:

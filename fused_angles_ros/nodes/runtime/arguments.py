@@ -36,7 +36,7 @@ def _with_float_lists(text: str, name: object) -> str:
 
 
 def normalized(argv: list[str], scratch: Path) -> list[str]:
-    """The command line, with parameter files replaced by mended copies in `scratch`."""
+    """The command line, with parameter files replaced by corrected copies in `scratch`."""
     result = list(argv)
     for index, (flag, value) in enumerate(pairwise(argv), start=1):
         if flag == "--params-file":
@@ -52,23 +52,25 @@ def normalized(argv: list[str], scratch: Path) -> list[str]:
     return result
 
 
+def _parameter_files(argv: list[str]) -> list[Path]:
+    return [Path(value) for flag, value in pairwise(argv) if flag == "--params-file"]
+
+
 def names_for_all_nodes(argv: list[str]) -> set[str]:
     """The parameters in the wildcard sections of the parameter files."""
     names = set()
-    for flag, value in pairwise(argv):
-        if flag == "--params-file":
-            with suppress(SettingError):
-                names |= shared_names(Path(value))
+    for path in _parameter_files(argv):
+        with suppress(SettingError):
+            names |= shared_names(path)
     return names
 
 
 def unused_files(argv: list[str], node_name: str) -> Iterator[str]:
     """A warning for each parameter file that has nothing for the node, of which ROS gives none."""
-    for flag, value in pairwise(argv):
-        if flag == "--params-file":
-            try:
-                read_parameters(Path(value), Settings.specs(), "", node_name)
-            except NoSectionError as error:
-                yield str(error)
-            except SettingError:
-                pass  # ROS has taken the file, and the node has checked what it got.
+    for path in _parameter_files(argv):
+        try:
+            read_parameters(path, Settings.specs(), "", node_name)
+        except NoSectionError as error:
+            yield str(error)
+        except SettingError:
+            pass  # ROS has taken the file, and the node has checked what it got.

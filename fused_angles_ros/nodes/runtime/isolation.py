@@ -19,7 +19,7 @@ def _is_unused(domain: int) -> bool:
 
 
 def check_middleware(name: str) -> None:
-    """Others, such as Zenoh, take no notice of the variables that `isolate` sets."""
+    """Refuse a middleware, such as Zenoh, that ignores the variables that `isolate` sets."""
     if name and not name.startswith(("rmw_fastrtps", "rmw_cyclonedds")):
         raise FusedAnglesError(
             f"{name} cannot be kept on loopback from here, so this might reach a robot. "

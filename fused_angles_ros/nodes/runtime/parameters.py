@@ -69,7 +69,7 @@ class ConfiguredNode(Node, Generic[SettingsT]):
     def declare_parameters(
         self, namespace: str, parameters: Any, ignore_override: bool = False
     ) -> Any:
-        """As in Node, which would raise on an override of [], since that comes without a value."""
+        """Leave out an override of [], which comes without a value and would make Node raise."""
         if ignore_override:
             parameters = [item for item in parameters if item[1:2] != (None,)]
         return super().declare_parameters(namespace, parameters, ignore_override)
