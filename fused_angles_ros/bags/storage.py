@@ -71,7 +71,7 @@ class Storage(ABC):
         return counts
 
     def bytes_at(self, start: int, length: int) -> bytes:
-        """As much of the range as the file holds."""
+        """The bytes of a range, as far as the file holds them."""
         length = min(length, self.size - start)
         if length <= 0:
             return b""

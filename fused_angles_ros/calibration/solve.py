@@ -1,4 +1,4 @@
-"""From the checks' evidence, with or without the routine, to settings and the reason for each."""
+"""Finds settings and their reasons in the checks' evidence, with or without the routine."""
 
 import math
 from dataclasses import replace
@@ -35,7 +35,7 @@ class Calibration:
         self._review, self._context = review, context
         self.settings = review.settings
         self.reasons: dict[str, str] = {}
-        """For each setting that was found, the evidence."""
+        """The evidence for each setting that was found."""
         self.unknown: list[str] = []
         self.notes: list[str] = []
         self.left: list[Finding] = []

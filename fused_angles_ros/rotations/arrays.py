@@ -1,4 +1,4 @@
-"""From what callers pass to checked components, and back."""
+"""Turns what callers pass into checked components, and those back into arrays."""
 
 from typing import Any, TypeVar
 

@@ -44,7 +44,7 @@ class _Block(NamedTuple):
     length: int
     is_chunk: bool
     channels: dict[int, int]
-    """Where each channel's message index is, or 0."""
+    """The offset of each channel's message index in the file, or 0."""
     first_ns: int = 0
     """No message in the block was logged earlier."""
 

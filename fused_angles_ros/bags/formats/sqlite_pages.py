@@ -44,7 +44,7 @@ def _columns(payload: bytes) -> list[Any]:
 
 
 def cell_starts(page: bytes) -> list[int]:
-    """Where each row starts, if this is a table's leaf."""
+    """The offset of each row in the page, if it is a table's leaf."""
     if len(page) < 8 or page[0] != _LEAF:
         return []
     count = min(int.from_bytes(page[3:5], "big"), (len(page) - 8) // 2)

@@ -173,7 +173,7 @@ class GyroFit:
 
     @cached_property
     def _candidates(self) -> list[tuple[str, np.ndarray]]:
-        """For each order of the axes and each choice of signs: one gain, and one for each axis."""
+        """The best common gain, and the best for each axis, for each order and choice of signs."""
         found = []
         for order in permutations(range(3)):
             axes, index = "".join("xyz"[i] for i in order), np.arange(0, 9, 3) + order

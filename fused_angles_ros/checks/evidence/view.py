@@ -119,7 +119,7 @@ class View:
         return self.windows.faults if self.reads_as_recorded else self._replayed
 
     def verdicts(self, bits: int) -> int:
-        """In how many windows the judge sets any of these bits, or 0 if that soon passes."""
+        """The number of windows with any of these bits, or 0 if the verdict soon passes."""
         count = int(np.count_nonzero(self.judged & bits))
         return count if count > min(_LASTING_WINDOWS, len(self.judged) / 2) else 0
 

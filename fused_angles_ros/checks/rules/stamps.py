@@ -30,7 +30,7 @@ class StampCounts(NamedTuple):
     lone_jumps: int
     """Jumps of the stamps while the arrivals go on as usual."""
     frozen_seconds: float
-    """For how long messages arrived with a stamp that had stood still for over `max_gap`."""
+    """The time for which messages arrived with a stamp that had stood still for over `max_gap`."""
     stamp_seconds: float
     arrival_seconds: float
 
@@ -126,7 +126,8 @@ class Stamps(Check):
             "({max_gap:g} s), which resets the state. Check the driver, its link "
             "and the computer's load. Raise max_gap for an IMU that is this slow.",
         }
-        for (code, text), count in zip(texts.items(), evidence[1:]):
+        counts = evidence.zero, evidence.repeated, evidence.backward, evidence.gaps
+        for (code, text), count in zip(texts.items(), counts):
             if count:
                 figures: dict[str, float] = {"count": count, "stamps": evidence.stamps}
                 figures |= {"long_gaps": evidence.long_gaps, "max_gap": self.settings.max_gap}

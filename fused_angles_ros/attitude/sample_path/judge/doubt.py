@@ -9,6 +9,9 @@ from ..guards.readings import ORIENTATION_PERIOD
 from .dispute import HOLD_SECONDS
 from .residual import MAX_TILT_APART
 
+NEAR_COSINE = cos(SURE_TILT_STD / 2)
+"""Two ups that are this near are well within every limit, so their angle is not needed."""
+
 
 class Doubt:
     def __init__(self, tilt_filter: TiltFilter) -> None:
@@ -23,7 +26,7 @@ class Doubt:
         """The filter's own `tilt_std` says nothing if its gyro `may_be_misread`."""
         up, filter_up = world_z(orientation), world_z(self._filter.attitude)
         self.angle = 0.0
-        if dot(up, filter_up) > cos(SURE_TILT_STD / 2):  # This is well within every limit.
+        if dot(up, filter_up) > NEAR_COSINE:
             return
         delay = ORIENTATION_PERIOD * norm(cross(up, self._filter.rate))
         self.angle = angle_between(up, filter_up) - delay

@@ -1,4 +1,4 @@
-"""From the outcomes of the three comparisons to the sources that are excluded."""
+"""Decides from the outcomes of the three comparisons which sources are excluded."""
 
 from ..faults import (
     FILTER_CONTRADICTED,
