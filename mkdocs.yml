@@ -26,5 +26,5 @@ nav:
   - index.md
   - Getting started: [installation.md, tutorial.md]
   - Tasks: [calibration.md, robot.md, control.md, aids.md, imu-tools.md, bags.md, troubleshooting.md]
-  - Reference: [reference.md, findings.md, library.md, api.md]
+  - Reference: [reference.md, findings.md, thresholds.md, library.md, api.md]
   - Background: [fused-angles.md, filter.md, accuracy.md, performance.md, architecture.md]

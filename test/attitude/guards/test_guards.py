@@ -27,7 +27,7 @@ def flagged(samples, truth, seconds=0.0, **settings):
 
 
 @pytest.mark.parametrize(
-    ("fields", "spoilt"),
+    ("fields", "affected"),
     [
         (["gyro"], FILTERS),
         (["acceleration"], ["accelerometer", *FILTERS]),
@@ -35,11 +35,11 @@ def flagged(samples, truth, seconds=0.0, **settings):
         (["orientation", "gyro", "acceleration"], ["accelerometer", "orientation", *FILTERS]),
     ],
 )
-def test_a_stuck_sensor_invalidates_the_sources_that_depend_on_it(fields, spoilt):
+def test_a_stuck_sensor_invalidates_the_sources_that_depend_on_it(fields, affected):
     samples = frozen(FALL, slice(1500, 1900), *fields)
     for source in ("accelerometer", "orientation", *FILTERS):
         valid = estimate(samples, tilt_source=source).tilt_valid
-        assert not valid[1530:1900].any() if source in spoilt else valid[100:].all(), source
+        assert not valid[1530:1900].any() if source in affected else valid[100:].all(), source
         if source != "accelerometer":
             flagged(samples, FALL, tilt_source=source)
 

@@ -65,7 +65,7 @@ def test_a_quaternion_is_valid_again_once_it_has_agreed_on_as_much_motion():
     assert angles.yaw_valid[: 10 * RATE].all() and angles.yaw_valid[25 * RATE :].all()
 
 
-def test_a_heading_that_counts_backwards_spoils_the_yaw_alone():
+def test_a_heading_that_counts_backwards_corrupts_the_yaw_alone():
     angles = estimate(sent(striding(24), "clockwise"), **OWN)
     assert angles.tilt_valid.all() and angles.yaw_valid[5 * RATE :].mean() < 0.1
 
