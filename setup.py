@@ -22,7 +22,10 @@ setup(
     python_requires=">=3.10",
     packages=[*find_packages(include=["fused_angles_ros*"]), "fused_angles_ros.config"],
     package_dir={"fused_angles_ros.config": "config"},
-    package_data={"fused_angles_ros": ["py.typed"], "fused_angles_ros.config": ["*.yaml"]},
+    package_data={
+        "fused_angles_ros": ["py.typed", "analysis/report/templates/*.html"],
+        "fused_angles_ros.config": ["*.yaml"],
+    },
     ext_modules=[EXTENSION],
     cmdclass={"build_ext": BuildSamplePath},
     install_requires=(here / "requirements.txt").read_text(encoding="utf-8").splitlines(),

@@ -1,4 +1,4 @@
-"""The errors that a user can mend, and the loading of libraries that a robot may lack."""
+"""The errors that a user can fix, among them that of a library which a robot lacks."""
 
 import importlib
 import os
@@ -6,20 +6,16 @@ import re
 import shlex
 import signal
 import sys
-from collections.abc import Iterable
-from functools import cache
-from typing import Any
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from unicodedata import category
 
-OLDEST = {
-    "matplotlib": "3.5",
-    "mcap": "1.2",
-    "plotly": "5.5",
-    "pyarrow": "12.0",
-    "rich": "11.2",
-    "rosbags": "0.11",
-}
-"""The oldest versions that the tests run with, as in requirements.txt."""
+LIBRARIES = (
+    *("backports.zstd", "charset_normalizer", "distributed", "jinja2", "lz4", "matplotlib"),
+    *("mcap", "plotly", "pyarrow", "rich", "rosbags"),
+)
+"""The packages from pip that only some features need."""
 MAX_LISTED = 20
 
 
@@ -35,42 +31,41 @@ class FindingWarning(UserWarning):
     """A finding of level error: the angles that a function has returned are wrong."""
 
 
-def _is_older(version: str, oldest: str) -> bool:
-    have, need = (
-        [int(part) for part in re.findall(r"\d+", text)[:2]] for text in (version, oldest)
-    )
-    return bool(have) and have < need
+def _failed_library(error: Exception) -> str:
+    """Return the package whose import raised the error, if it is one of LIBRARIES."""
+    # A library that was built for another NumPy raises any kind of error as its module runs.
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    modules = [
+        each.f_globals.get("__name__") for each in frames if each.f_code.co_name == "<module>"
+    ]
+    if isinstance(error, ImportError):
+        modules.append(error.name)
+    packages = {name.partition(".")[0]: name for name in LIBRARIES}
+    roots = (str(module).partition(".")[0] for module in modules)
+    return next((packages[root] for root in roots if root in packages), "")
 
 
-def require(module: str, purpose: str, package: str = "") -> Any:
-    """Import a library that only some features need, or say how to install it."""
-    package = package or module.partition(".")[0]
-    oldest = OLDEST.get(package, "")
+@contextmanager
+def naming_missing_libraries() -> Iterator[None]:
+    """Turn a library's failed import into an error that says how to install it."""
     try:
-        library = importlib.import_module(module)
-        if oldest and _is_older(version := _version(package), oldest):
-            raise ImportError(f"version {version} is too old")
-    except Exception as error:  # One that was built for another NumPy raises all sorts.
-        cap = ",<26" if package == "pyarrow" and sys.version_info < (3, 13) else ""  # As pip has it
-        wanted = shlex.quote(f"{package}>={oldest}{cap}") if oldest else package
+        yield
+    except Exception as error:
+        if not (package := _failed_library(error)):
+            raise
+        is_capped = package == "pyarrow" and sys.version_info < (3, 13)  # As in requirements.txt
+        wanted = "'pyarrow<26'" if is_capped else package
         raise FusedAnglesError(
-            f"{purpose} needs the Python package {package} ({error}). Install it with: "
+            f"This needs the Python package {package} ({error}). Install it with: "
             f"{sys.executable} -m pip install --upgrade {wanted} "
             "(on a robot, see docs/installation.md)"
         ) from error
-    return library
 
 
-@cache
-def _version(package: str) -> str:
-    if version := vars(sys.modules[package]).get("__version__"):
-        return str(version)
-    from importlib import metadata
-
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return ""
+def error_text(error: Exception) -> str:
+    """Return the error on one line, for the row of a run that failed."""
+    text = str(error) if isinstance(error, FusedAnglesError) else repr(error)
+    return " ".join(text.split())
 
 
 def require_ros(command: str) -> None:
@@ -90,7 +85,7 @@ def printable(text: str) -> str:
 
 
 def command_line(words: Iterable[str]) -> str:
-    """A printable line from which a shell gets these words back."""
+    """Return a printable line from which a shell gets these words back."""
 
     def quoted(word: str) -> str:
         if printable(word) == word:
@@ -102,14 +97,14 @@ def command_line(words: Iterable[str]) -> str:
 
 
 def listed(items: Iterable[str], separator: str = ", ") -> str:
-    """The first few items, and how many more there are."""
+    """List the first few items, and say how many more there are."""
     items = list(items)
     more = [f"{len(items) - MAX_LISTED} more"] * (len(items) > MAX_LISTED)
     return separator.join(items[:MAX_LISTED] + more) or "none"
 
 
 def termination_signals() -> list[signal.Signals]:
-    """SIGTERM, and SIGHUP unless that is ignored, as under nohup."""
+    """Return SIGTERM, and SIGHUP unless that is ignored, as under nohup."""
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         return [signal.SIGTERM, signal.SIGHUP]
     return [signal.SIGTERM]

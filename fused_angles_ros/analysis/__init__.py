@@ -9,7 +9,7 @@ __all__ = ["from_arrays", "from_bag"]
 
 
 def __getattr__(name: str) -> Any:
-    """Only on demand, since the command's --help loads this package and must stay quick."""
+    """Import the functions on demand, since --help loads this package and must stay quick."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from . import in_memory

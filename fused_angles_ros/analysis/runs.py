@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 from ..bags.formats.files import bags_in
-from ..errors import InputError, printable
+from ..errors import InputError, error_text
 from . import resume
 from .inputs.opening import open_source
-from .inputs.stored import is_only_a_result, is_stored
+from .inputs.stored import is_only_a_result, is_overview, is_stored
+from .request import Request
 
 _SURE_TABLES = (".csv", ".tsv")
 _TABLES = (*_SURE_TABLES, ".txt", ".log", ".dat")
@@ -17,14 +17,15 @@ _NO_DATA = (".html", ".htm", ".png", resume.SUFFIX)
 
 
 def foreign(paths: Iterable[Path]) -> list[Path]:
-    """The files that may hold a user's data: all but what this program writes."""
+    """Return the files that may hold a user's data: all but what this program writes."""
     files = (path for path in paths if path.is_file() and path.suffix not in _NO_DATA)
     return [path for path in files if not is_only_a_result(path)]
 
 
-def _why_no_table(path: Path, is_beside_bags: bool, options: dict[str, Any]) -> str:
+def _why_no_table(path: Path, is_beside_bags: bool, request: Request) -> str:
     is_table = path.suffix.lower() in _TABLES
-    if is_only_a_result(path) or (is_table and is_stored(path)):
+    is_result = (is_overview(path) or is_stored(path)) if is_table else is_only_a_result(path)
+    if is_result:
         return "it is a result of fused-angles"
     if not is_table:
         return "it is no bag and no table"
@@ -32,18 +33,21 @@ def _why_no_table(path: Path, is_beside_bags: bool, options: dict[str, Any]) -> 
         return "it is a truth"
     if is_beside_bags or path.suffix.lower() not in _SURE_TABLES:
         try:
-            with open_source(path, **options):
+            rate = request.settings.filter_rate
+            with open_source(path, columns=request.columns, time_unit=request.time_unit, rate=rate):
                 pass
         except InputError as error:
-            return " ".join(str(error).split())
+            return error_text(error)
     return ""
 
 
 def find_runs(
-    paths: Iterable[str | Path], out: Path, **options: Any
+    paths: Iterable[str | Path], out: Path, request: Request
 ) -> tuple[list[Path], dict[Path, str]]:
-    """A folder stands for all that it holds, except for `out`. Also returns what is skipped there,
-    with the reasons. The `options` are those for opening a table."""
+    """Return the recordings, and the skipped files with their reasons.
+
+    A folder stands for all that it holds, except for `out`.
+    """
     runs, skipped = list[Path](), dict[Path, str]()
     for path in (Path(each).expanduser().resolve() for each in paths):
         try:
@@ -52,14 +56,15 @@ def find_runs(
             raise InputError(
                 f"Cannot search {error.filename}: {error.strerror}. Check the permissions."
             ) from None
-        reasons = {each: _why_no_table(each, bool(bags), options) for each in others}
-        runs += [*bags, *(each for each in others if not reasons[each])] or [path]
+        reasons = {each: _why_no_table(each, bool(bags), request) for each in others}
+        found = [*bags, *(each for each in others if not reasons[each])]
+        runs += found or [path]  # An empty folder fails as a run, with the reason.
         skipped |= {each: reason for each, reason in reasons.items() if reason}
     return runs, skipped
 
 
 def names_of(runs: Iterable[Path], reserved: Collection[str] = ()) -> Iterator[str]:
-    """No two are the same, in any letter case."""
+    """Yield a name for each run. No two are the same, in any letter case."""
     taken, numbers = set(reserved), Counter[str]()
     for run in runs:
         name = stem = run.name if run.is_dir() else run.stem
@@ -68,10 +73,3 @@ def names_of(runs: Iterable[Path], reserved: Collection[str] = ()) -> Iterator[s
             name = f"{stem}-{numbers[stem] + 1}"
         taken.add(name.casefold())
         yield name
-
-
-def as_cell(value: Any) -> Any:
-    """Text that a spreadsheet would take for a formula gets a quote in front."""
-    if not isinstance(value, str):
-        return value
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)

@@ -7,8 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ..bags.formats.files import files_of
-from ..bags.formats.writer import is_ours
+from ..bags.formats.files import files_of, is_our_bag
 from ..errors import FusedAnglesError
 from ..scratch import scratch_folder
 
@@ -18,7 +17,7 @@ class OutputError(FusedAnglesError):
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
-    """It is the same for every name of a file: through links, and in any letter case."""
+    """Return a file's identity, which is the same through links and in any letter case."""
     try:
         status = path.stat()
     except OSError:
@@ -64,10 +63,12 @@ class Staging:
                 )
 
     def path(self, target: Path, is_bag: bool = False) -> Path:
-        """Where to write what will become `target`."""
+        """Return where to write what will become `target`."""
         target = target.resolve()
         self.check_apart(target)
-        if any(target.is_relative_to(each) or each.is_relative_to(target) for each in self._staged):
+        lies_in_another = any(target.is_relative_to(each) for each in self._staged)
+        holds_another = any(each.is_relative_to(target) for each in self._staged)
+        if lies_in_another or holds_another:
             raise OutputError(f"{target} is named for two outputs. Give each its own name.")
         if not target.parent.is_dir():
             raise OutputError(f"The folder {target.parent} does not exist. Create it first.")
@@ -80,7 +81,8 @@ class Staging:
     def _check_free(self, target: Path, is_bag: bool) -> None:
         if not target.exists():
             return
-        if not (is_ours(target) if is_bag else target.is_file()):
+        is_replaceable = is_our_bag(target) if is_bag else target.is_file()
+        if not is_replaceable:
             kind = "a bag that fused-angles wrote" if is_bag else "a plain file"
             raise OutputError(f"{target} exists and is not {kind}. Choose another name.")
         if not self._force:

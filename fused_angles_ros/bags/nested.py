@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
-from ..errors import InputError, require
+from ..errors import InputError, naming_missing_libraries
 from ..messages.payloads import Payloads
 from ..messages.wire import IMU_TYPE
 from .storage import Topic
 
 MAX_DEFINITION, MAX_DEPTH, MAX_FIELDS = 2**17, 16, 10_000
-"""In characters of all definitions, in levels, and in the fields of a message that are messages."""
+"""The limits count the characters of all definitions, the levels, and the nested messages."""
 
 
 def _past_limit(what: str) -> InputError:
@@ -21,9 +21,9 @@ def _past_limit(what: str) -> InputError:
 
 
 def _paths(store: Any, type_name: str) -> list[tuple[str, ...]]:
-    """The names of the fields that lead to each Imu which is in no array."""
+    """Return the names of the fields that lead to each Imu which is in no array."""
     fields: list[tuple[str, tuple[str, ...]]] = [(type_name, ())]
-    for outer, path in fields:  # It grows meanwhile.
+    for outer, path in fields:  # The loop appends to this list.
         if len(path) > MAX_DEPTH:
             raise _past_limit(f"{type_name} is nested over {MAX_DEPTH} levels deep")
         if len(fields) > MAX_FIELDS:
@@ -40,7 +40,7 @@ class NestedImu:
         self._outer, self._store, self._path = outer, store, path
 
     def payloads(self, outer: Payloads) -> Payloads:
-        """In the outer messages' encoding. One that cannot be read becomes empty."""
+        """Return the Imu messages, in the outer encoding. An unreadable one becomes empty."""
         messages = [self._inner(data) for _, data in outer.each()]
         return Payloads.join(outer.log_ns.tolist(), messages, outer.done)
 
@@ -54,6 +54,7 @@ class NestedImu:
             return b""
 
 
+@naming_missing_libraries()
 def nested_imus(topics: Mapping[str, Topic], definitions: Mapping[str, str]) -> list[NestedImu]:
     """`definitions` has the text of each type that holds an Imu."""
     topics = {name: each for name, each in topics.items() if each.type in definitions}
@@ -62,7 +63,8 @@ def nested_imus(topics: Mapping[str, Topic], definitions: Mapping[str, str]) -> 
         raise _past_limit(f"the definitions have over {MAX_DEFINITION} characters")
     found: list[NestedImu] = []
     for type_name in sorted(types):
-        typesys = require("rosbags.typesys", "Reading an Imu inside another message")
+        from rosbags import typesys
+
         store = typesys.get_typestore(typesys.Stores.EMPTY)
         try:
             store.register(typesys.get_types_from_msg(definitions[type_name], type_name))

@@ -6,7 +6,7 @@ import os
 import sys
 from typing import NoReturn
 
-from ..errors import FusedAnglesError, printable, stop_like_ctrl_c
+from ..errors import FusedAnglesError, naming_missing_libraries, printable, stop_like_ctrl_c
 from ..flags import spelt_out
 from ..version import VERSION
 from . import analyze, batch, calibrate, compare, options, sample, watch
@@ -16,7 +16,7 @@ _COMMANDS = (calibrate, watch, analyze, compare, batch, sample)
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        """Without the usage, which would bury the error."""
+        """Print the error without the usage, which would bury it."""
         self.exit(2, f"fused-angles: error: {printable(message)}\nSee: {self.prog} --help\n")
 
 
@@ -52,7 +52,8 @@ def main(argv: list[str] | None = None) -> int:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     stop_like_ctrl_c()
     try:
-        status = arguments.run(arguments)
+        with naming_missing_libraries():
+            status = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except FusedAnglesError as error:

@@ -37,14 +37,15 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.parser.error("--align-truth needs --truth")
     common = options.window(arguments) | options.common(arguments)
     common |= {"truth": arguments.truth, "align_truth": arguments.align_truth}
-    from ..analysis.analyze import analyze
+    from ..analysis.analyze import write_outputs
     from ..analysis.outputs.terminal import summary_lines
-    from ..analysis.summary import require_tilt
+    from ..analysis.request import Request
+    from ..analysis.summarize import require_tilt
 
     outputs = {name: path for name in KINDS if (path := getattr(arguments, name))}
     with progress_bar() as progress:
-        summary = analyze(arguments.recording, outputs=outputs, progress=progress, **common)
+        summary = write_outputs(arguments.recording, Request(**common), outputs, progress=progress)
     require_tilt(summary)
     lines = summary_lines(summary) + [f"wrote {path}" for path in outputs.values()]
-    print("\n".join(map(printable, lines + options.next_lines(arguments, summary["advice"]))))
+    print("\n".join(map(printable, lines + options.next_lines(arguments, summary.advice))))
     return 0

@@ -33,9 +33,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     common = options.window(arguments) | options.common(arguments)
-    from ..analysis.analyze import is_auto
     from ..analysis.compare import compare
     from ..analysis.outputs.side_by_side import lines
+    from ..analysis.request import Request
 
     outputs = {name: path for name in _OUTPUTS if (path := getattr(arguments, name))}
     with progress_bar() as progress:
@@ -44,8 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
     figures = [each.figures() for each in runs]
     text = lines(figures) + [f"wrote {path}" for path in outputs.values()]
-    chooses = is_auto(common["auto"], common["settings"], common["fixed"])
-    if not chooses and any(each["trust"] == "no" for each in figures):
+    if not Request(**common).is_auto and any(each["trust"] == "no" for each in figures):
         text.append("Add --auto, which chooses the sources and takes each sure cure.")
     print("\n".join(map(printable, text)))
     return 1 if any(each.error for each in runs) else 0

@@ -21,7 +21,7 @@ _GROUPS = {
     "for --bag": "publish_tf tf_rate tf_mode orientation_stddev angular_velocity_stddev "
     "linear_acceleration_stddev",
 }
-"""For --help. The other settings are the driver's."""
+"""The groups of settings in --help. All others are listed as the driver's."""
 
 
 def _columns(text: str) -> dict[str, str]:
@@ -98,7 +98,7 @@ def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) 
 
 
 def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
-    """The values for the node `name`: from the parameter file, and on top of that from flags."""
+    """Return the values for the node `name`. Flags override the parameter file."""
     values = _from_file(arguments, kind, name) if arguments.params_file else {}
     flags = kind.pick(vars(arguments))
     try:
@@ -111,7 +111,7 @@ def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> di
 
 
 def common(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The arguments that `analyze`, `batch` and `compare` all take."""
+    """Return the fields of a Request that `analyze`, `batch` and `compare` all take."""
     values = given(arguments, Settings, "fused_angles")
     return {
         "settings": Settings(**values),
@@ -128,7 +128,7 @@ def common(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _without(words: list[str], name: str) -> list[str]:
-    """The command line less a setting's flag and its values."""
+    """Return the command line without a setting's flag and its values."""
     flag, spec, kept = flag_of(name), Settings.specs()[name], []
     skip = 0
     for word, following in zip(words, [*words[1:], ""]):
@@ -143,7 +143,7 @@ def _without(words: list[str], name: str) -> list[str]:
 
 
 def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list[str]:
-    """The same command with the advice taken, if there is any."""
+    """Return the same command with the advice taken, if there is any."""
     if not advice:
         return []
     from ..finding import as_flags
@@ -156,7 +156,8 @@ def next_lines(arguments: argparse.Namespace, advice: Mapping[str, Any]) -> list
     # A tilt source would turn off what has been chosen so far.
     is_implied = arguments.auto is None and not arguments.params_file
     keeps_auto = is_implied and "tilt_source" in advice and "tilt_source" not in vars(arguments)
-    words[end:end] = (
-        ["--auto"] * keeps_auto + as_flags(advice) + ["--force"] * (writes and not arguments.force)
-    )
+    added = (["--auto"] if keeps_auto else []) + as_flags(advice)
+    if writes and not arguments.force:
+        added.append("--force")
+    words[end:end] = added
     return ["", "Run next:", command_line(["fused-angles", *words])]

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from ..attitude.samples import Aid, Angles, Fault, TiltSource
-from ..errors import require
+from ..errors import naming_missing_libraries
 
 ANGLES_TYPE = "fused_angles_ros/msg/FusedAngles"
 ATTITUDE_TYPE = "fused_angles_ros/msg/Attitude"
@@ -34,8 +34,10 @@ def _attitude_definition() -> str:
 
 
 @cache
+@naming_missing_libraries()
 def typestore() -> Any:
-    typesys = require("rosbags.typesys", "Reading /tf_static or writing a bag")
+    from rosbags import typesys
+
     store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
     lines = [
         "int8 HEMISPHERE_UPPER=1",

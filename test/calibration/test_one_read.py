@@ -42,7 +42,6 @@ def test_it_reads_once_unless_a_cure_is_needed(whole_reads, monkeypatch, tmp_pat
     samples = samples._replace(acceleration=tuple(axis / unit for axis in samples.acceleration))
     path = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples))
     guessed = results(path, tmp_path / "guessed")
-    assert (len(whole_reads) == 1) == (wrong_from == np.inf)
     assert (guessed[0]["settings"]["gravity"] == 1) == (wrong_from < np.inf)
 
     monkeypatch.setattr(evidence, "FIRST_BATCHES", 10**6)

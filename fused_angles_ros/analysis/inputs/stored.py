@@ -1,7 +1,7 @@
-"""Our own CSV, Parquet and JSON, read back. Those of every release have format version 1."""
+"""Our own CSV, Parquet and JSON, read back. Every release has written format version 1."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,21 +11,23 @@ import numpy as np
 from ...attitude.estimator import Estimate
 from ...attitude.settings import BalanceSettings, Settings
 from ...bags.formats.files import is_bag_file
-from ...errors import InputError, require
+from ...errors import InputError
 from ...tables.text import TextFile
 from ...tables.top import read_top
 from ..measures.events import Falls
 from ..measures.gait import Gait
 from ..measures.statistics import Statistics
 from ..outputs.kinds import Sink
-from ..outputs.tables import COLUMNS, FORMAT_VERSION
+from ..outputs.tables import COLUMNS
 from ..parts import Part, Timeline, Window
+from ..request import Request
+from ..summary import FORMAT_VERSION, json_value
 from .stored_table import NAMES, StoredTable
 
 _PARQUET_START, _JSON_START = b"PAR1", b'{\n  "format_version"'
 _OVERVIEW_STARTS = (b'"name","bag","status"', b'"name","path","trust"')
 _OWN_NAMES = {"tilt_axis", "tilt_angle", "tilt_valid", "quasi_static"}
-"""A table with these is a result."""
+"""A table with these columns is a result."""
 MAX_JSON_BYTES = 2**26
 
 
@@ -40,12 +42,14 @@ def _start(path: Path) -> bytes:
 
 
 def _column_names(path: Path) -> set[str]:
-    """Empty if it is no table."""
+    """Return the names of a table's columns, or none if the file is no table."""
     if not path.is_file() or is_bag_file(path):
         return set()
     with suppress(InputError, OSError, ValueError):
         if _start(path).startswith(_PARQUET_START):
-            return set(require("pyarrow.parquet", "Reading Parquet").read_schema(path).names)
+            from pyarrow import parquet
+
+            return set(parquet.read_schema(path).names)
         return {cell.strip().casefold() for cell in read_top(TextFile(path), NAMES).header}
     return set()
 
@@ -56,13 +60,18 @@ def is_stored(path: Path) -> bool:
     return is_binary_or_json or _column_names(path) >= _OWN_NAMES
 
 
+def is_overview(path: Path) -> bool:
+    return path.suffix.lower() == ".csv" and _start(path).startswith(_OVERVIEW_STARTS)
+
+
 def is_only_a_result(path: Path) -> bool:
     """Whether it holds a result or an overview, and no columns of the user's."""
     if path.suffix.lower() not in (".csv", ".json", ".parquet"):
         return False
-    if _start(path).startswith((_JSON_START, *_OVERVIEW_STARTS)):
+    if is_overview(path) or _start(path).startswith(_JSON_START):
         return True
-    return _OWN_NAMES <= _column_names(path) <= COLUMNS.keys()
+    names = _column_names(path)
+    return names.issuperset(_OWN_NAMES) and names.issubset(COLUMNS)
 
 
 def summary_beside(path: Path) -> Path:
@@ -99,36 +108,39 @@ def _extremes(summary: dict[str, Any]) -> list[float]:
 
 
 def _are_of_one_run(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    """By the counts, and by the angles as far as a spreadsheet keeps their digits."""
+    """Whether the counts match, and the angles as far as a spreadsheet keeps their digits."""
     counts_match = all(first[key] == second[key] for key in ("samples", "shares"))
     return counts_match and np.allclose(_extremes(first), _extremes(second), rtol=0, atol=1e-7)
 
 
-def stored_summary(
-    path: Path, balance: BalanceSettings, window: Window, sinks: Sequence[Sink], rate: float
-) -> dict[str, Any]:
-    """A table holds no findings. They come from a JSON file of the same name, if that is of the
-    same angles, and are otherwise None."""
+def stored_summary(path: Path, request: Request, sink: Sink) -> dict[str, Any]:
+    """Return a stored result's summary in the JSON's form, and give a table's rows to the sink.
+
+    A table holds no findings. They come from a JSON file of the same name, if that is of the
+    same angles, and are otherwise None.
+    """
+    window, balance = request.window, request.balance
     if _start(path).startswith(_JSON_START):
         if window != Window():
             raise InputError(
                 f"{path} is a summary, which --start and --end cannot cut. Give its table or its "
                 "recording instead."
             )
-        return {"gait": None, "mean_stride": None} | read_summary(path)
+        return read_summary(path)
     statistics, gait, falls = Statistics(Settings()), Gait(), Falls(balance)
-    table = StoredTable(path, _start(path).startswith(_PARQUET_START), rate)
+    table = StoredTable(path, _start(path).startswith(_PARQUET_START), request.settings.filter_rate)
     parts = _parts(table)
     for part in window.from_start(window.up_to_end(parts)):
-        for add in (statistics.add, gait.add, falls.add, *(sink.add for sink in sinks)):
+        for add in (statistics.add, gait.add, falls.add, sink.add):
             add(part)
     for _ in parts:  # Only the whole table shows that it is in order.
         pass
     if not statistics.samples:
         raise InputError(f"{path} has no rows, or none between --start and --end.")
-    summary = {**statistics.result(), **gait.result(), "events": falls.events, "findings": None}
+    figures = statistics.result() | gait.result()
+    summary = json_value(figures | {"events": falls.events, "findings": None})
     if not table.has_stamps:
-        for each in filter(None, [summary["largest_tilt"], *falls.events]):
+        for each in filter(None, [summary["largest_tilt"], *summary["events"]]):
             each["stamp_ns"] = None
     beside = read_summary(twin) if is_stored(twin := summary_beside(path)) else {}
     if beside and _are_of_one_run(beside, summary):

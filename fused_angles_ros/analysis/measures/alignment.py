@@ -20,7 +20,7 @@ def _speed(rates: np.ndarray) -> np.ndarray:
 
 
 def _gyro_speed(parts: Iterator[Part]) -> tuple[int, np.ndarray]:
-    """The first stamp, and the mean rate over the step that ends at each point of a grid."""
+    """Return the first stamp, and the mean rate in rad/s over each step of a grid."""
     first_ns, times, rates = 0, [], []
     for part in parts:
         estimate, first_ns = part.estimate, part.first_ns
@@ -36,7 +36,7 @@ def _gyro_speed(parts: Iterator[Part]) -> tuple[int, np.ndarray]:
 
 
 def _likeness(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """The correlation of a[i] with b[i + lag] where both are known, for lags from 1 - len(a)."""
+    """Correlate a[i] with b[i + lag] where both are known, for lags from 1 - len(a)."""
     size = len(a) + len(b) - 1
     (known_a, a1, a2), (known_b, b1, b2) = (
         [np.fft.rfft(np.nan_to_num(x**power + 0 * x), size) for power in range(3)]
@@ -51,7 +51,7 @@ def _likeness(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def find_offset(parts: Iterator[Part], truth: Truth) -> int | None:
-    """In ns: what the truth's clock reads less what the IMU's does. None if nothing shows it."""
+    """Return the truth's clock less the IMU's in ns, or None if the motion does not show it."""
     if not (track := next(truth.tracks(), None)):
         return None
     with np.errstate(all="ignore"):

@@ -1,9 +1,8 @@
 """Each tilt source against a truth."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ...rotations.backends import ARRAY, Components
 from ..inputs.feed import Feed
 from ..inputs.truth import Cursor, Truth
 from ..parts import Part, Window, parts
+from ..summary import Alignment, SourceErrors, TruthErrors
 from .alignment import find_offset
 from .marker_offset import find_marker_offset
 
@@ -38,12 +38,12 @@ def _error(angles: Angles, true: Components) -> Components:
 
 
 def tilt_error(angles: Angles, true: Components) -> np.ndarray:
-    """The angle between our up vector and that of the true quaternion."""
+    """Return the angle in rad between our up vector and that of the true quaternion."""
     return formulas.tilt_from_up(ARRAY, formulas.up_from_quat(_error(angles, true)))[1]
 
 
-def _errors(inside: Iterable[Part], cursor: Cursor) -> dict[str, Any]:
-    """Over the samples that have a truth. For the tilt, flagged ones count too."""
+def _errors(inside: Iterable[Part], cursor: Cursor) -> SourceErrors:
+    """Return the errors over the samples that have a truth. The tilt's RMS counts invalid ones."""
     count = valid = yaws = 0
     squares = largest = yaw_sum = yaw_squares = 0.0
     origin = None
@@ -57,18 +57,15 @@ def _errors(inside: Iterable[Part], cursor: Cursor) -> dict[str, Any]:
         if len(yaw := formulas.yaw_from_quat(ARRAY, error)[angles.yaw_valid]):
             origin = yaw[0] if origin is None else origin
             yaw = formulas.wrap(ARRAY, yaw - origin)
-            yaws, yaw_sum, yaw_squares = (
-                yaws + len(yaw),
-                yaw_sum + yaw.sum(),
-                yaw_squares + yaw @ yaw,
-            )
-    return {
-        "samples": count,
-        "valid_share": valid / max(count, 1),
-        "tilt_rms": math.sqrt(squares / count) if valid else None,
-        "tilt_max": float(largest) if valid else None,
-        "yaw_rms": math.sqrt(max(yaw_squares / yaws - (yaw_sum / yaws) ** 2, 0)) if yaws else None,
-    }
+            yaws += len(yaw)
+            yaw_sum, yaw_squares = yaw_sum + yaw.sum(), yaw_squares + yaw @ yaw
+    return SourceErrors(
+        samples=count,
+        valid_share=valid / max(count, 1),
+        tilt_rms=math.sqrt(squares / count) if valid else None,
+        tilt_max=float(largest) if valid else None,
+        yaw_rms=math.sqrt(max(yaw_squares / yaws - (yaw_sum / yaws) ** 2, 0)) if yaws else None,
+    )
 
 
 class Comparison:
@@ -100,8 +97,8 @@ class Comparison:
     def cursor(self) -> Cursor:
         return Cursor(self._truth, self._offset_ns, (self._aligns and self._turn) or IDENTITY)
 
-    def result(self, window: Window) -> dict[str, Any]:
-        def errors_of(name: str, cursor: Cursor) -> dict[str, Any]:
+    def result(self, window: Window) -> TruthErrors:
+        def errors_of(name: str, cursor: Cursor) -> SourceErrors:
             return _errors(window.from_start(window.up_to_end(self._parts(name))), cursor)
 
         sources = {}
@@ -109,31 +106,24 @@ class Comparison:
             errors = errors_of(name, self.cursor())
             if self._aligns:
                 plain = Cursor(self._truth, self._plain_ns)
-                errors["tilt_rms_before"] = errors_of(name, plain)["tilt_rms"]
-            if not errors["samples"]:
+                errors.tilt_rms_before = errors_of(name, plain).tilt_rms
+            if not errors.samples:
                 raise InputError(
                     f"The truth {self._truth.name!r} has no valid quaternion at any of the IMU's "
                     "stamps, and the motion shows no offset that aligns them. Check that both are "
                     "of the same run."
                 )
-            sources[name] = errors | {"yaw_source": yaw_source}
-        return {
-            "name": self._truth.name,
-            "time_offset": None if self._found_ns is None else self._found_ns / 1e9,
-            "offset_applied": bool(self._offset_ns),
-            "sources": sources,
-            "alignment": self._alignment() if self._aligns else None,
-        }
+            sources[name] = replace(errors, yaw_source=yaw_source)
+        offset = None if self._found_ns is None else self._found_ns / 1e9
+        alignment = self._alignment() if self._aligns else None
+        return TruthErrors(self._truth.name, offset, bool(self._offset_ns), sources, alignment)
 
-    def _alignment(self) -> dict[str, Any]:
-        if not self._turn:
-            return {"rotation": None, "rpy": None, "angle": None}
-        return {
-            "rotation": list(self._turn),
-            "rpy": list(map(float, rotations.euler_from_quat(self._turn)))[::-1],
-            "angle": float(rotations.quat_distance(self._turn, IDENTITY)),
-        }
+    def _alignment(self) -> Alignment:
+        if not (turn := self._turn):
+            return Alignment()
+        rpy = list(map(float, rotations.euler_from_quat(turn)))[::-1]
+        return Alignment(list(turn), rpy, float(rotations.quat_distance(turn, IDENTITY)))
 
-    def _parts(self, name: str) -> Any:
+    def _parts(self, name: str) -> Iterator[Part]:
         settings = replace(self._settings, tilt_source=name, yaw_source=_YAW_SOURCES[name])
         return parts(Feed(self._source, settings), settings)

@@ -12,6 +12,7 @@ from ...attitude.samples import select
 from ...columns import length
 from ...rotations.backends import ARRAY
 from ..parts import Part
+from ..summary import GaitFigures, MeanStride
 from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor
 
 _MARGIN = round(LONGEST_STRIDE * RATE)
@@ -43,34 +44,27 @@ def _values(part: Part, used: slice) -> list[np.ndarray]:
 
 
 def _keeps_its_lean(down: np.ndarray, walks: np.ndarray, period: float) -> np.ndarray:
-    """Not in a stumble or a fall, however much that shakes as the gait did."""
+    """Mark the points at the gait's usual lean, which excludes stumbles and falls."""
     usual = np.median(down[:, walks], axis=1, keepdims=True)
     sway = np.median(length(down - usual)[walks])
     return length(moving_mean(down, period) - usual) < 3 * sway + _LEAN_CHANGE
 
 
-def in_degrees(gait: dict[str, float] | None) -> dict[str, float | None]:
-    """As the columns of an overview."""
-    angles = [f"{name}_{figure}" for name in ("pitch", "roll") for figure in ("mean", "std")]
-    columns = {f"{name}_deg": math.degrees(gait[name]) if gait else None for name in angles}
-    return {"stride_hz": gait["stride_hz"] if gait else None} | columns
-
-
 class Gait:
-    """It works on a grid of points at RATE, a window at a time, so that memory stays flat."""
+    """Measures the gait on a grid of points at RATE, a window at a time, in flat memory."""
 
     def __init__(self) -> None:
         self._time, self._sample, self._clock = np.empty(0), np.empty((_ROWS, 0)), 0.0
         """The last sample so far, and its time on the grid's clock."""
         self._points, self._first = np.empty((_ROWS, 0)), 0
-        """Those from `_first` on have not been judged yet."""
+        """The points from `_first` on have not been judged yet."""
         self._judged_points = 0
         self._sums = np.zeros(_ROWS)
         self._rates: Counter[float] = Counter()
         """How many points have each stride rate."""
         self._strides: dict[int, np.ndarray] = defaultdict(lambda: np.zeros((3, _PHASES)))
-        """By the rate in thirds of an octave, and for each phase: a count, and the sums of pitch
-        and roll. Only strides of about the usual rate make the mean one."""
+        """The count and the sums of pitch and roll at each phase, by the rate in thirds of an
+        octave. Only strides of about the usual rate go into the mean stride."""
 
     def add(self, part: Part) -> None:
         if not is_judged(part.angles).any():
@@ -93,7 +87,7 @@ class Gait:
             self._points, self._first = self._points[:, end - 2 * _MARGIN :], 2 * _MARGIN
 
     def result(self) -> dict[str, Any]:
-        """Call it once, at the end."""
+        """Return the summary's `gait` and `mean_stride`. Call it once, at the end."""
         if self._points.shape[1] > max(self._first, _MIN_SECONDS * RATE):
             self._judge(self._points, slice(self._first, None))
         count = sum(self._rates.values())
@@ -101,10 +95,9 @@ class Gait:
             return {"gait": None, "mean_stride": None}
         rates, means = sorted(self._rates), self._sums / count
         middle = np.searchsorted(np.cumsum([self._rates[rate] for rate in rates]), count / 2)
-        gait = {"stride_hz": rates[middle]}
-        for name, mean, square in (("pitch", _PITCH, _PITCH_SQUARE), ("roll", _ROLL, _ROLL_SQUARE)):
-            gait[f"{name}_mean"] = float(means[mean])
-            gait[f"{name}_std"] = math.sqrt(max(means[square] - means[mean] ** 2, 0.0))
+        figures = [rates[middle]]
+        for mean, square in ((_PITCH, _PITCH_SQUARE), (_ROLL, _ROLL_SQUARE)):
+            figures += [float(means[mean]), math.sqrt(max(means[square] - means[mean] ** 2, 0.0))]
         third = round(3 * math.log2(rates[middle]))
         counts, *sums = np.sum([self._strides[third + near] for near in (-1, 0, 1)], axis=0)
         phases, seen = np.arange(_PHASES), counts > 0
@@ -112,13 +105,10 @@ class Gait:
             np.interp(phases, phases[seen], each[seen] / counts[seen], period=_PHASES).tolist()
             for each in sums
         )
-        return {
-            "gait": gait,
-            "mean_stride": {"seconds": count / RATE, "pitch": pitch, "roll": roll},
-        }
+        return {"gait": GaitFigures(*figures), "mean_stride": MeanStride(count / RATE, pitch, roll)}
 
     def _judge(self, points: np.ndarray, inner: slice) -> None:
-        """Count those of the `inner` points in which the body walks."""
+        """Count the `inner` points in which the body walks."""
         is_valid = points[_VALID] == 1
         self._judged_points += int(np.count_nonzero(is_valid[inner]))
         rates = np.vstack([np.gradient(points[_DOWN], axis=1) * RATE, points[_YAW_RATE]])

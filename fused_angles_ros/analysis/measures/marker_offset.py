@@ -37,7 +37,7 @@ class MarkerOffset(NamedTuple):
 
 
 def _collected(parts: Iterator[Part], cursor: Cursor) -> list[np.ndarray]:
-    """About each _STEP: the time, the gyro's integral, our up vector and the truth."""
+    """Return the time, the gyro's integral, our up vector and the truth, about every _STEP s."""
     pieces, turned, before = [], np.zeros((3, 1)), 0.0
     for part in parts:
         estimate, time = part.estimate, part.elapsed

@@ -8,6 +8,7 @@ import numpy as np
 from ...attitude.derived import aid_bits
 from ...attitude.settings import Settings
 from ..parts import Part
+from ..summary import AngleRange, LargestTilt, Shares
 
 _FLAGS = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
 FLAG_OF = {
@@ -27,7 +28,7 @@ class Statistics:
         self._start = self._duration = 0.0
         self._ranges = dict.fromkeys(FLAG_OF, (math.inf, -math.inf))
         self._squares = dict.fromkeys(FLAG_OF, 0.0)
-        self._largest: dict[str, Any] = {"angle": -1.0}
+        self._largest = LargestTilt(-1.0, 0.0, 0)
 
     def add(self, part: Part) -> None:
         angles = part.angles
@@ -45,25 +46,24 @@ class Statistics:
             self._squares[name] += float(np.square(values).sum())
         tilt = np.where(angles.tilt_valid, angles.tilt_angle, -1.0)
         at = tilt.argmax()
-        if tilt[at] > self._largest["angle"]:
-            self._largest = {
-                "angle": float(tilt[at]),
-                "time": float(part.elapsed[at]),
-                "stamp_ns": int(angles.stamp_ns[at]),
-            }
+        if tilt[at] > self._largest.angle:
+            time, stamp_ns = float(part.elapsed[at]), int(angles.stamp_ns[at])
+            self._largest = LargestTilt(float(tilt[at]), time, stamp_ns)
 
     def result(self) -> dict[str, Any]:
-        def figures(name: str) -> dict[str, float] | None:
-            count, (low, high) = self.flagged[FLAG_OF[name]], self._ranges[name]
-            rms = math.sqrt(self._squares[name] / max(count, 1))
-            return {"min": low, "max": high, "rms": rms} if count else None
+        """Return the summary's fields from `samples` to `largest_tilt`."""
+
+        def figures(name: str) -> AngleRange | None:
+            if not (count := self.flagged[FLAG_OF[name]]):
+                return None
+            return AngleRange(*self._ranges[name], math.sqrt(self._squares[name] / count))
 
         return {
             "samples": self.samples,
             "start": self._start,
             "duration": self._duration,
             "rate": (self.samples - 1) / self._duration if self._duration else None,
-            "shares": {flag: count / self.samples for flag, count in self.flagged.items()},
+            "shares": Shares(**{flag: n / self.samples for flag, n in self.flagged.items()}),
             "aids": {name: count / self.samples for name, count in self._aided.items()},
             "angles": {name: figures(name) for name in FLAG_OF},
             "largest_tilt": self._largest if self.flagged["tilt_valid"] else None,

@@ -19,7 +19,7 @@ _STEERING = 1.0  # s. What lasts for longer is mostly a turn or a lean, and no p
 
 
 def moving_mean(values: np.ndarray, size: float) -> np.ndarray:
-    """Centred, along the last axis. Towards the ends it is over fewer points."""
+    """Return the centred mean along the last axis. Near the ends it covers fewer points."""
     half, count = max(round(size / 2), 1), values.shape[-1]
     sums = np.zeros((*values.shape[:-1], count + 2 * half + 1), np.result_type(values, float))
     sums[..., half + 1 : half + 1 + count] = values
@@ -30,13 +30,13 @@ def moving_mean(values: np.ndarray, size: float) -> np.ndarray:
 
 
 def phasor(values: np.ndarray, period: float) -> np.ndarray:
-    """The local amplitude and phase of the part that has this period, in points."""
+    """Return the local amplitude and phase of the part that has this period, in points."""
     wave = np.exp(2j * np.pi * np.arange(values.shape[-1]) / period)
     return 2 * wave * moving_mean((values - moving_mean(values, period)) / wave, 2 * period)
 
 
 def _period(motion: np.ndarray, least: float) -> tuple[float, float]:
-    """In points, with the autocorrelation there. 0 if that is not above `least`."""
+    """Return the period in points and its autocorrelation, or zeros unless that is over `least`."""
     count = motion.shape[1]
     longest = min(round(LONGEST_STRIDE * RATE), count // _MIN_STRIDES)
     power = (abs(np.fft.rfft(motion, 2 * count)) ** 2).sum(axis=0)
@@ -53,7 +53,7 @@ def _period(motion: np.ndarray, least: float) -> tuple[float, float]:
 
 
 def _repeats(motion: np.ndarray, period: float, least: float) -> np.ndarray:
-    """Where the motion is lively, and is this much like that a period before or after."""
+    """Mark where the motion is lively, and `least` alike to that a period before or after."""
     index, energy = np.arange(motion.shape[1]), moving_mean((motion**2).sum(axis=0), period)
     apart = []
     for shift in (-period, period):
@@ -64,8 +64,11 @@ def _repeats(motion: np.ndarray, period: float, least: float) -> np.ndarray:
 
 
 def find_stride(rates: np.ndarray, force: np.ndarray) -> tuple[float, np.ndarray]:
-    """The stride in points, and where the body walks. `rates` has rows for the tilt and last the
-    yaw, and `force` is the acceleration's size. Both are at RATE."""
+    """Return the stride in points, and where the body walks.
+
+    `rates` has rows for the tilt and then one for the yaw, in rad/s. `force` is the size of the
+    acceleration, in units of `gravity`. Both are sampled at RATE.
+    """
     nowhere = np.zeros(len(force), bool)
     motion = moving_mean(rates, 2) - moving_mean(rates, _STEERING * RATE)
     # Each axis that moves counts alike, and a fall does not outweigh the walk before it.
@@ -85,4 +88,5 @@ def find_stride(rates: np.ndarray, force: np.ndarray) -> tuple[float, np.ndarray
     )
     swing = rates[:-1, walks].std(axis=1).max()
     least = max(_MIN_BEAT_RATE, _BEAT_OF_A_SWING * swing)
-    return (period, walks) if beat > least or bounce > _MIN_BOUNCE else (0.0, nowhere)
+    has_footfalls = beat > least or bounce > _MIN_BOUNCE
+    return (period, walks) if has_footfalls else (0.0, nowhere)

@@ -2,13 +2,14 @@
 
 import importlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...attitude.settings import Settings
 
 if TYPE_CHECKING:  # --help lists the kinds, and loads no heavy library.
     from ...messages.source import Source
     from ..parts import Part
+    from ..summary import Summary
 
 
 class Sink:
@@ -23,7 +24,7 @@ class Sink:
     def add(self, part: "Part") -> None:
         pass
 
-    def finish(self, summary: dict[str, Any]) -> None:
+    def finish(self, summary: "Summary") -> None:
         pass
 
     def close(self) -> None:
@@ -33,7 +34,7 @@ class Sink:
 class Kind(NamedTuple):
     sink: str
     suffix: str
-    """Of the name that `batch` gives it. One without a dot is a folder's."""
+    """The end of the name that `batch` gives the output. A folder's has no dot."""
     help: str
 
     @property

@@ -31,7 +31,7 @@ def rows(runs: Figures) -> list[tuple[str, ...]]:
 
 
 def remarks(runs: Figures) -> list[tuple[str, str]]:
-    """Why a run failed, or is not simply trusted."""
+    """Say why each run failed, or is not simply trusted."""
     reasons = {
         "unknown": "a stored table holds no findings, and no JSON of the same rows lies beside it"
     }
@@ -40,7 +40,7 @@ def remarks(runs: Figures) -> list[tuple[str, str]]:
 
 
 def _blocks(runs: Figures) -> Iterator[list[str]]:
-    """As many columns at a time as fit."""
+    """Yield the table's lines in blocks of as many columns as fit the terminal."""
     titles, *columns = ([printable(cell) for cell in column] for column in zip(*rows(runs)))
     first = [title.ljust(max(map(len, titles))) for title in titles]
     lines = first

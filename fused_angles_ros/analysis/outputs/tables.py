@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...attitude.threads import Calls
-from ...errors import require
 from ...messages.definitions import FIELD_TYPES
 from ..parts import Part, Unwrapper
+from ..summary import FORMAT_VERSION, Summary
 from .kinds import Sink
 
-FORMAT_VERSION = 1
 COLUMNS = {
     "time": "float64",
     "stamp_ns": "int64",
@@ -31,7 +30,9 @@ class Tables:
     """Turns parts into Arrow tables."""
 
     def __init__(self) -> None:
-        self.arrow = require("pyarrow", "Making a table")
+        import pyarrow
+
+        self.arrow = pyarrow
         metadata = {"fused_angles_format_version": str(FORMAT_VERSION)}
         self.schema = self.arrow.schema(COLUMNS.items(), metadata)
         self._unwrap = Unwrapper()
@@ -53,7 +54,7 @@ class Tables:
         return self.arrow.Table.from_arrays(arrays, schema=self.schema)
 
     def _array(self, name: str, column: np.ndarray) -> Any:
-        """From its bytes. pyarrow's own conversion would load pandas, which is slow."""
+        """Make the array from the column's bytes, since pyarrow's conversion would load pandas."""
         values = np.ascontiguousarray(column, COLUMNS[name])
         present = None
         if name in _OPTIONAL:
@@ -64,7 +65,9 @@ class Tables:
 
 class CsvSink(Sink):
     def __init__(self, path: Path, *_: Any) -> None:
-        self._table, self._csv = Tables(), require("pyarrow.csv", "Writing CSV")
+        from pyarrow import csv
+
+        self._table, self._csv = Tables(), csv
         self._file = path.open("wb")
         # pyarrow would put the names in quotes.
         self._file.write(",".join(COLUMNS).encode() + b"\n")
@@ -79,7 +82,9 @@ class CsvSink(Sink):
 
 class ParquetSink(Sink):
     def __init__(self, path: Path, *_: Any) -> None:
-        self._table, parquet = Tables(), require("pyarrow.parquet", "Writing Parquet")
+        from pyarrow import parquet
+
+        self._table = Tables()
         self._waiting: list[Any] = []
         with ExitStack() as stack:
             file = stack.enter_context(path.open("wb"))
@@ -93,7 +98,7 @@ class ParquetSink(Sink):
         if len(self._waiting) >= 256 or sum(map(len, self._waiting)) >= _ROW_GROUP:
             self._write(is_last=False)
 
-    def finish(self, summary: dict[str, Any]) -> None:
+    def finish(self, summary: Summary) -> None:
         self._write(is_last=True)
 
     def _write(self, is_last: bool) -> None:
@@ -107,5 +112,5 @@ class ParquetSink(Sink):
 
 
 class JsonSink(Sink):
-    def finish(self, summary: dict[str, Any]) -> None:
-        self.path.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")
+    def finish(self, summary: Summary) -> None:
+        self.path.write_text(json.dumps(summary.as_json(), indent=2, allow_nan=False) + "\n")

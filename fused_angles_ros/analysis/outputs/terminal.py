@@ -3,14 +3,14 @@
 import re
 import textwrap
 from collections.abc import Iterable
-from typing import Any
 
 from ...errors import printable
+from ..summary import Summary
 from . import wording
 
 WIDTH = 100
 _FLAG_SPACE = "\0"
-"""Stands for a space at which no line may break."""
+"""This character stands for a space at which no line may break."""
 
 
 def wrapped(text: str, indent: str = "") -> list[str]:
@@ -32,12 +32,12 @@ def paragraphs(rows: Iterable[tuple[str, str]]) -> list[str]:
     return [line for name, text in rows for line in wrapped(f"{name}: {text}", "  ")]
 
 
-def _repeat(summary: dict[str, Any]) -> list[str]:
+def _repeat(summary: Summary) -> list[str]:
     """Flags stay on one line, so that they can be copied."""
     return [printable(f"  {name}: {flags}") for name, flags in wording.repeat(summary)]
 
 
-def summary_lines(summary: dict[str, Any]) -> list[str]:
+def summary_lines(summary: Summary) -> list[str]:
     blocks = [
         wording.verdict(summary)
         + [line for e in wording.events(summary) for line in wrapped(e, "  ")],

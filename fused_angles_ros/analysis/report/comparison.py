@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from plotly.colors import qualitative
+from plotly.subplots import make_subplots
 
-from ...errors import printable, require
+from ...errors import printable
+from ..figures import Run
 from ..outputs import side_by_side
-from .html import page, plot, table
+from .html import render
 
-if TYPE_CHECKING:
-    from ..compare import Run
-
-_PURPOSE = "Writing a report"
 _PLOTS = (
     # The place, and the titles of x and y
     ((1, 1), "", "pitch, °"),
@@ -24,8 +23,8 @@ _PLOTS = (
 )
 
 
-def _curves(run: "Run") -> list[tuple[Any, Any]]:
-    """In the order of _PLOTS."""
+def _curves(run: Run) -> list[tuple[Any, Any]]:
+    """Return the x and y of the run's curves, in the order of _PLOTS."""
     time, pitch, roll = run.lean.round(3)
     curves = [(time, pitch), (time, roll), (roll, pitch)]
     if stride := run.summary.get("mean_stride"):
@@ -34,11 +33,10 @@ def _curves(run: "Run") -> list[tuple[Any, Any]]:
     return curves
 
 
-def _figure(runs: Sequence["Run"]) -> Any:
-    colours = require("plotly.colors", _PURPOSE).qualitative
-    palette = colours.D3 if len(runs) <= len(colours.D3) else colours.Dark24
+def _figure(runs: Sequence[Run]) -> Any:
+    palette = qualitative.D3 if len(runs) <= len(qualitative.D3) else qualitative.Dark24
     wide = [{"colspan": 3}, None, None]
-    figure = require("plotly.subplots", _PURPOSE).make_subplots(
+    figure = make_subplots(
         3, 3, specs=[wide, wide, [{}] * 3], row_heights=[2, 2, 3], vertical_spacing=0.07
     )
     for number, run in enumerate(runs):
@@ -68,15 +66,6 @@ def _figure(runs: Sequence["Run"]) -> Any:
     )
 
 
-def comparison_page(runs: Sequence["Run"]) -> str:
+def comparison_page(runs: Sequence[Run]) -> str:
     figures = [run.figures() for run in runs]
-    return page(
-        f"Fused angles: {len(runs)} run{'' if len(runs) == 1 else 's'} compared",
-        f'<div class="numbers wide">{table(side_by_side.rows(figures))}</div>',
-        f"<p>{side_by_side.NOTE}</p>",
-        table(side_by_side.remarks(figures)),
-        plot(_figure(runs), "runs", script=True),
-        "<p>Click a name to hide its run, and double-click it to see that alone. A mean stride",
-        "begins as the body leans furthest to the right. Long runs are thinned to the lowest and",
-        "highest sample of each short stretch.</p>",
-    )
+    return render("comparison.html", runs=figures, side_by_side=side_by_side, figure=_figure(runs))

@@ -1,13 +1,12 @@
 """What the report and the figure draw, in bounded memory: thinned curves, and close-ups."""
 
-from typing import Any
-
 import numpy as np
 
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
 from ..measures.comparison import tilt_error
 from ..parts import Part, Unwrapper
+from ..summary import Event
 from .thinning import Peaks, Spans
 
 ANGLES = ("yaw", "pitch", "roll", "tilt")
@@ -26,7 +25,7 @@ class Curves:
         self.peaks: dict[str, Peaks] = {}
         self.path = Peaks(values=2)
         self.spans = {name: Spans() for name in ("yaw", "tilt", "lower")}
-        self.close_ups: list[tuple[dict[str, Any], list[np.ndarray]]] = []
+        self.close_ups: list[tuple[Event, list[np.ndarray]]] = []
         self._unwrap, self._recent = Unwrapper(), np.empty((len(_CLOSE), 0))
         self._yaw_origin: float | None = None
 
@@ -54,23 +53,23 @@ class Curves:
         self._keep_close_ups(part, [time, *(values[name] for name in _CLOSE[1:])])
 
     def points(self, name: str) -> np.ndarray:
-        """The time and the value as rows, with no columns if there is no such curve."""
+        """Return the time and the value as rows, which are empty if there is no such curve."""
         return self.peaks[name].points if name in self.peaks else np.empty((2, 0))
 
     def band(self, name: str) -> tuple[np.ndarray, ...]:
-        """The time, and an angle less and plus tilt_std. Empty without a filter."""
+        """Return the time, and an angle less and plus tilt_std. All are empty without a filter."""
         (time, values), (when, std) = self.points(name), self.points("std")
         if name == "yaw" or not (known := np.isfinite(std)).any():
             return (np.empty(0),) * 3
         width = np.interp(time, when[known], std[known])
         return time, values - width, values + width
 
-    def close_up_tables(self, events: list[dict[str, Any]]) -> list[tuple[dict[str, Any], dict]]:
+    def close_up_tables(self, events: list[Event]) -> list[tuple[Event, dict]]:
         kept = [(event, parts) for event, parts in self.close_ups if parts and event in events]
         return [(event, dict(zip(_CLOSE, np.hstack(parts)))) for event, parts in kept]
 
     def _truths(self, quat: tuple, yaw: np.ndarray, has_yaw: np.ndarray) -> dict[str, np.ndarray]:
-        """Its yaw has an origin of its own, so it is drawn from where ours is at first."""
+        """Return the true angles. The truth's yaw has its own origin, so it starts at ours."""
         up, ahead = formulas.up_from_quat(quat), formulas.yaw_from_quat(ARRAY, quat) - yaw
         ahead = np.where(has_yaw, ahead, np.nan)
         if self._yaw_origin is None and np.isfinite(ahead).any():
@@ -87,17 +86,15 @@ class Curves:
         time, before = part.elapsed, self._recent
         for event in part.events:
             if len(self.close_ups) == MAX_CLOSE_UPS:  # A near fall makes room.
-                lesser = [at for at, (old, _) in enumerate(self.close_ups) if old["type"] != "fall"]
+                lesser = [at for at, (old, _) in enumerate(self.close_ups) if old.type != "fall"]
                 if not lesser:
                     break
                 del self.close_ups[lesser[-1]]
-            self.close_ups.append((event, [before[:, before[0] >= event["time"] - BEFORE]]))
+            self.close_ups.append((event, [before[:, before[0] >= event.time - BEFORE]]))
         for event, parts in self.close_ups:
-            if (
-                time[0] <= event["time"] + AFTER
-                and sum(p.shape[1] for p in parts) < _MAX_CLOSE_SAMPLES
-            ):
-                near = (time >= event["time"] - BEFORE) & (time <= event["time"] + AFTER)
+            has_room = sum(each.shape[1] for each in parts) < _MAX_CLOSE_SAMPLES
+            if has_room and time[0] <= event.time + AFTER:
+                near = (time >= event.time - BEFORE) & (time <= event.time + AFTER)
                 parts.append(np.array([column[near] for column in columns]))
         late = time >= time[-1] - BEFORE
         recent = np.c_[

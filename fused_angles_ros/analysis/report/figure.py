@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from ...errors import require
+from matplotlib.figure import Figure
+
 from ..outputs.kinds import Sink
 from ..parts import Part
+from ..summary import Summary
 from .curves import COLOURS, Curves
 
 _ROWS = ("pitch", "roll", "yaw")
@@ -14,21 +16,18 @@ _ROWS = ("pitch", "roll", "yaw")
 class Plot(Sink):
     def __init__(self, path: Path, *_: Any) -> None:
         self.path, self._curves = path, Curves()
-        self._library = require("matplotlib.figure", "--plot")
 
     def add(self, part: Part) -> None:
         self._curves.add(part)
 
-    def finish(self, summary: dict[str, Any]) -> None:
-        figure = self._library.Figure(figsize=(7, 4.6), constrained_layout=True)
+    def finish(self, summary: Summary) -> None:
+        figure = Figure(figsize=(7, 4.6), constrained_layout=True)
         rows, curves = figure.subplots(len(_ROWS), sharex=True), self._curves
         legend: dict[str, Any] = {}
-        falls = [event["time"] for event in summary["events"] if event["type"] == "fall"]
+        falls = [event.time for event in summary.events if event.type == "fall"]
         for axes, name in zip(rows, _ROWS):
-            spans, whole = (
-                curves.spans["yaw" if name == "yaw" else "tilt"],
-                axes.get_xaxis_transform(),
-            )
+            spans = curves.spans["yaw" if name == "yaw" else "tilt"]
+            whole = axes.get_xaxis_transform()
             if len(spans.starts):
                 bars = list(zip(spans.starts, spans.ends - spans.starts))
                 axes.broken_barh(bars, (0, 1), transform=whole, color="#f3c9c9", label="invalid")
@@ -47,8 +46,8 @@ class Plot(Sink):
             axes.spines[["top", "right"]].set_visible(False)
             handles, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, handles))
-        start = summary["start"]
-        rows[-1].set(xlabel="time (s)", xlim=(start, start + (summary["duration"] or 1)))
+        start = summary.start
+        rows[-1].set(xlabel="time (s)", xlim=(start, start + (summary.duration or 1)))
         if legend:
             place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncol": len(legend)}
             rows[0].legend(legend.values(), legend, frameon=False, fontsize="small", **place)

@@ -12,8 +12,8 @@ class Peaks:
     The buckets double when there are too many points. NaN marks an invalid sample.
     """
 
-    def __init__(self, values: int = 1, most_points: int = _MAX_POINTS) -> None:
-        self._most_points = most_points
+    def __init__(self, values: int = 1, max_points: int = _MAX_POINTS) -> None:
+        self._max_points = max_points
         self._table = np.empty((2 + values, 0))
         self._bucket = 1
         self._seen = 0
@@ -22,7 +22,7 @@ class Peaks:
         table = np.stack([self._seen + np.arange(len(time)), time, *values])
         self._seen += len(time)
         self._table = np.hstack([self._table, self._thinned(table)])
-        while self._table.shape[1] > self._most_points:
+        while self._table.shape[1] > self._max_points:
             self._bucket *= 2
             self._table = self._thinned(self._table)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, require
+from ...errors import InputError, naming_missing_libraries
 from ..storage import NoBagError
 
 MAGICS = {b"\x28\xb5\x2f\xfd": "zstd", b"\x04\x22\x4d\x18": "lz4"}
@@ -17,23 +17,24 @@ _DISK_RESERVE = 64 * 2**20
 
 def zstd() -> Any:
     if sys.version_info >= (3, 14):
-        return require("compression.zstd", "zstd data")
-    return require("backports.zstd", "zstd data", "backports.zstd")
+        from compression import zstd
+    else:
+        from backports import zstd
+    return zstd
 
 
-class _Stream:
+class _Decompressor:
     """Decompresses one frame after another, a bounded step at a time."""
 
+    @naming_missing_libraries()
     def __init__(self, kind: str) -> None:
-        purpose = f"Reading {kind} data"
         if kind == "zstd":
             library = zstd()
             self._new, self._errors = library.ZstdDecompressor, (library.ZstdError,)
         elif kind == "lz4":
-            self._new, self._errors = (
-                require("lz4.frame", purpose).LZ4FrameDecompressor,
-                (RuntimeError,),
-            )
+            import lz4.frame
+
+            self._new, self._errors = lz4.frame.LZ4FrameDecompressor, (RuntimeError,)
         elif kind == "bz2":
             self._new, self._errors = bz2.BZ2Decompressor, (OSError,)
         else:
@@ -62,8 +63,8 @@ class _Stream:
 
 
 def expand(kind: str, data: bytes, limit: int) -> tuple[bytes, bool]:
-    """The content, and whether it is whole. Data that is corrupt or over `limit` gives none."""
-    stream, pieces, size = _Stream(kind), [], 0
+    """Return the content, and whether it is whole. It is empty if corrupt or over `limit` bytes."""
+    stream, pieces, size = _Decompressor(kind), [], 0
     for piece in stream.feed(data):
         pieces.append(piece)
         size += len(piece)
@@ -74,7 +75,7 @@ def expand(kind: str, data: bytes, limit: int) -> tuple[bytes, bool]:
 
 def expand_file(kind: str, source: Path, target: Path) -> bool:
     """Write the content of a compressed file, and say whether it is whole."""
-    stream = _Stream(kind)
+    stream = _Decompressor(kind)
     with source.open("rb") as packed, target.open("wb") as plain:
         while not stream.failed and (data := packed.read(_STEP)):
             for piece in stream.feed(data):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import yaml
 
-from ...errors import InputError, require
+from ...errors import InputError, naming_missing_libraries
 from ...yaml_limits import FAST_LOADER, check_limits
 from ..storage import NoBagError, Storage
 from . import compression, ros1_file, sqlite_file
@@ -16,6 +16,7 @@ _NAMES = (
     re.compile(r"(?P<number>\d+)_(?P<stem>.*)_\d{4}(?:[-_]\d\d){5}" + _ENDING, re.S),  # Lyrical's
     re.compile(r"(?P<stem>.*?)(?:_(?P<number>\d+))?" + _ENDING, re.S),
 )
+WRITER_MARK = {"written_by": "fused_angles_ros"}
 MAX_METADATA_BYTES = 2**22
 MAX_FOLDER_DEPTH = 64
 _FORMATS = "a ROS 2 bag folder, or an .mcap, .db3 or ROS 1 .bag file"
@@ -29,7 +30,7 @@ class Listing(NamedTuple):
 
 
 def _metadata(folder: Path) -> tuple[list[str], dict[str, int]]:
-    """The files and counts in metadata.yaml. The bag is read without them if it is unusable."""
+    """Return the files and counts in metadata.yaml, or none if that is unusable."""
     try:
         with (folder / "metadata.yaml").open("rb") as file:
             data = file.read(MAX_METADATA_BYTES)
@@ -45,15 +46,15 @@ def _metadata(folder: Path) -> tuple[list[str], dict[str, int]]:
 
 
 def _key(name: str) -> tuple[str, int] | None:
-    """A storage file's recording, and its place in that."""
+    """Return the name of a storage file's recording, and the file's number in it."""
     match = next(filter(None, (pattern.fullmatch(name) for pattern in _NAMES)), None)
-    return (
-        (match["stem"], int(match["number"] or -1)) if match and not name.startswith("._") else None
-    )
+    if not match or name.startswith("._"):  # macOS keeps a file's attributes under such a name.
+        return None
+    return match["stem"], int(match["number"] or -1)
 
 
 def _parts(folder: Path) -> dict[tuple[str, int], Path]:
-    # Of a file and its compressed twin, which the recorder may not have finished, the first counts.
+    # A plain file goes before its compressed copy, which the recorder may not have finished.
     parts: dict[tuple[str, int], Path] = {}
     for file in sorted(folder.iterdir()):
         if file.is_file() and (key := _key(file.name)):
@@ -62,7 +63,7 @@ def _parts(folder: Path) -> dict[tuple[str, int], Path]:
 
 
 def bags_in(folder: Path, skipped: Path, depth: int = 0) -> tuple[list[Path], list[Path]]:
-    """The recordings in a folder, at any depth, and the files that are no part of one."""
+    """Return the recordings in a folder, at any depth, and the files that belong to none."""
     if (folder / "metadata.yaml").exists():
         return [folder], []
     entries = [each for each in sorted(folder.iterdir()) if each != skipped and each.name[0] != "."]
@@ -76,12 +77,13 @@ def bags_in(folder: Path, skipped: Path, depth: int = 0) -> tuple[list[Path], li
         bags, files = bags_in(below, skipped, depth + 1)
         deeper += bags
         others += files
-    is_split = len({stem for stem, _ in parts}) == 1 and (len(parts) > 1 or not deeper)
+    has_one_recording = len({stem for stem, _ in parts}) == 1
+    is_split = has_one_recording and (len(parts) > 1 or not deeper)
     return ([folder] if is_split else list(parts.values())) + deeper, others
 
 
 def is_bag_file(path: Path) -> bool:
-    """By its name or its content."""
+    """Whether the file belongs to a bag, by its name or its content."""
     try:
         start = _magic(path)
     except OSError:
@@ -90,8 +92,16 @@ def is_bag_file(path: Path) -> bool:
     return start.startswith(magics) or bool(_key(path.name)) or path.name == "metadata.yaml"
 
 
+def is_our_bag(folder: Path) -> bool:
+    """Whether the folder holds a bag that this package wrote, and nothing else."""
+    metadata = folder / "metadata.yaml"
+    if not metadata.is_file() or len(list(folder.iterdir())) != 2:
+        return False
+    return yaml.safe_dump(WRITER_MARK).encode() in metadata.read_bytes()
+
+
 def files_of(path: Path) -> list[Path]:
-    """The path and all that belongs to it: a bag's folder and its files, or a file's logs."""
+    """Return the path and what belongs to it: a bag's folder and files, or a file's logs."""
     if path.name == "metadata.yaml":
         path = path.parent
     if path.is_dir():
@@ -113,11 +123,13 @@ def list_files(path: Path) -> Listing:
     parts = _parts(path)
     names, counts = _metadata(path)
     listed = [path / name for name in dict.fromkeys(names)]
-    if listed and all(file.is_file() for file in listed) and len(listed) >= len(parts):
+    all_exist = all(file.is_file() for file in listed)
+    if listed and all_exist and len(listed) >= len(parts):
         return Listing(listed, counts, [])
 
     stems = {stem for stem, _ in parts}
-    stems = stems & {key[0] for key in map(_key, names) if key} or stems
+    listed_stems = {key[0] for key in map(_key, names) if key}
+    stems = (stems & listed_stems) or stems
     if not stems:
         raise InputError(f"{path} holds no bag file. Give {_FORMATS}.")
     if len(stems) > 1:
@@ -138,8 +150,9 @@ def _magic(path: Path) -> bytes:
         return file.read(16)
 
 
+@naming_missing_libraries()
 def open_storage(path: Path, scratch: Path) -> Storage:
-    """Open one file. `scratch` is an empty folder for an unpacked or mended copy."""
+    """Open one file. `scratch` is an empty folder for an unpacked or repaired copy."""
     source, whole = path, True
     if kind := compression.MAGICS.get(_magic(path)[:4]):
         source = scratch / path.stem
@@ -147,7 +160,6 @@ def open_storage(path: Path, scratch: Path) -> Storage:
     magic = _magic(source)
     storage: Storage
     if magic.startswith(b"\x89MCAP0"):
-        require("mcap", "Reading an MCAP file")
         from .mcap_file import McapFile
 
         storage = McapFile(source)

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
+from mcap import records
+from mcap.data_stream import RecordBuilder
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...errors import require
 from ...messages.definitions import typestore
 from .compression import zstd
+from .files import WRITER_MARK
 
-_MARK = {"written_by": "fused_angles_ros"}
 _MAGIC = b"\x89MCAP0\r\n"
 _MESSAGE_OP, _MESSAGE_INDEX_OP = 5, 7
 _HEAD = np.dtype("u1,<u8,<u2,<u4,<u8,<u8")
@@ -26,7 +27,7 @@ _HEAD = np.dtype("u1,<u8,<u2,<u4,<u8,<u8")
 _TRANSIENT_LOCAL, _VOLATILE = 1, 2
 
 
-class Rows(NamedTuple):
+class MessageRows(NamedTuple):
     """Messages of one topic and one size."""
 
     topic: str
@@ -35,20 +36,12 @@ class Rows(NamedTuple):
     data: np.ndarray
 
     @classmethod
-    def single(cls, topic: str, type_name: str, log_ns: int, data: bytes) -> "Rows":
+    def single(cls, topic: str, type_name: str, log_ns: int, data: bytes) -> "MessageRows":
         return cls(topic, type_name, np.array([log_ns]), np.frombuffer(data, np.uint8)[None])
 
 
-def is_ours(folder: Path) -> bool:
-    """Whether the folder holds a bag that this module wrote, and nothing else."""
-    metadata = folder / "metadata.yaml"
-    if not metadata.is_file() or len(list(folder.iterdir())) != 2:
-        return False
-    return yaml.safe_dump(_MARK).encode() in metadata.read_bytes()
-
-
 def _offered_qos(durability: int, deadline: float = 0.0) -> str:
-    """A reliable publisher's profile, which `ros2 bag play` offers again. 0 is no deadline."""
+    """Return a reliable profile for `ros2 bag play`. The deadline is in s, and 0 means none."""
     seconds, nanoseconds = divmod(round(deadline * 1e9), 10**9)
     profile = {
         **{"history": 1, "depth": 1, "reliability": 1, "durability": durability, "liveliness": 1},
@@ -59,13 +52,18 @@ def _offered_qos(durability: int, deadline: float = 0.0) -> str:
     return yaml.safe_dump([profile])
 
 
+def _serialized(*items: records.McapRecord) -> bytes:
+    builder = RecordBuilder()
+    for item in items:
+        item.write(builder)
+    return builder.end()
+
+
 class BagWriter:
     def __init__(self, folder: Path, deadlines: Mapping[str, float] | None = None) -> None:
-        """`deadlines` are those that topics offer, in s."""
+        """`deadlines` has the QoS deadline that each topic offers, in s."""
         self._qos = {name: _offered_qos(_VOLATILE, s) for name, s in (deadlines or {}).items()}
         self._qos["/tf_static"] = _offered_qos(_TRANSIENT_LOCAL)
-        self._records = require("mcap.records", "Writing a bag")
-        self._builder = require("mcap.data_stream", "Writing a bag").RecordBuilder
         self._path = folder / f"{folder.name}.mcap"
         self._channels: dict[str, Any] = {}
         self._schemas: list[Any] = []
@@ -73,10 +71,10 @@ class BagWriter:
         self._counts: Counter[int] = Counter()
         folder.mkdir()
         self._file = self._path.open("wb")
-        self._file.write(_MAGIC + self._bytes(self._records.Header("ros2", "fused_angles_ros")))
+        self._file.write(_MAGIC + _serialized(records.Header("ros2", "fused_angles_ros")))
 
-    def write(self, batches: Iterable[Rows]) -> None:
-        """One chunk, in the order of the log times."""
+    def write(self, batches: Iterable[MessageRows]) -> None:
+        """Write one chunk, in the order of the log times."""
         if not (batches := [rows for rows in batches if len(rows.log_ns)]):
             return
         prelude = b"".join(self._describe(rows) for rows in batches)
@@ -99,7 +97,7 @@ class BagWriter:
         self._write_chunk(content, channel[order], np.c_[log_ns, start][order])
 
     def finish(self) -> None:
-        records, chunks = self._records, self._chunks
+        chunks = self._chunks
         start_ns = min((chunk.message_start_time for chunk in chunks), default=0)
         end_ns = max((chunk.message_end_time for chunk in chunks), default=0)
         info = self._metadata(start_ns, end_ns)
@@ -128,35 +126,29 @@ class BagWriter:
     def close(self) -> None:
         self._file.close()
 
-    def _bytes(self, *records: Any) -> bytes:
-        builder = self._builder()
-        for record in records:
-            record.write(builder)
-        return builder.end()
+    def _put(self, *items: records.McapRecord) -> int:
+        return self._file.write(_serialized(*items))
 
-    def _put(self, *records: Any) -> int:
-        return self._file.write(self._bytes(*records))
-
-    def _describe(self, rows: Rows) -> bytes:
-        """The records that must precede a topic's first message."""
+    def _describe(self, rows: MessageRows) -> bytes:
+        """Return the records that must precede a topic's first message."""
         if rows.topic in self._channels:
             return b""
-        number, records = len(self._channels) + 1, self._records
+        number = len(self._channels) + 1
         text, _ = typestore().generate_msgdef(rows.type_name, ros_version=2)
         self._schemas.append(records.Schema(number, text.encode(), "ros2msg", rows.type_name))
         qos = {"offered_qos_profiles": self._qos.get(rows.topic, "")}
         self._channels[rows.topic] = records.Channel(number, rows.topic, "cdr", qos, number)
-        return self._bytes(self._schemas[-1], self._channels[rows.topic])
+        return _serialized(self._schemas[-1], self._channels[rows.topic])
 
     def _write_chunk(self, content: np.ndarray, channel: np.ndarray, index: np.ndarray) -> None:
         packed, chunk_at = zstd().compress(content.data, 1), self._file.tell()
-        shared = {
+        shared: dict[str, Any] = {
             "compression": "zstd",
             "message_start_time": int(index[0, 0]),
             "message_end_time": int(index[-1, 0]),
             "uncompressed_size": len(content),
         }
-        length = self._put(self._records.Chunk(data=packed, uncompressed_crc=0, **shared))
+        length = self._put(records.Chunk(data=packed, uncompressed_crc=0, **shared))
         offsets = {}
         for number in np.flatnonzero(np.bincount(channel)).tolist():
             entries, offsets[number] = index[channel == number].astype("<u8"), self._file.tell()
@@ -166,7 +158,7 @@ class BagWriter:
             )
             self._file.write(head + entries.tobytes())
         self._chunks.append(
-            self._records.ChunkIndex(
+            records.ChunkIndex(
                 chunk_length=length,
                 chunk_start_offset=chunk_at,
                 compressed_size=len(packed),
@@ -202,7 +194,7 @@ class BagWriter:
             "storage_identifier": "mcap",
             "compression_format": "",
             "compression_mode": "",
-            "custom_data": _MARK,
+            "custom_data": WRITER_MARK,
             "ros_distro": "",
             "relative_file_paths": [self._path.name],
             "files": [{"path": self._path.name, **extent()}],

@@ -17,7 +17,7 @@ from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from ...errors import FusedAnglesError, termination_signals
+from ...errors import FusedAnglesError, naming_missing_libraries, termination_signals
 from .arguments import normalized
 
 POLL_SECONDS = 0.1
@@ -28,7 +28,7 @@ _SHUTDOWN_SECONDS = 10
 
 
 def stop_on_signals() -> threading.Event:
-    """An event that Ctrl-C, SIGTERM and the closing of the terminal set.
+    """Return an event that Ctrl-C, SIGTERM and the closing of the terminal set.
 
     rclpy's own handlers end the context under a running callback, which then raises.
     """
@@ -77,14 +77,16 @@ def run(make_node: Callable[[], Any], work: Callable[[Any, threading.Event], Non
                 rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
             except RuntimeError as error:
                 raise FusedAnglesError(f"ROS refused the arguments: {error}") from None
-        node = make_node()
+        with naming_missing_libraries():
+            node = make_node()
         # Or each full collection would walk all that was imported, for tens of milliseconds.
         gc.freeze()
         try:
-            work(node, stop)
+            with naming_missing_libraries():
+                work(node, stop)
         finally:
-            # Fast DDS can hang in here when many peers leave at once. It holds the interpreter's
-            # lock meanwhile, so no signal handler would run.
+            # Fast DDS can hang in here when many peers leave at once. It holds the GIL
+            # meanwhile, so no signal handler would run.
             faulthandler.dump_traceback_later(_SHUTDOWN_SECONDS, exit=True)
             node.destroy_node()
         return 0

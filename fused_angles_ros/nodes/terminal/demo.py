@@ -19,17 +19,15 @@ from rclpy.signals import SignalHandlerOptions
 
 from ...analysis.inputs.opening import open_source
 from ...attitude.settings import Settings
-from ...errors import FusedAnglesError
+from ...errors import FusedAnglesError, naming_missing_libraries
 from ...finding import as_flags
 from ...flags import add_flags, spelt_out
 from ...msg import FusedAngles
-from ...simulation import ODOMETRY_TOPIC, write_sample
 from ..replay_settings import ReplaySettings, lossless_parameters
 from ..runtime import process
 from ..runtime.isolation import check_middleware, isolate
 
 _LINE_SECONDS = 0.25
-_FOR_THE_SAMPLE = {"odometry_topic": ODOMETRY_TOPIC}
 
 
 class _Display:
@@ -73,6 +71,10 @@ def _start(stack: ExitStack, module: str, parameters: dict) -> subprocess.Popen:
     return child
 
 
+def _all_run(*children: subprocess.Popen) -> bool:
+    return all(child.poll() is None for child in children)
+
+
 def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> int:
     with open_source(replay.bag, replay.topic, replay.accel_topic) as source:
         expected = sum(len(batch.frame) for batch in source.batches())
@@ -93,7 +95,7 @@ def _play(settings: Settings, replay: ReplaySettings, stop: threading.Event) -> 
         node = _start(stack, "fused_angles", asdict(settings) | lossless)
         spin_while(lambda: node.poll() is None and not viewer.count_publishers("fused_angles"), 60)
         player = _start(stack, "imu_replay", asdict(replay))
-        spin_while(lambda: display.count < expected and node.poll() is player.poll() is None)
+        spin_while(lambda: display.count < expected and _all_run(node, player))
         spin_while(lambda: player.poll() is None, 0.3)  # For what it has to say of the bag.
         spin_while(lambda: display.count < expected and time.monotonic() - display.shown_at < 3)
     print(f"{expected} messages in, {display.count} out")
@@ -110,11 +112,13 @@ def main() -> int:
     arguments = vars(parser.parse_args(spelt_out(sys.argv[1:])))
     stop = process.stop_on_signals()
     try:
-        with tempfile.TemporaryDirectory() as scratch:
+        with naming_missing_libraries(), tempfile.TemporaryDirectory() as scratch:
             if arguments["bag"] is None:
+                from ...simulation import ODOMETRY_TOPIC, write_sample
+
                 print("A simulated humanoid stands, turns, walks, is pushed, falls and gets up.")
                 arguments["bag"] = str(write_sample(Path(scratch) / "humanoid"))
-                arguments = _FOR_THE_SAMPLE | arguments
+                arguments = {"odometry_topic": ODOMETRY_TOPIC} | arguments
                 print(f"The node runs with {shlex.join(as_flags(Settings.pick(arguments)))}")
             settings = Settings(**Settings.pick(arguments))
             return _play(settings, ReplaySettings(**ReplaySettings.pick(arguments)), stop)

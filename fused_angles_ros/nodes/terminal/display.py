@@ -12,7 +12,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from ...errors import printable, require
+from ...errors import printable
 
 FRAME_SECONDS = 0.1
 _BAR, _BAR_DEGREES = 15, 45
@@ -30,7 +30,7 @@ class Listener:
             self._executor.spin_once(left)
 
     def published(self, *type_names: str) -> list[str]:
-        """The topics that have a publisher of one of these types."""
+        """Return the topics that have a publisher of one of these types."""
         topics = self.node.get_topic_names_and_types()
         names = (name for name, types in topics if set(types) & set(type_names))
         return sorted(name for name in names if self.node.count_publishers(name))
@@ -48,7 +48,7 @@ def listener(name: str) -> Iterator[Listener]:
 
 
 def _bar(angle: float, low: str, high: str) -> str:
-    """In ASCII, which any terminal shows."""
+    """Draw an angle in rad as a bar in ASCII, which any terminal shows."""
     degrees = math.degrees(angle) if math.isfinite(angle) else 0.0
     cells = "#" * min(round(abs(degrees) / _BAR_DEGREES * _BAR), _BAR)
     left, right = (cells, "") if degrees < 0 else ("", cells)
@@ -56,7 +56,7 @@ def _bar(angle: float, low: str, high: str) -> str:
 
 
 def angle_rows(angles: Any) -> dict[str, str]:
-    """For Angles or a FusedAngles message. A value that is not valid is not shown."""
+    """Return the rows for Angles or a FusedAngles message. They show no invalid value."""
     flags = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
     rows = {
         "pitch": _bar(angles.pitch, "back", "front"),
@@ -72,9 +72,9 @@ def angle_rows(angles: Any) -> dict[str, str]:
 
 @contextmanager
 def live_view() -> Iterator[Callable[[Mapping[str, str]], None]]:
-    """Redraws in place on a terminal. Anywhere else it prints once a second."""
-    names = ("console", "live", "table", "text")
-    console, live, table, text = (require(f"rich.{name}", "The live view") for name in names)
+    """Yield a function that redraws the rows on a terminal, or else prints them once a second."""
+    from rich import console, live, table, text
+
     screen, due = console.Console(), 0.0
 
     def draw(rows: Mapping[str, str]) -> None:

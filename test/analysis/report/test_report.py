@@ -8,8 +8,9 @@ from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.analysis.outputs.kinds import Sink
 from fused_angles_ros.analysis.report.curves import Curves
 from fused_angles_ros.analysis.report.thinning import Peaks, Spans
-from fused_angles_ros.analysis.summary import summarize
-from fused_angles_ros.attitude.settings import BalanceSettings, Settings
+from fused_angles_ros.analysis.request import Request
+from fused_angles_ros.analysis.summarize import summarize
+from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.tables.array_source import ArraySource
 from motion import striding
 
@@ -32,11 +33,11 @@ def test_a_close_up_has_every_sample_around_a_fall_and_the_axes_fit(tmp_path, ba
     samples = striding(100, 500, fall_at=65.3)  # The fall lies across two batches.
     arrays = (np.arange(50000) / 500, *map(np.transpose, (samples[2], samples[3], samples[1])))
     settings = Settings(tilt_source="orientation")
-    summary = summarize(ArraySource(*arrays), settings, BalanceSettings(), [sink])
-    ((event, columns),) = curves.close_up_tables(summary["events"])
+    summary = summarize(ArraySource(*arrays), Request(settings), {}, [sink])
+    ((event, columns),) = curves.close_up_tables(summary.events)
     index = np.rint(columns["time"] * 500).astype(int)
     assert (np.diff(index) == 1).all() and len(index) >= 1749 and index[0] < 32768 < index[-1]
-    assert (columns["gyro y"] == samples.gyro[1][index]).all() and event["type"] == "fall"
+    assert (columns["gyro y"] == samples.gyro[1][index]).all() and event.type == "fall"
     bag = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(striding(10, 100)))
     analyze(bag, Settings(tilt_source="filtered"), outputs={"report": tmp_path / "a.html"})
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
