@@ -13,7 +13,7 @@ from ...columns import length
 from ...rotations.backends import ARRAY
 from ..parts import Part
 from ..summary import GaitFigures, MeanStride
-from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor
+from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor, quantile
 
 _MARGIN = round(LONGEST_STRIDE * RATE)
 _JUDGED = 2 * _MARGIN
@@ -45,8 +45,8 @@ def _values(part: Part, used: slice) -> list[np.ndarray]:
 
 def _keeps_its_lean(down: np.ndarray, walks: np.ndarray, period: float) -> np.ndarray:
     """Mark the points at the gait's usual lean, which excludes stumbles and falls."""
-    usual = np.median(down[:, walks], axis=1, keepdims=True)
-    sway = np.median(length(down - usual)[walks])
+    usual = quantile(down[:, walks])[:, None]
+    sway = quantile(length(down - usual)[walks])
     return length(moving_mean(down, period) - usual) < 3 * sway + _LEAN_CHANGE
 
 
@@ -69,7 +69,7 @@ class Gait:
     def add(self, part: Part) -> None:
         if not is_judged(part.angles).any():
             return
-        step = np.median(np.diff(part.elapsed[:100])) if len(part.elapsed) > 1 else 0.0
+        step = float(quantile(np.diff(part.elapsed[:100]))) if len(part.elapsed) > 1 else 0.0
         used = slice(None, None, max(int(0.5 / RATE / step), 1) if step > 0 else 1)
         times = np.append(self._time, part.elapsed[used])
         samples = np.hstack([self._sample, _values(part, used)])

@@ -5,6 +5,8 @@ part of it comes back mirrored, so the summed autocorrelation is low there. A ga
 at twice the stride's rate, which a swing, a ship's roll and a vehicle's wobble lack.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 RATE = 50  # Hz
@@ -18,21 +20,34 @@ _MIN_STRIDES = 3
 _STEERING = 1.0  # s. What lasts for longer is mostly a turn or a lean, and no part of the stride.
 
 
+def quantile(values: np.ndarray, share: float = 0.5) -> np.ndarray:
+    """Return the quantile along the last axis. On short rows, np.quantile is much slower."""
+    ordered, last = np.sort(values), values.shape[-1] - 1
+    index, rest = divmod(share * last, 1)
+    low, high = ordered[..., int(index)], ordered[..., min(int(index) + 1, last)]
+    return low + rest * (high - low)
+
+
+@lru_cache(64)
+def _widths(count: int, half: int) -> np.ndarray:
+    index = np.arange(count, dtype=float)
+    return np.minimum(index, half) + np.minimum(count - index, half)
+
+
 def moving_mean(values: np.ndarray, size: float) -> np.ndarray:
     """Return the centred mean along the last axis. Near the ends it covers fewer points."""
     half, count = max(round(size / 2), 1), values.shape[-1]
-    sums = np.zeros((*values.shape[:-1], count + 2 * half + 1), np.result_type(values, float))
-    sums[..., half + 1 : half + 1 + count] = values
-    sums = sums.cumsum(axis=-1)
-    index = np.arange(count)
-    widths = np.minimum(index, half) + np.minimum(count - index, half)
-    return (sums[..., 2 * half : -1] - sums[..., :count]) / widths
+    sums = np.zeros((*values.shape[:-1], count + 2 * half + 1), values.dtype)
+    end = half + 1 + count
+    values.cumsum(axis=-1, out=sums[..., half + 1 : end])
+    sums[..., end:] = sums[..., end - 1 : end]
+    return (sums[..., 2 * half : -1] - sums[..., :count]) / _widths(count, half)
 
 
 def phasor(values: np.ndarray, period: float) -> np.ndarray:
     """Return the local amplitude and phase of the part that has this period, in points."""
-    wave = np.exp(2j * np.pi * np.arange(values.shape[-1]) / period)
-    return 2 * wave * moving_mean((values - moving_mean(values, period)) / wave, 2 * period)
+    wave = np.exp(2j * np.pi / period * np.arange(values.shape[-1]))
+    return 2 * wave * moving_mean((values - moving_mean(values, period)) * wave.conj(), 2 * period)
 
 
 def _period(motion: np.ndarray, least: float) -> tuple[float, float]:
@@ -72,7 +87,7 @@ def find_stride(rates: np.ndarray, force: np.ndarray) -> tuple[float, np.ndarray
     nowhere = np.zeros(len(force), bool)
     motion = moving_mean(rates, 2) - moving_mean(rates, _STEERING * RATE)
     # Each axis that moves counts alike, and a fall does not outweigh the walk before it.
-    size = np.quantile(abs(motion), 0.75, axis=1, keepdims=True)
+    size = quantile(abs(motion), 0.75)[:, None]
     motion = (motion / (size + size.max() / 5 + _MIN_BEAT_RATE)).clip(-3, 3)
     motion[-1] /= 2  # The yaw is also steered.
     least = _MIN_REPEATED_RATE / (size[:-1].max() + 1e-30)
@@ -82,11 +97,13 @@ def find_stride(rates: np.ndarray, force: np.ndarray) -> tuple[float, np.ndarray
     walks = _repeats(motion, period, _NEARLY * likeness)
     if np.count_nonzero(walks) < _MIN_STRIDES * period:
         return 0.0, nowhere
-    beat, bounce = (
-        np.sqrt(np.median((abs(phasor(rows, period / 2)) ** 2).sum(axis=0)[walks]) / 2)
-        for rows in (rates, force[None])
-    )
+
+    def beat(rows: np.ndarray) -> float:
+        """Return the usual RMS of the rows at the rate of the steps."""
+        steps = phasor(rows, period / 2)
+        return np.sqrt(quantile((steps.real**2 + steps.imag**2).sum(axis=0)[walks]) / 2)
+
     swing = rates[:-1, walks].std(axis=1).max()
     least = max(_MIN_BEAT_RATE, _BEAT_OF_A_SWING * swing)
-    has_footfalls = beat > least or bounce > _MIN_BOUNCE
+    has_footfalls = beat(force[None]) > _MIN_BOUNCE or beat(rates) > least
     return (period, walks) if has_footfalls else (0.0, nowhere)
