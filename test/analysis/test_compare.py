@@ -91,3 +91,19 @@ def test_a_stored_table_takes_only_its_own_summary(cli, folder):
 
     cli("analyze", "fall", "--auto", "--start", "16.5", "--csv", "b.csv", "--json", "b.json")
     assert [len(run["events"]) for run in compared("b.csv", "b.json")] == [1, 1]
+
+
+def test_a_summary_of_the_first_release_opens(cli, folder):
+    """It has no start and no gait, and its findings have no level."""
+    summary = {
+        "format_version": 1,
+        "duration": 24.0,
+        "shares": {"tilt_valid": 0.5},
+        "largest_tilt": {"angle": math.pi / 2, "time": 17.0, "stamp_ns": 1},
+        "findings": [{"code": "gaps", "message": "It has gaps.", "cure": {}}],
+        "events": [{"type": "fall", "direction": "front", "time": 16.0}],
+    }
+    (folder / "old.json").write_text(json.dumps(summary, indent=2))
+    assert cli("compare", "old.json", "--csv", "c.csv", "--report", "c.html")[0] == 0
+    row = (folder / "c.csv").read_text().splitlines()[1]
+    assert row.endswith('"warnings","","gaps",24,0.5,90,,,,,,1,0')

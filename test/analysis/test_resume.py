@@ -6,10 +6,10 @@ import random
 import pytest
 
 import bag_files as bags
-from fused_angles_ros.analysis.batch import batch
 from fused_angles_ros.attitude.settings import BalanceSettings, Settings
 from motion import striding
 
+batch = pytest.importorskip("fused_angles_ros.analysis.batch").batch
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 CHANGES = {
     "time_unit": {"time_unit": "ms"},

@@ -1,7 +1,8 @@
 """New ROS 2 bags: MCAP with zstd chunks and the message definitions.
 
 The mcap library writes the records that describe the file. Its writer is not used, nor that of
-rosbags, since they take one message at a time: an hour at 1 kHz has eleven million.
+rosbags, since they take one message at a time: an hour at 1 kHz has eleven million, and
+`analyze --bag` would take four times as long.
 """
 
 import struct
@@ -12,8 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
-from mcap import records
-from mcap.data_stream import RecordBuilder
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...messages.definitions import typestore
@@ -52,16 +51,12 @@ def _offered_qos(durability: int, deadline: float = 0.0) -> str:
     return yaml.safe_dump([profile])
 
 
-def _serialized(*items: records.McapRecord) -> bytes:
-    builder = RecordBuilder()
-    for item in items:
-        item.write(builder)
-    return builder.end()
-
-
 class BagWriter:
     def __init__(self, folder: Path, deadlines: Mapping[str, float] | None = None) -> None:
         """`deadlines` has the QoS deadline that each topic offers, in s."""
+        from mcap import data_stream, records
+
+        self._records, self._builder = records, data_stream.RecordBuilder
         self._qos = {name: _offered_qos(_VOLATILE, s) for name, s in (deadlines or {}).items()}
         self._qos["/tf_static"] = _offered_qos(_TRANSIENT_LOCAL)
         self._path = folder / f"{folder.name}.mcap"
@@ -71,7 +66,7 @@ class BagWriter:
         self._counts: Counter[int] = Counter()
         folder.mkdir()
         self._file = self._path.open("wb")
-        self._file.write(_MAGIC + _serialized(records.Header("ros2", "fused_angles_ros")))
+        self._file.write(_MAGIC + self._bytes(records.Header("ros2", "fused_angles_ros")))
 
     def write(self, batches: Iterable[MessageRows]) -> None:
         """Write one chunk, in the order of the log times."""
@@ -97,7 +92,7 @@ class BagWriter:
         self._write_chunk(content, channel[order], np.c_[log_ns, start][order])
 
     def finish(self) -> None:
-        chunks = self._chunks
+        records, chunks = self._records, self._chunks
         start_ns = min((chunk.message_start_time for chunk in chunks), default=0)
         end_ns = max((chunk.message_end_time for chunk in chunks), default=0)
         info = self._metadata(start_ns, end_ns)
@@ -126,19 +121,25 @@ class BagWriter:
     def close(self) -> None:
         self._file.close()
 
-    def _put(self, *items: records.McapRecord) -> int:
-        return self._file.write(_serialized(*items))
+    def _bytes(self, *records: Any) -> bytes:
+        builder = self._builder()
+        for record in records:
+            record.write(builder)
+        return builder.end()
+
+    def _put(self, *records: Any) -> int:
+        return self._file.write(self._bytes(*records))
 
     def _describe(self, rows: MessageRows) -> bytes:
         """Return the records that must precede a topic's first message."""
         if rows.topic in self._channels:
             return b""
-        number = len(self._channels) + 1
+        number, records = len(self._channels) + 1, self._records
         text, _ = typestore().generate_msgdef(rows.type_name, ros_version=2)
         self._schemas.append(records.Schema(number, text.encode(), "ros2msg", rows.type_name))
         qos = {"offered_qos_profiles": self._qos.get(rows.topic, "")}
         self._channels[rows.topic] = records.Channel(number, rows.topic, "cdr", qos, number)
-        return _serialized(self._schemas[-1], self._channels[rows.topic])
+        return self._bytes(self._schemas[-1], self._channels[rows.topic])
 
     def _write_chunk(self, content: np.ndarray, channel: np.ndarray, index: np.ndarray) -> None:
         packed, chunk_at = zstd().compress(content.data, 1), self._file.tell()
@@ -148,7 +149,7 @@ class BagWriter:
             "message_end_time": int(index[-1, 0]),
             "uncompressed_size": len(content),
         }
-        length = self._put(records.Chunk(data=packed, uncompressed_crc=0, **shared))
+        length = self._put(self._records.Chunk(data=packed, uncompressed_crc=0, **shared))
         offsets = {}
         for number in np.flatnonzero(np.bincount(channel)).tolist():
             entries, offsets[number] = index[channel == number].astype("<u8"), self._file.tell()
@@ -158,7 +159,7 @@ class BagWriter:
             )
             self._file.write(head + entries.tobytes())
         self._chunks.append(
-            records.ChunkIndex(
+            self._records.ChunkIndex(
                 chunk_length=length,
                 chunk_start_offset=chunk_at,
                 compressed_size=len(packed),

@@ -23,11 +23,13 @@ from ...errors import FusedAnglesError, naming_missing_libraries
 from ...finding import as_flags
 from ...flags import add_flags, spelt_out
 from ...msg import FusedAngles
+from ...simulation import ODOMETRY_TOPIC, write_sample
 from ..replay_settings import ReplaySettings, lossless_parameters
 from ..runtime import process
 from ..runtime.isolation import check_middleware, isolate
 
 _LINE_SECONDS = 0.25
+_FOR_THE_SAMPLE = {"odometry_topic": ODOMETRY_TOPIC}
 
 
 class _Display:
@@ -114,11 +116,9 @@ def main() -> int:
     try:
         with naming_missing_libraries(), tempfile.TemporaryDirectory() as scratch:
             if arguments["bag"] is None:
-                from ...simulation import ODOMETRY_TOPIC, write_sample
-
                 print("A simulated humanoid stands, turns, walks, is pushed, falls and gets up.")
                 arguments["bag"] = str(write_sample(Path(scratch) / "humanoid"))
-                arguments = {"odometry_topic": ODOMETRY_TOPIC} | arguments
+                arguments = _FOR_THE_SAMPLE | arguments
                 print(f"The node runs with {shlex.join(as_flags(Settings.pick(arguments)))}")
             settings = Settings(**Settings.pick(arguments))
             return _play(settings, ReplaySettings(**ReplaySettings.pick(arguments)), stop)
