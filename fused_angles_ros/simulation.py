@@ -13,7 +13,7 @@ import numpy as np
 from .attitude.frames import Link
 from .attitude.mount import IDENTITY
 from .attitude.samples import Sample
-from .bags.formats.writer import BagWriter, Rows
+from .bags.formats.writer import BagWriter, MessageRows
 from .messages import wire
 from .messages.arrays import packed_rows
 from .messages.layouts import packing
@@ -93,7 +93,7 @@ def simulate(noise: float = 1.0, pose: Pose = _pose, seconds: int = SECONDS) -> 
     return Sample(stamp_ns, quat, tuple(gyro), tuple(acceleration), present, present, present)
 
 
-def _odometry() -> Rows:
+def _odometry() -> MessageRows:
     """The trunk's pose and velocity, as its legs would tell them."""
     time, step = np.arange(SECONDS * _ODOMETRY_HZ) / _ODOMETRY_HZ, 1e-4
     (_, before), (quat, position), (_, after) = (_pose(time + shift) for shift in (-step, 0, step))
@@ -103,15 +103,17 @@ def _odometry() -> Rows:
     stamp_ns = _START_NS + np.arange(len(time)) * (10**9 // _ODOMETRY_HZ)
     layout = ODOMETRY.layouts[ODOMETRY.usual_type]
     message = packing(layout, stamp_ns, [*velocity, *position, *quat], ("odom", "base_link"))
-    return Rows(ODOMETRY_TOPIC, ODOMETRY.usual_type, stamp_ns, packed_rows(message, len(time)))
+    return MessageRows(
+        ODOMETRY_TOPIC, ODOMETRY.usual_type, stamp_ns, packed_rows(message, len(time))
+    )
 
 
-def _write(folder: Path, samples: Sample, mount: Components, *others: Rows) -> Path:
+def _write(folder: Path, samples: Sample, mount: Components, *others: MessageRows) -> Path:
     data = packed_rows(wire.imu_packing(FRAME, samples), len(samples.stamp_ns))
     static = wire.packed(links_packing(_START_NS, [Link("base_link", FRAME, mount)]))
     with closing(BagWriter(folder)) as writer:
-        writer.write([Rows.single("/tf_static", wire.TF_TYPE, _START_NS, static)])
-        writer.write([*others, Rows("/imu/data", wire.IMU_TYPE, samples.stamp_ns, data)])
+        writer.write([MessageRows.single("/tf_static", wire.TF_TYPE, _START_NS, static)])
+        writer.write([*others, MessageRows("/imu/data", wire.IMU_TYPE, samples.stamp_ns, data)])
         writer.finish()
     return folder
 

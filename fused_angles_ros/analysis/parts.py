@@ -10,6 +10,7 @@ from ..attitude.estimator import Estimate
 from ..attitude.samples import NEVER_NS, Angles, is_jump, select
 from ..attitude.settings import Settings
 from .inputs.feed import Feed, MountedSamples, estimated
+from .summary import Event
 
 _LONGEST_STEP = 600.0
 
@@ -23,7 +24,7 @@ class Part(NamedTuple):
     first_ns: int
     truth: np.ndarray | None = None
     """Quaternions as columns."""
-    events: Sequence[dict[str, Any]] = ()
+    events: Sequence[Event] = ()
     """The falls that begin here. They go on changing until they are over."""
 
     @property

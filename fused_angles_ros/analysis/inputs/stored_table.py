@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...attitude.samples import REWIND_NS, Angles
-from ...errors import InputError, require
+from ...errors import InputError
 from ...messages.definitions import FIELD_TYPES
 from ...tables import order
 from ...tables.cells import numbers
@@ -87,8 +87,10 @@ class StoredTable:
             raise InputError(f"{self._path} {problem}")
 
     def _parquet(self) -> Iterator[Columns]:
+        from pyarrow import parquet
+
         try:
-            file = require("pyarrow.parquet", "Reading Parquet").ParquetFile(self._path)
+            file = parquet.ParquetFile(self._path)
             names = [name for name in COLUMNS if name in NAMES or name in file.schema_arrow.names]
             for batch in filter(len, file.iter_batches(columns=names)):
                 columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in names}

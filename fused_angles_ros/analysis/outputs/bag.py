@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ...attitude.derived import body_imu, fixed_covariances, projected_gravity
 from ...attitude.frames import Frames, chain
 from ...attitude.samples import Fault, joined, select, unanswered
 from ...attitude.settings import Settings
-from ...bags.formats.writer import BagWriter, Rows
+from ...bags.formats.writer import BagWriter, MessageRows
 from ...messages import wire
 from ...messages.arrays import packed_rows
 from ...messages.definitions import ANGLES_TYPE, ATTITUDE_TYPE
@@ -19,6 +18,7 @@ from ...messages.transforms import links_packing
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
 from ..parts import Part
+from ..summary import Summary
 from .kinds import Sink
 
 _CHUNK_SAMPLES = 4096
@@ -41,21 +41,25 @@ class BagSink(Sink):
                     self._messages(part.select(slice(start, start + _CHUNK_SAMPLES)))
                 )
 
-    def finish(self, summary: dict[str, Any]) -> None:
+    def finish(self, summary: Summary) -> None:
         self._writer.finish()
 
     def close(self) -> None:
         self._writer.close()
 
-    def _messages(self, part: Part) -> Iterator[Rows]:
+    def _messages(self, part: Part) -> Iterator[MessageRows]:
         angles, imu, due = part.angles, part.mounted.imu, self._due(part)
 
-        def rows(topic: str, type_name: str, packing: wire.Packing, which: np.ndarray) -> Rows:
+        def rows(
+            topic: str, type_name: str, packing: wire.Packing, which: np.ndarray
+        ) -> MessageRows:
             data = packed_rows(packing, len(which))
-            return Rows(topic, type_name, imu.log_ns[which], data if which.all() else data[which])
+            return MessageRows(
+                topic, type_name, imu.log_ns[which], data if which.all() else data[which]
+            )
 
         if self._static:
-            yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
+            yield MessageRows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
             self._static = b""
         yield self._silences(part)
         mount = part.mounted.body.mount
@@ -77,9 +81,9 @@ class BagSink(Sink):
                 sent = select(angles, index)
                 links = chain(ARRAY, self._settings.tf_mode, frame, sent, has_yaw)
                 data = packed_rows(links_packing(sent.stamp_ns, links), len(index))
-                yield Rows("/tf", wire.TF_TYPE, imu.log_ns[index], data)
+                yield MessageRows("/tf", wire.TF_TYPE, imu.log_ns[index], data)
 
-    def _silences(self, part: Part) -> Rows:
+    def _silences(self, part: Part) -> MessageRows:
         """One Attitude for each gap, at the time at which the node would have noticed it."""
         latest = part.mounted.imu.log_ns, part.angles.stamp_ns, part.estimate.attitude
         latest = joined(self._last, latest) if self._last else latest
@@ -87,7 +91,9 @@ class BagSink(Sink):
         log_ns, stamp_ns, values = select(latest, np.flatnonzero(np.diff(latest[0]) > gap_ns))
         values = unanswered(values, Fault.NO_INPUT)
         packing = wire.attitude_packing(part.mounted.body.frame, stamp_ns + gap_ns, values)
-        return Rows("/attitude", ATTITUDE_TYPE, log_ns + gap_ns, packed_rows(packing, len(log_ns)))
+        return MessageRows(
+            "/attitude", ATTITUDE_TYPE, log_ns + gap_ns, packed_rows(packing, len(log_ns))
+        )
 
     def _due(self, part: Part) -> np.ndarray:
         """Only a sample that enters another period, or goes back, has to be asked about."""
