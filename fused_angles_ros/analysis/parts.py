@@ -9,6 +9,7 @@ import numpy as np
 from ..attitude.batches import Estimates
 from ..attitude.samples import NEVER_NS, Angles, is_jump
 from .inputs.feed import Feed, MountedSamples
+from .summary import Event
 
 _LONGEST_STEP = 600.0
 
@@ -22,7 +23,7 @@ class Part(NamedTuple):
     first_ns: int
     truth: np.ndarray | None = None
     """Quaternions as columns."""
-    events: Sequence[dict[str, Any]] = ()
+    events: Sequence[Event] = ()
     """The falls that begin here. They go on changing until they are over."""
 
     @property

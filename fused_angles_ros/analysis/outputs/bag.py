@@ -11,13 +11,14 @@ from ...attitude.covariances import fixed_covariances
 from ...attitude.mount import has_second_parent
 from ...attitude.samples import Fault
 from ...attitude.settings import Settings
-from ...bags.formats.writer import BagWriter, Rows
+from ...bags.formats.writer import BagWriter, MessageRows
 from ...messages import outputs, wire
 from ...messages.definitions import ANGLES_TYPE, ATTITUDE_TYPE
 from ...messages.source import Source
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
 from ..parts import Part
+from ..summary import Summary
 from .kinds import Sink
 
 _CHUNK_SAMPLES = 4096
@@ -41,21 +42,21 @@ class BagSink(Sink):
                     self._messages(part.select(slice(start, start + _CHUNK_SAMPLES)))
                 )
 
-    def finish(self, summary: dict[str, Any]) -> None:
+    def finish(self, summary: Summary) -> None:
         self._writer.finish()
 
     def close(self) -> None:
         self._writer.close()
 
-    def _messages(self, part: Part) -> Iterator[Rows]:
+    def _messages(self, part: Part) -> Iterator[MessageRows]:
         settings, estimate, imu = self._settings, part.estimate, part.mounted.imu
 
-        def rows(topic: str, type_name: str, packing: wire.Packing, which: np.ndarray) -> Rows:
+        def rows(topic: str, type_name: str, packing: wire.Packing, which: np.ndarray) -> MessageRows:
             data = wire.packed_rows(packing, len(which))
-            return Rows(topic, type_name, imu.log_ns[which], data if which.all() else data[which])
+            return MessageRows(topic, type_name, imu.log_ns[which], data if which.all() else data[which])
 
         if self._static:
-            yield Rows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
+            yield MessageRows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)
             self._static = b""
         yield from self._silences(part)
         turn = mount_turn_from(part.mounted.inputs.table)
@@ -73,7 +74,7 @@ class BagSink(Sink):
             if settings.publish_tf and not has_second_parent(settings, body):
                 yield from self._transforms(part, body.frame, mine & estimate.frames_are_due)
 
-    def _transforms(self, part: Part, frame: str, is_due: np.ndarray) -> Iterator[Rows]:
+    def _transforms(self, part: Part, frame: str, is_due: np.ndarray) -> Iterator[MessageRows]:
         for has_yaw in (True, False):
             index = np.flatnonzero(is_due & (part.estimate.yaw_valid == has_yaw))
             sent = part.estimate.select(index)
@@ -81,9 +82,9 @@ class BagSink(Sink):
                 frame, sent.stamp_ns, sent, self._settings.tf_mode, has_yaw
             )
             data = wire.packed_rows(packing, len(index))
-            yield Rows("/tf", wire.TF_TYPE, part.mounted.imu.log_ns[index], data)
+            yield MessageRows("/tf", wire.TF_TYPE, part.mounted.imu.log_ns[index], data)
 
-    def _silences(self, part: Part) -> Iterator[Rows]:
+    def _silences(self, part: Part) -> Iterator[MessageRows]:
         """One Attitude for each gap, at the time at which the node would have noticed it."""
         log_ns, gap_ns = part.mounted.imu.log_ns, round(self._settings.max_gap * 1e9)
         index = np.flatnonzero(np.diff(log_ns) > gap_ns)
@@ -95,4 +96,4 @@ class BagSink(Sink):
             frame, stamp_ns = part.mounted.body.frame, last.stamp_ns + gap_ns
             packing = outputs.attitude(frame, stamp_ns, last, Fault.NO_INPUT)
             data = wire.packed_rows(packing, len(last_ns))
-            yield Rows("/attitude", ATTITUDE_TYPE, last_ns + gap_ns, data)
+            yield MessageRows("/attitude", ATTITUDE_TYPE, last_ns + gap_ns, data)

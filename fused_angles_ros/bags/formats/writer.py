@@ -1,7 +1,8 @@
 """New ROS 2 bags: MCAP with zstd chunks and the message definitions.
 
 The mcap library writes the records that describe the file. Its writer is not used, nor that of
-rosbags, since they take one message at a time: an hour at 1 kHz has eleven million.
+rosbags, since they take one message at a time: an hour at 1 kHz has eleven million, and
+`analyze --bag` would take four times as long.
 """
 
 import struct
@@ -14,11 +15,10 @@ import numpy as np
 import yaml
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...errors import require
 from ...messages.definitions import typestore
 from .compression import zstd
+from .files import WRITER_MARK
 
-_MARK = {"written_by": "fused_angles_ros"}
 _MAGIC = b"\x89MCAP0\r\n"
 _MESSAGE_OP, _MESSAGE_INDEX_OP = 5, 7
 _HEAD = np.dtype("u1,<u8,<u2,<u4,<u8,<u8")
@@ -26,7 +26,7 @@ _HEAD = np.dtype("u1,<u8,<u2,<u4,<u8,<u8")
 _TRANSIENT_LOCAL, _VOLATILE = 1, 2
 
 
-class Rows(NamedTuple):
+class MessageRows(NamedTuple):
     """Messages of one topic and one size."""
 
     topic: str
@@ -35,20 +35,12 @@ class Rows(NamedTuple):
     data: np.ndarray
 
     @classmethod
-    def single(cls, topic: str, type_name: str, log_ns: int, data: bytes) -> "Rows":
+    def single(cls, topic: str, type_name: str, log_ns: int, data: bytes) -> "MessageRows":
         return cls(topic, type_name, np.array([log_ns]), np.frombuffer(data, np.uint8)[None])
 
 
-def is_ours(folder: Path) -> bool:
-    """Whether the folder holds a bag that this module wrote, and nothing else."""
-    metadata = folder / "metadata.yaml"
-    if not metadata.is_file() or len(list(folder.iterdir())) != 2:
-        return False
-    return yaml.safe_dump(_MARK).encode() in metadata.read_bytes()
-
-
 def _offered_qos(durability: int, deadline: float = 0.0) -> str:
-    """A reliable publisher's profile, which `ros2 bag play` offers again. 0 is no deadline."""
+    """Return a reliable profile for `ros2 bag play`. The deadline is in s, and 0 means none."""
     seconds, nanoseconds = divmod(round(deadline * 1e9), 10**9)
     profile = {
         **{"history": 1, "depth": 1, "reliability": 1, "durability": durability, "liveliness": 1},
@@ -61,11 +53,12 @@ def _offered_qos(durability: int, deadline: float = 0.0) -> str:
 
 class BagWriter:
     def __init__(self, folder: Path, deadlines: Mapping[str, float] | None = None) -> None:
-        """`deadlines` are those that topics offer, in s."""
+        """`deadlines` has the QoS deadline that each topic offers, in s."""
+        from mcap import data_stream, records
+
+        self._records, self._builder = records, data_stream.RecordBuilder
         self._qos = {name: _offered_qos(_VOLATILE, s) for name, s in (deadlines or {}).items()}
         self._qos["/tf_static"] = _offered_qos(_TRANSIENT_LOCAL)
-        self._records = require("mcap.records", "Writing a bag")
-        self._builder = require("mcap.data_stream", "Writing a bag").RecordBuilder
         self._path = folder / f"{folder.name}.mcap"
         self._channels: dict[str, Any] = {}
         self._schemas: list[Any] = []
@@ -73,10 +66,10 @@ class BagWriter:
         self._counts: Counter[int] = Counter()
         folder.mkdir()
         self._file = self._path.open("wb")
-        self._file.write(_MAGIC + self._bytes(self._records.Header("ros2", "fused_angles_ros")))
+        self._file.write(_MAGIC + self._bytes(records.Header("ros2", "fused_angles_ros")))
 
-    def write(self, batches: Iterable[Rows]) -> None:
-        """One chunk, in the order of the log times."""
+    def write(self, batches: Iterable[MessageRows]) -> None:
+        """Write one chunk, in the order of the log times."""
         if not (batches := [rows for rows in batches if len(rows.log_ns)]):
             return
         prelude = b"".join(self._describe(rows) for rows in batches)
@@ -137,8 +130,8 @@ class BagWriter:
     def _put(self, *records: Any) -> int:
         return self._file.write(self._bytes(*records))
 
-    def _describe(self, rows: Rows) -> bytes:
-        """The records that must precede a topic's first message."""
+    def _describe(self, rows: MessageRows) -> bytes:
+        """Return the records that must precede a topic's first message."""
         if rows.topic in self._channels:
             return b""
         number, records = len(self._channels) + 1, self._records
@@ -150,7 +143,7 @@ class BagWriter:
 
     def _write_chunk(self, content: np.ndarray, channel: np.ndarray, index: np.ndarray) -> None:
         packed, chunk_at = zstd().compress(content.data, 1), self._file.tell()
-        shared = {
+        shared: dict[str, Any] = {
             "compression": "zstd",
             "message_start_time": int(index[0, 0]),
             "message_end_time": int(index[-1, 0]),
@@ -202,7 +195,7 @@ class BagWriter:
             "storage_identifier": "mcap",
             "compression_format": "",
             "compression_mode": "",
-            "custom_data": _MARK,
+            "custom_data": WRITER_MARK,
             "ros_distro": "",
             "relative_file_paths": [self._path.name],
             "files": [{"path": self._path.name, **extent()}],
