@@ -10,16 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from .attitude.mount import Link
-from .attitude.mount import IDENTITY
+from .attitude.mount import IDENTITY, Link
 from .attitude.sample_path.geometry import GRAVITY
 from .attitude.samples import Sample
 from .bags.formats.writer import BagWriter, MessageRows
 from .messages import wire
-from .messages.wire import packed_rows
 from .messages.layouts import packing
 from .messages.streams import ODOMETRY
 from .messages.transforms import links_packing
+from .messages.wire import packed_rows
 from .rotations import formulas
 from .rotations.backends import ARRAY, SCALAR, Components
 

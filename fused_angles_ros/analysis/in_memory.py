@@ -13,7 +13,7 @@ from ..messages.source import Source
 from ..messages.streams import MAGNETOMETER, ODOMETRY
 from ..tables.array_source import ArraySource
 from .outputs.kinds import Sink
-from .outputs.tables import Tables
+from .outputs.tables import FIELDS, Tables
 from .parts import Part
 from .request import Request
 from .summarize import NoResultError, require_tilt, require_usable_data, summarize
@@ -30,6 +30,8 @@ class Result(NamedTuple):
 
 
 class _Collector(Sink):
+    fields = FIELDS
+
     def __init__(self) -> None:
         self.make = Tables()
         self.tables: list[Any] = []

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ..attitude.declaration import SettingError
+from ..calibration import auto
 from ..checks.review import Review
 from ..errors import InputError
 from ..finding import combined, plain
 from ..messages.source import Source
-from . import auto
+from .inputs.evidence import RecordedEvidence, bounded_evidence
 from .inputs.feed import Feed
 from .measures.events import Falls
 from .measures.gait import Gait
@@ -53,11 +54,14 @@ def summarize(
     if request.align_truth and not request.truth:
         raise SettingError("--align-truth needs a truth. Name it with --truth.")
     if request.is_auto:
-        chosen = auto.choose(source, request.settings, request.fixed, str(request.truth))
+        with bounded_evidence(source) as evidence:
+            chosen = auto.choose(
+                source, evidence, request.settings, request.fixed, str(request.truth)
+            )
     else:
         chosen = auto.Chosen(source.with_stated_units(request.settings, request.fixed))
     if request.level:
-        chosen = auto.level(source, chosen)
+        chosen = auto.level(RecordedEvidence(source), chosen)
     with ExitStack() as files:
         outputs = [
             files.enter_context(closing(KINDS[kind].open(path, chosen.settings, source)))
@@ -70,7 +74,8 @@ def _run(
     source: Source, request: Request, chosen: auto.Chosen, sinks: list[Sink], progress: Progress
 ) -> Summary:
     settings, window = chosen.settings, request.window
-    feed, review = Feed(source, settings), Review(settings)
+    fields = [name for sink in sinks for name in sink.fields]
+    feed, review = Feed(source, settings, fields), Review(settings)
     statistics, gait, falls = Statistics(settings), Gait(), Falls(request.balance)
     seconds, comparison, cursor = 0.0, None, None
     if request.truth:
@@ -82,8 +87,7 @@ def _run(
     def whole() -> Iterator[Part]:
         """The filter, the checks and the monitor also run before the window starts."""
         nonlocal seconds
-        messages = any(sink.needs_messages for sink in sinks)
-        for part in window.up_to_end(parts(feed, settings, messages)):
+        for part in window.up_to_end(parts(feed)):
             review.add(part.mounted.batch(part.estimate.faults))
             seconds = part.elapsed[-1]
             yield part._replace(events=falls.add(part))

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..rotations.backends import Components
-from .record import fields_of
 from .sample_path.records import MARKED_ABSENT, Estimate, Input
 from .samples import Aids, Angles, Sample, select, table_of
 
-ESTIMATE_FIELDS, INPUT_FIELDS = fields_of(Estimate), fields_of(Input)
+ESTIMATE_FIELDS, INPUT_FIELDS = Estimate.FIELDS, Input.FIELDS
 TICK_ROW = INPUT_FIELDS["tick"].row
 
 
@@ -74,12 +73,16 @@ class Estimates:
         return cls(angles.stamp_ns, table_of(values, len(angles.stamp_ns)))
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ESTIMATE_FIELDS or ESTIMATE_FIELDS[name].end > len(self._table):
-            raise AttributeError(f"{name} has not been computed")
-        row, end, kind = ESTIMATE_FIELDS[name]
-        value = tuple(self._table[row:end]) if kind is tuple else np.asarray(self._table[row], kind)
+        rows, kind = self.rows(name), ESTIMATE_FIELDS[name].kind
+        value = tuple(rows) if kind is tuple else np.asarray(rows[0], kind)
         setattr(self, name, value)
         return value
+
+    def rows(self, name: str) -> np.ndarray:
+        """The field as it is in the table, in floats."""
+        if name not in ESTIMATE_FIELDS or ESTIMATE_FIELDS[name].end > len(self._table):
+            raise AttributeError(f"{name} has not been computed")
+        return self._table[ESTIMATE_FIELDS[name].row : ESTIMATE_FIELDS[name].end]
 
     @cached_property
     def angles(self) -> Angles:

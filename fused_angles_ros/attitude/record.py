@@ -3,8 +3,7 @@
 tools/records.py writes out the three methods for each record when the sample path is compiled.
 """
 
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 
 class Field(NamedTuple):
@@ -16,22 +15,21 @@ class Field(NamedTuple):
     """float, int or bool, or tuple for a vector or a quaternion."""
 
 
-@cache
-def fields_of(record: Any) -> dict[str, Field]:
-    fields, row = {}, 0
-    for name in record.__annotations__:
-        default = getattr(record, name)
-        end = row + (len(default) if isinstance(default, tuple) else 1)
-        fields[name], row = Field(row, end, type(default)), end
-    return fields
-
-
 class Record:
     """Each field has an annotation and a default. A table may end before the last field does."""
 
+    FIELDS: ClassVar[dict[str, Field]]
+
+    def __init_subclass__(cls) -> None:
+        cls.FIELDS, row = {}, 0
+        for name in cls.__annotations__:
+            default = getattr(cls, name)
+            end = row + (len(default) if isinstance(default, tuple) else 1)
+            cls.FIELDS[name], row = Field(row, end, type(default)), end
+
     def load(self, table: Any, i: int) -> None:
         """Take column `i`. A field that the table lacks gets its default."""
-        for name, (row, end, kind) in fields_of(self.__class__).items():
+        for name, (row, end, kind) in self.FIELDS.items():
             if end > table.shape[0]:
                 setattr(self, name, getattr(type(self), name))
             elif kind is tuple:
@@ -45,5 +43,5 @@ class Record:
 
     def values(self) -> tuple:
         """One for each row."""
-        fields = (getattr(self, name) for name in fields_of(self.__class__))
+        fields = (getattr(self, name) for name in self.FIELDS)
         return sum((each if isinstance(each, tuple) else (each,) for each in fields), ())

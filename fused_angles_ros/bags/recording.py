@@ -19,6 +19,7 @@ from ..messages.arrays import Decoder, ImuArrays, Readings
 from ..messages.definitions import cdr_from_ros1, typestore
 from ..messages.layouts import Layout
 from ..messages.payloads import Payloads
+from ..messages.source import Excerpt
 from ..messages.transforms import decode_links
 from ..scratch import scratch_folder
 from .formats import compression
@@ -73,6 +74,11 @@ class Recording:
             counts = sum((storage.counts() for storage in self._storages), Counter[str]())
         return counts + Counter({name: counts[each.topic] for name, each in self._nested.items()})
 
+    def skip_all_but(self, excerpt: Excerpt | None) -> None:
+        """Leave out the parts of the files that the excerpt does not meet. None leaves out none."""
+        for storage in self._storages:
+            storage.excerpt = excerpt
+
     def add_nested_imus(self) -> dict[str, str]:
         """Gives each Imu inside another message a topic, such as /state.imu. Returns those, each
         with the topic that holds it."""
@@ -112,7 +118,8 @@ class Recording:
             if waiting >= (size or _BATCH):
                 yield ImuArrays.join(parts)
                 parts, waiting = [], 0
-        self.recovered[topic], self._unreadable[topic] = good, total - good
+        if not any(storage.excerpt for storage in self._storages):
+            self.recovered[topic], self._unreadable[topic] = good, total - good
         if decoder.refusal:
             if not good:
                 raise InputError(f"Cannot read {topic}. {decoder.refusal}")
@@ -164,7 +171,7 @@ class Recording:
     def transforms(
         self, imu_topic: str, children: Collection[str] = ()
     ) -> Iterator[tuple[int, list[tuple[int, Link]]]]:
-        """The log time and the links of each of those."""
+        """The log time and the links of each of the `tf_messages`."""
         for log_ns, data in self.tf_messages(imu_topic):
             try:
                 yield log_ns, decode_links(data, children)
@@ -173,6 +180,8 @@ class Recording:
 
     def _tf_bytes(self, topic: str) -> Iterator[tuple[int, bytes]]:
         ros1 = self.topics[topic].encoding == "ros1"
+        if ros1:
+            typestore()  # A missing library is no damage.
         for log_ns, data in self.messages(topic):
             try:
                 yield log_ns, cdr_from_ros1(data, wire.TF_TYPE) if ros1 else data
@@ -187,9 +196,10 @@ class Recording:
 
     def _static_links(self, imu_topic: str) -> Iterator[Any]:
         for topic in self._robots(imu_topic, "tf_static"):
+            store = typestore()
             for _, data in self._tf_bytes(topic):
                 try:
-                    yield from typestore().deserialize_cdr(data, wire.TF_TYPE).transforms
+                    yield from store.deserialize_cdr(data, wire.TF_TYPE).transforms
                 except Exception:  # rosbags raises whatever its generated code runs into.
                     self._damage.append(f"a message of {topic} is unreadable")
 

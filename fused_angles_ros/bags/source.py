@@ -7,7 +7,7 @@ from ..attitude.mount import Link
 from ..errors import InputError
 from ..finding import Finding
 from ..messages.arrays import ImuArrays, Readings
-from ..messages.source import Source
+from ..messages.source import Excerpt, Source
 from ..messages.streams import AIDS, Stream
 from .recording import Recording
 from .topics import choose_imu_topic, choose_stream_topic, spare_accelerometer
@@ -24,6 +24,9 @@ class BagSource(Source):
         for batch in self.recording.imu_arrays(self.topic, self.reads_covariances):
             self.done = self.recording.done
             yield batch
+
+    def skip_all_but(self, excerpt: Excerpt | None) -> None:
+        self.recording.skip_all_but(excerpt)
 
     def static_transforms(self, earliest: bool = False) -> list[Any]:
         return self.recording.static_transforms(self.topic, earliest)

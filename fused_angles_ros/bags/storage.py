@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..messages.payloads import Payloads
+from ..messages.source import Excerpt
 
 MAX_CHUNK_BYTES = 256 * 2**20
 _UNWRITTEN_ZEROS = 80
@@ -38,6 +39,8 @@ class Storage(ABC):
         self.path = path
         self.size = path.stat().st_size
         self.topics: dict[str, Topic] = {}
+        self.excerpt: Excerpt | None = None
+        """If it is set, `read` may skip the chunks that it does not meet."""
         self.damage: set[str] = set()
         self.definitions: dict[str, str] = {}
         """The definition of each message type that holds an Imu, by the type's name."""

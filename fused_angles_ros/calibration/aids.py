@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..attitude.samples import StreamKey
 from ..attitude.settings import Settings
 from ..checks.evidence.field_fit import field_fit
 from ..checks.evidence.odometry_fit import best_form, odometry_fit
@@ -15,18 +16,18 @@ from ..messages.streams import AIDS, MAGNETOMETER, ODOMETRY, Stream
 from ..rotations.backends import Components
 
 MAX_CANDIDATES = 6
-"""So many topics are tried for each aid. Each one takes a pass over the recording."""
+"""So many topics are tried for each aid."""
 
 
 def candidates(
     source: Source, settings: Settings, fixed: Collection[str] = (), truth: str = ""
-) -> list[tuple[Stream, str]]:
+) -> list[StreamKey]:
     """The topics to try for the aids that are not set.
 
     The truth is no candidate, since it would be compared with itself.
     """
     return [
-        (stream, topic)
+        (stream.setting, topic)
         for stream in AIDS
         if stream.setting not in fixed and not getattr(settings, stream.setting)
         for topic in source.topics_for(stream)[:MAX_CANDIDATES]

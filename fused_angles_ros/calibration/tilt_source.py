@@ -8,9 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..attitude.derived import projected_gravity
 from ..attitude.estimator import Estimator
-from ..attitude.smoother import Smoother
 from ..checks.evidence.replay import as_slow_imu
 from ..checks.evidence.view import View, before, moving_means
 from ..columns import angle_between, length, only_where_known, unit
@@ -50,10 +48,11 @@ def quaternion_is_better(view: View) -> bool:
         return False
     samples, settings = as_slow_imu(view.windows, view.settings)
     alone = samples._replace(orientation=(0.0, 0.0, 0.0, 0.0))
-    angles = Estimator(replace(settings, tilt_source="smoothed"), smoother=Smoother()).run(alone)
+    angles = Estimator(replace(settings, tilt_source="smoothed")).run(alone)
     with np.errstate(all="ignore"):
         own = view.quaternion_up
-        smoothed = np.where(angles.tilt_valid, -np.array(projected_gravity(ARRAY, angles)), np.nan)
+        tilt = formulas.quat_from_tilt(ARRAY, 0.0, angles.tilt_axis, angles.tilt_angle)
+        smoothed = np.where(angles.tilt_valid, formulas.up_from_quat(tilt), np.nan)
         if np.count_nonzero(angle_between(own, smoothed) > _APART) < _APART_WINDOWS:
             return False
         return _CLEARLY * _pull(view, only_where_known(own, smoothed)) < _pull(view, smoothed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..attitude.mount import Link
 from ..attitude.settings import RADIANS_PER_UNIT, Settings
@@ -12,22 +12,41 @@ from .arrays import ImuArrays, Readings
 from .streams import AIDS, Stream
 
 
+class Excerpt(NamedTuple):
+    """Stretches of a recording by log time, one at the start of each period."""
+
+    first_ns: int
+    length_ns: int
+    period_ns: int
+
+    def holds(self, log_ns: Any) -> Any:
+        return (log_ns - self.first_ns) % self.period_ns <= self.length_ns
+
+    def meets(self, first_ns: int, last_ns: int) -> bool:
+        """Whether it holds any time between these two."""
+        until_next_ns = (self.first_ns - first_ns) % self.period_ns
+        return self.holds(first_ns) or first_ns + until_next_ns <= last_ns
+
+
 class Source:
-    """By itself it has no transforms, and nothing to say."""
+    """A subclass gives the batches. By default there are no other topics, and no findings."""
 
     name = topic = reason = spare_accelerometer = message_type = ""
     reads_covariances = False
-    """Whether `batches` should, which takes time."""
+    """Whether the batches must have the covariances, which take time to read."""
     has_headers = True
-    """If not, a stamp of zero is a time like any other."""
+    """Without headers, a stamp of zero is a time like any other."""
     has_gyro = True
     stated_settings: Mapping[str, Any] = {}
-    """Those that follow from the units in a table's header, or from the arrays that are given."""
+    """The settings that follow from a table's units, or from the arrays that are given."""
     done = 0.0
     """How far the latest pass has come, from 0 to 1."""
 
     def batches(self) -> Iterator[ImuArrays]:
         raise NotImplementedError
+
+    def skip_all_but(self, excerpt: Excerpt | None) -> None:
+        """From now on, it may leave out what lies outside the excerpt, if that saves reading."""
 
     def static_transforms(self, earliest: bool = False) -> list[Any]:
         return []
@@ -44,7 +63,7 @@ class Source:
         return iter(())
 
     def topics_for(self, stream: Stream) -> list[str]:
-        """Those that could be read as this stream."""
+        """The topics that could be read as this stream."""
         return []
 
     def readings(self, stream: Stream, topic: str) -> Iterator[Readings]:

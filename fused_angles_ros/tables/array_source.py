@@ -20,7 +20,7 @@ from .times import NS_PER_UNIT, possible_periods, usual_step
 
 _MARKS = {QUATERNION: "q_mark", GYRO: "g_mark", ACCELEROMETER: "a_mark"}
 _ROWS = [role for quantity, mark in _MARKS.items() for role in (*ROLES_OF[quantity], mark)]
-"""Those of `ImuArrays.values`. A mark is the first covariance, which is -1 for an absent field."""
+"""The rows of `ImuArrays.values`. A mark is -1 for an absent field."""
 _BATCH = 16_000
 """Not a power of two, or the rows of a table would evict each other from the cache."""
 
@@ -30,7 +30,7 @@ class ArrayError(FusedAnglesError, ValueError):
 
 
 def imu_arrays(columns: Mapping[str, np.ndarray], frame_ids: FrameIds) -> ImuArrays:
-    """From columns by their roles. New frame ids are added to `frame_ids`."""
+    """Make a batch from columns by their roles. New frame ids are added to `frame_ids`."""
     stamp_ns = columns["stamp"]
     values = np.zeros((len(_ROWS), len(stamp_ns)))
     for quantity, mark in _MARKS.items():
@@ -39,7 +39,8 @@ def imu_arrays(columns: Mapping[str, np.ndarray], frame_ids: FrameIds) -> ImuArr
     for row, role in zip(values, _ROWS):
         if role in columns:
             row[:] = columns[role]
-    codes = np.array(list(map(frame_ids.code, columns.get("frame_id", [""])))) + 0 * stamp_ns
+    codes = np.array(list(map(frame_ids.code, columns.get("frame_id", [""]))))
+    codes = np.broadcast_to(codes, len(stamp_ns))
     return ImuArrays(frame_ids.names, codes, columns["time"], stamp_ns, values, values[:0])
 
 
@@ -68,7 +69,7 @@ def _stamps(name: str, seconds: Any) -> np.ndarray:
 
 
 def vector_readings(stream: Stream, stamp_ns: np.ndarray, vectors: np.ndarray) -> Readings:
-    """Of an aid that has only its first three values, which are the rows of `vectors`."""
+    """The readings of an aid that has only its first three values, as rows."""
     lacking = np.full((stream.width - 3, len(stamp_ns)), np.nan)
     return Readings(stamp_ns, stamp_ns, np.vstack([vectors, lacking]))
 
@@ -115,13 +116,14 @@ class ArraySource(Source):
 
     def batches(self) -> Iterator[ImuArrays]:
         for start in range(0, len(self._columns["time"]), _BATCH):
+            self.done = min((start + _BATCH) / len(self._columns["time"]), 1.0)
             yield imu_arrays(self._part(start), FrameIds())
 
     def _part(self, start: int) -> dict[str, np.ndarray]:
         return {role: values[start : start + _BATCH] for role, values in self._columns.items()}
 
     def _test_times(self, stamp_ns: np.ndarray) -> None:
-        """As those of a table are tested, but the caller has stated their unit."""
+        """Test them like the times of a table, but with a unit that the caller has stated."""
         first = stamp_ns[:_BATCH]
         if order.is_newest_first(first):
             raise ArrayError("seconds has the newest sample first. Reverse all the arrays.")

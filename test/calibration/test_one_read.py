@@ -1,56 +1,76 @@
-"""--auto guesses from a long recording's beginning, and must end where all of it leads."""
+"""The default run chooses from an excerpt of a long recording, and then reads it once."""
+
+from functools import cache
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
+from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.analysis.analyze import analyze
-from fused_angles_ros.analysis.inputs import evidence
 from fused_angles_ros.bags import recording
-from fused_angles_ros.bags.source import BagSource
+from fused_angles_ros.bags.formats import sqlite_rows
+from fused_angles_ros.messages.arrays import Decoder
 from motion import striding
+from reference import G
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
+SECONDS, RATE = 600, 100
+WRITERS = {"mcap": bags.write_mcap, "db3": bags.write_db3, "bag": bags.write_ros1}
 
 
 @pytest.fixture
-def whole_reads(monkeypatch):
-    """With batches so small that a minute is a long recording."""
-    reads, batches = [], BagSource.batches
+def decoded(monkeypatch):
+    """The sizes of all that is decoded. The batches are so small that ten minutes are long."""
+    sizes, decode = [], Decoder.imu_arrays
 
-    def counted(source):
-        yield from batches(source)
-        reads.append(source.name)
+    def counted(decoder, payloads):
+        sizes.append(len(payloads.start))
+        return decode(decoder, payloads)
 
-    monkeypatch.setattr(recording, "_BATCH", 50)
-    monkeypatch.setattr(BagSource, "batches", counted)
-    return reads
-
-
-def results(path, folder):
-    folder.mkdir()
-    summary = analyze(path, auto=True, outputs={"csv": folder / "a.csv", "bag": folder / "bag"})
-    written = [(folder / name).read_bytes() for name in ("a.csv", "bag/bag.mcap")]
-    return summary, written
+    monkeypatch.setattr(recording, "_BATCH", 200)
+    monkeypatch.setattr(sqlite_rows, "ROWS", 200)
+    monkeypatch.setattr(Decoder, "imu_arrays", counted)
+    return sizes
 
 
-@pytest.mark.parametrize("wrong_from", [np.inf, 0, 1500])
-def test_it_reads_once_unless_a_cure_is_needed(whole_reads, monkeypatch, tmp_path, wrong_from):
-    samples = striding(60, 100)
-    unit = np.where(np.arange(6000) >= wrong_from, 9.80665, 1.0)
-    samples = samples._replace(acceleration=tuple(axis / unit for axis in samples.acceleration))
-    path = bags.write_mcap(tmp_path / "a.mcap", bags.imu_records(samples))
-    guessed = results(path, tmp_path / "guessed")
-    assert (guessed[0]["settings"]["gravity"] == 1) == (wrong_from < np.inf)
-
-    monkeypatch.setattr(evidence, "FIRST_BATCHES", 10**6)
-    assert guessed == results(path, tmp_path / "examined")
+def in_g_from(first, seconds=SECONDS):
+    samples = striding(seconds, RATE)
+    unit = np.where(np.arange(seconds * RATE) >= first * RATE, G, 1.0)
+    return samples._replace(acceleration=tuple(axis / unit for axis in samples.acceleration))
 
 
-def test_an_imu_that_joins_late_is_kept_out(whole_reads, tmp_path):
-    samples, mount = striding(30, 100), Rotation.identity()
-    records = [*bags.imu_records(samples), *bags.imu_records(samples, frame="camera")[2000:]]
+@cache
+def records(first, ros1):
+    return bags.imu_records(in_g_from(first), ros1=ros1)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "wrong_from"), [("mcap", np.inf), ("mcap", 0), *((name, 150) for name in WRITERS)]
+)
+def test_a_cure_takes_no_second_read(decoded, tmp_path, suffix, wrong_from):
+    path = WRITERS[suffix](tmp_path / f"a.{suffix}", records(wrong_from, suffix == "bag"))
+    summary = analyze(path)
+    assert (summary["settings"]["gravity"] == 1) == (wrong_from < np.inf)
+    assert summary["samples"] == SECONDS * RATE < sum(decoded) < 1.35 * SECONDS * RATE
+    assert not {"truncated", "gaps"} & {each["code"] for each in summary["findings"]}
+
+
+def test_long_arrays_are_judged_by_all_their_parts():
+    samples = in_g_from(1600, seconds=4000)
+    seconds = np.arange(len(samples.stamp_ns)) / RATE
+    _, summary = from_arrays(
+        seconds, np.transpose(samples.gyro), np.transpose(samples.acceleration)
+    )
+    assert summary["settings"]["gravity"] == 1
+
+
+def test_an_imu_that_joins_late_is_kept_out(decoded, tmp_path):
+    samples, mount = striding(300, RATE), Rotation.identity()
+    late = bags.imu_records(samples, frame="camera")[20000:]
+    ordered = sorted([*bags.imu_records(samples), *late], key=lambda each: each[2])
     static = bags.static_record("base_link", "imu_link", mount)
-    path = bags.write_mcap(tmp_path / "a.mcap", [static, *sorted(records, key=lambda r: r[2])])
-    assert analyze(path, auto=True)["settings"]["imu_frame"] == "imu_link"
+    summary = analyze(bags.write_mcap(tmp_path / "a.mcap", [static, *ordered]))
+    assert summary["settings"]["imu_frame"] == "imu_link"
+    assert summary["settings"]["base_frame"] == "base_link"

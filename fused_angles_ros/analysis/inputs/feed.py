@@ -58,8 +58,10 @@ class Feed:
         settings: Settings,
         fields: Iterable[str] = (),
         candidates: Sequence[StreamKey] = (),
+        batches: Sequence[ImuArrays] | None = None,
     ) -> None:
-        """The estimates have these `fields` beside the angles."""
+        """The estimates have these `fields` beside the angles. `batches` replace the source's."""
+        self._batches = source.batches() if batches is None else batches
         self.source, self.mounts = source, Mounts(source, settings)
         self._estimator = Estimator(settings, fields=fields, threaded=True)
         self._pipeline = Pipeline(self._estimator, self.mounts.tree, candidates)
@@ -76,7 +78,7 @@ class Feed:
     def __iter__(self) -> Iterator[tuple[Estimates, MountedSamples]]:
         """The sample path works on the next batches while the caller uses this one."""
         pipeline = self._pipeline
-        for imu in self.source.batches():
+        for imu in self._batches:
             for run, bodies in self._by_mount(imu):
                 pipeline.use_frame(run.frame_id)
                 pipeline.intake.stamper.zeros = 0

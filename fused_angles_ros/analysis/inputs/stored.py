@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.estimator import Estimate
+from ...attitude.batches import Estimates
 from ...attitude.settings import BalanceSettings, Settings
 from ...bags.formats.files import is_bag_file
 from ...errors import InputError
@@ -94,12 +94,7 @@ def read_summary(path: Path) -> dict[str, Any]:
 def _parts(table: StoredTable) -> Iterator[Part]:
     timeline = Timeline()
     for angles in table:
-        none = np.zeros(len(angles.stamp_ns), int)
-        vector, is_known = (none,) * 3, none > 0
-        estimate = Estimate(
-            angles, np.nan, none, vector, vector, is_known, is_known, np.nan, vector, none
-        )
-        yield Part(None, estimate, *timeline(angles.stamp_ns))  # type: ignore[arg-type]
+        yield Part(None, Estimates.of(angles), *timeline(angles.stamp_ns))  # type: ignore[arg-type]
 
 
 def _extremes(summary: dict[str, Any]) -> list[float]:

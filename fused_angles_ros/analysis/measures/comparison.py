@@ -126,4 +126,4 @@ class Comparison:
 
     def _parts(self, name: str) -> Iterator[Part]:
         settings = replace(self._settings, tilt_source=name, yaw_source=_YAW_SOURCES[name])
-        return parts(Feed(self._source, settings), settings)
+        return parts(Feed(self._source, settings))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -51,9 +50,13 @@ class BagSink(Sink):
     def _messages(self, part: Part) -> Iterator[MessageRows]:
         settings, estimate, imu = self._settings, part.estimate, part.mounted.imu
 
-        def rows(topic: str, type_name: str, packing: wire.Packing, which: np.ndarray) -> MessageRows:
+        def rows(
+            topic: str, type_name: str, packing: wire.Packing, which: np.ndarray
+        ) -> MessageRows:
             data = wire.packed_rows(packing, len(which))
-            return MessageRows(topic, type_name, imu.log_ns[which], data if which.all() else data[which])
+            return MessageRows(
+                topic, type_name, imu.log_ns[which], data if which.all() else data[which]
+            )
 
         if self._static:
             yield MessageRows.single("/tf_static", wire.TF_TYPE, int(imu.log_ns[0]), self._static)

@@ -15,8 +15,8 @@ if TYPE_CHECKING:  # --help lists the kinds, and loads no heavy library.
 class Sink:
     """Takes a recording part by part, and then its summary. `close` also follows a failure."""
 
-    needs_messages = False
-    """Whether it wants the values of `attitude` and `imu/body`."""
+    fields: tuple[str, ...] = ()
+    """The fields of `Estimate` that it reads beside the angles. Others may not be computed."""
 
     def __init__(self, path: Path, settings: Settings, source: "Source") -> None:
         self.path = path

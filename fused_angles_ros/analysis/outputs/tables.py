@@ -7,21 +7,36 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.threads import Calls
-from ...messages.definitions import FIELD_TYPES
+from ...attitude.batches import ESTIMATE_FIELDS
+from ...attitude.threads import WorkQueue
 from ..parts import Part, Unwrapper
 from ..summary import FORMAT_VERSION, Summary
 from .kinds import Sink
 
-COLUMNS = {
-    "time": "float64",
-    "stamp_ns": "int64",
-    **{name: kind.replace("bool", "uint8") for name, kind in FIELD_TYPES.items()},
-    "tilt_std": "float64",
-    "yaw_unwrapped": "float64",
-    "yaw_std": "float64",
-    **{f"gyro_bias_{axis}": "float64" for axis in "xyz"},
-}
+FIELDS = tuple(
+    name
+    for name, field in ESTIMATE_FIELDS.items()
+    if ESTIMATE_FIELDS["yaw"].row <= field.row < ESTIMATE_FIELDS["orientation"].row
+)
+"""The fields of `Estimate` that a table has."""
+_TYPES = {float: "float64", int: "int64", bool: "uint8", tuple: "float64"}
+
+
+def _column_names(field: str) -> list[str]:
+    row, end, kind = ESTIMATE_FIELDS[field]
+    return [f"{field}_{axis}" for axis in "xyzw"[: end - row]] if kind is tuple else [field]
+
+
+def _columns() -> dict[str, str]:
+    columns = {"time": "float64", "stamp_ns": "int64"}
+    for field in FIELDS:
+        columns |= dict.fromkeys(_column_names(field), _TYPES[ESTIMATE_FIELDS[field].kind])
+        if field == "tilt_std":
+            columns["yaw_unwrapped"] = "float64"
+    return columns | {"hemisphere": "int8", "tilt_source": "uint8"}
+
+
+COLUMNS = _columns()
 _OPTIONAL = "tilt_std", "yaw_std"
 _ROW_GROUP = 2**17
 
@@ -38,19 +53,15 @@ class Tables:
         self._unwrap = Unwrapper()
 
     def __call__(self, part: Part) -> Any:
-        stamp_ns, estimate = part.angles.stamp_ns, part.estimate
-        columns = (
-            (stamp_ns - part.first_ns) / 1e9,
-            *part.angles,
-            estimate.tilt_std,
-            self._unwrap(part.angles.yaw),
-            estimate.yaw_std,
-            *estimate.gyro_bias,
-        )
-        arrays = [
-            self._array(name, np.broadcast_to(column, len(stamp_ns)))
-            for name, column in zip(COLUMNS, columns)
-        ]
+        stamp_ns, estimate = part.estimate.stamp_ns, part.estimate
+        columns = {
+            "time": (stamp_ns - part.first_ns) / 1e9,
+            "stamp_ns": stamp_ns,
+            "yaw_unwrapped": self._unwrap(estimate.yaw),
+        }
+        for field in FIELDS:
+            columns |= zip(_column_names(field), estimate.rows(field))
+        arrays = [self._array(name, columns[name]) for name in COLUMNS]
         return self.arrow.Table.from_arrays(arrays, schema=self.schema)
 
     def _array(self, name: str, column: np.ndarray) -> Any:
@@ -64,6 +75,8 @@ class Tables:
 
 
 class CsvSink(Sink):
+    fields = FIELDS
+
     def __init__(self, path: Path, *_: Any) -> None:
         from pyarrow import csv
 
@@ -81,6 +94,8 @@ class CsvSink(Sink):
 
 
 class ParquetSink(Sink):
+    fields = FIELDS
+
     def __init__(self, path: Path, *_: Any) -> None:
         from pyarrow import parquet
 
@@ -90,7 +105,7 @@ class ParquetSink(Sink):
             file = stack.enter_context(path.open("wb"))
             writer = parquet.ParquetWriter(file, self._table.schema, use_dictionary=False)
             self._writer = stack.enter_context(writer)
-            self._writing: Calls[None] = stack.enter_context(closing(Calls(depth=1)))
+            self._writing: WorkQueue[None] = stack.enter_context(closing(WorkQueue(depth=1)))
             self._open = stack.pop_all()
 
     def add(self, part: Part) -> None:
@@ -104,8 +119,8 @@ class ParquetSink(Sink):
     def _write(self, is_last: bool) -> None:
         if self._waiting:
             table, self._waiting = self._table.arrow.concat_tables(self._waiting), []
-            self._writing.start(None, self._writer.write_table, table)
-        list(self._writing.ended(is_last))
+            self._writing.put(None, self._writer.write_table, table)
+        list(self._writing.done(is_last))
 
     def close(self) -> None:
         self._open.close()

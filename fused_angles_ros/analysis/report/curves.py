@@ -21,7 +21,8 @@ _MAX_CLOSE_SAMPLES = 20000
 class Curves:
     """Angles are in degrees, and NaN where they are invalid. The sensors are as the driver sent."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_std: bool) -> None:
+        self._has_std = has_std
         self.peaks: dict[str, Peaks] = {}
         self.path = Peaks(values=2)
         self.spans = {name: Spans() for name in ("yaw", "tilt", "lower")}
@@ -36,7 +37,7 @@ class Curves:
         values = dict(zip(ANGLES, np.degrees([np.where(angles.yaw_valid, yaw, np.nan), *tilts])))
         for names, columns in zip(SENSORS.values(), part.mounted.samples[2:4]):
             values |= {n: np.where(abs(c) < 1e9, c, np.nan) for n, c in zip(names, columns)}
-        if np.ndim(part.estimate.tilt_std):
+        if self._has_std:
             values["std"] = np.where(angles.tilt_valid, np.degrees(part.estimate.tilt_std), np.nan)
         if part.truth is not None:
             values |= self._truths(tuple(part.truth), yaw, angles.yaw_valid)

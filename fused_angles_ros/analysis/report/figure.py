@@ -5,6 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ...attitude.settings import Settings
 from ..outputs.kinds import Sink
 from ..parts import Part
 from ..summary import Summary
@@ -14,8 +15,10 @@ _ROWS = ("pitch", "roll", "yaw")
 
 
 class Plot(Sink):
-    def __init__(self, path: Path, *_: Any) -> None:
-        self.path, self._curves = path, Curves()
+    fields = ("tilt_std",)
+
+    def __init__(self, path: Path, settings: Settings, *_: Any) -> None:
+        self.path, self._curves = path, Curves(settings.filters_tilt)
 
     def add(self, part: Part) -> None:
         self._curves.add(part)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from ...attitude.settings import Settings
 from ..outputs import wording
 from ..outputs.kinds import Sink
 from ..parts import Part
@@ -13,8 +14,10 @@ from .html import render
 
 
 class Report(Sink):
-    def __init__(self, path: Path, *_: Any) -> None:
-        self.path, self._curves = path, Curves()
+    fields = ("tilt_std",)
+
+    def __init__(self, path: Path, settings: Settings, *_: Any) -> None:
+        self.path, self._curves = path, Curves(settings.filters_tilt)
 
     def add(self, part: Part) -> None:
         self._curves.add(part)

@@ -46,7 +46,8 @@ class _Block(NamedTuple):
     channels: dict[int, int]
     """The offset of each channel's message index in the file, or 0."""
     first_ns: int = 0
-    """No message in the block was logged earlier."""
+    last_ns: int = 0
+    """All of its messages were logged between these two times."""
 
 
 def _records(buffer: bytes) -> Iterator[tuple[int, int, int]]:
@@ -86,6 +87,8 @@ class McapFile(Storage):
         blocks.sort(key=lambda block: block.first_ns)
         waiting: list[tuple[int, int, int, bytes]] = []
         for number, block in enumerate(blocks, start=1):
+            if self.excerpt and not (waiting or self.excerpt.meets(block.first_ns, block.last_ns)):
+                continue
             payloads = self._payloads(block, wanted, number / len(blocks))
             log_ns, found = payloads.log_ns, found + len(payloads.start)
             next_ns = blocks[number].first_ns if number < len(blocks) else 2**64
@@ -103,7 +106,7 @@ class McapFile(Storage):
             ]:
                 times, _, _, messages = zip(*due)
                 yield Payloads.join(times, messages, payloads.done)
-        if found < self.counts()[topic]:
+        if found < self.counts()[topic] and not self.excerpt:
             self.damage.add("holds fewer messages than its index says")
 
     def _payloads(self, block: _Block, wanted: list[int], done: float) -> Payloads:
@@ -144,9 +147,8 @@ class McapFile(Storage):
             if op == Opcode.CHUNK_INDEX:
                 index = _parse(records.ChunkIndex, summary, start, end)
                 where = index.chunk_start_offset, index.chunk_length
-                blocks.append(
-                    _Block(*where, True, index.message_index_offsets, index.message_start_time)
-                )
+                times = index.message_start_time, index.message_end_time
+                blocks.append(_Block(*where, True, index.message_index_offsets, *times))
             elif op == Opcode.STATISTICS:
                 statistics = _parse(records.Statistics, summary, start, end)
                 self._counts.update(statistics.channel_message_counts)
@@ -188,9 +190,12 @@ class McapFile(Storage):
 
     def _surveyed(self, block: _Block) -> _Block:
         heads = self._scan(self._content(block))[1]
-        channels, first_ns = heads["channel"].tolist(), int(heads["log"].min(initial=2**62))
+        channels, log_ns = heads["channel"].tolist(), heads["log"]
+        first_ns, last_ns = int(log_ns.min(initial=2**62)), int(log_ns.max(initial=0))
         self._counts.update(channels)
-        return block._replace(channels=dict.fromkeys(channels, 0), first_ns=first_ns)
+        return block._replace(
+            channels=dict.fromkeys(channels, 0), first_ns=first_ns, last_ns=last_ns
+        )
 
     def _content(self, block: _Block) -> bytes:
         """The block's records: of a chunk that was cut, as many as can be unpacked."""

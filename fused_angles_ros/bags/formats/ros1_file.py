@@ -128,8 +128,14 @@ class Ros1File(Storage):
         for chunk, counts, indexes in self._chunks:
             if not (expected := sum(counts[connection] for connection in wanted)):
                 continue
-            content, done = self._content(chunk), chunk.start / self.size
             busiest = max(wanted, key=counts.__getitem__)
+            if (
+                self.excerpt
+                and busiest in indexes
+                and not self.excerpt.meets(*self._times(indexes[busiest]))
+            ):
+                continue
+            content, done = self._content(chunk), chunk.start / self.size
             if counts[busiest] == expected and (index := indexes.get(busiest)):
                 entries = self.bytes_at(index.start, min(index.length, len(content)))
                 found = _by_index(content, entries, busiest)
@@ -142,6 +148,12 @@ class Ros1File(Storage):
             if mine:
                 _, log_ns, messages = zip(*mine)
                 yield Payloads.join(log_ns, messages, done)
+
+    def _times(self, index: _Record) -> tuple[int, int]:
+        """Two times between which a chunk's index has all its entries."""
+        data = self.bytes_at(index.start, index.length)
+        seconds = np.frombuffer(data, "<u4", len(data) // _INDEX_ENTRY.itemsize * 3)[::3]
+        return int(seconds.min(initial=2**31)) * 10**9, (int(seconds.max(initial=0)) + 1) * 10**9
 
     def _connect(self, record: _Record, data: bytes) -> None:
         name = record.fields.get(b"topic", b"").decode(errors="replace")

@@ -67,7 +67,7 @@ class SqliteFile(Storage):
         if self._leaves is None:
             try:
                 with self._connect() as database:
-                    for end_id, payloads in stretches(database, wanted):
+                    for end_id, payloads in stretches(database, wanted, self._is_wanted):
                         last_id = end_id
                         yield payloads
                 return
@@ -77,6 +77,14 @@ class SqliteFile(Storage):
         while rows := list(islice(recovered, ROWS)):
             done, log_ns, messages = zip(*rows)
             yield Payloads.join(log_ns, messages, done[-1])
+
+    def _is_wanted(self, database: sqlite3.Connection, first: int, last: int) -> bool:
+        """Whether any excerpt meets the times of these two rows."""
+        if not self.excerpt:
+            return True
+        query = "SELECT timestamp FROM messages WHERE rowid <= ? ORDER BY rowid DESC LIMIT 1"
+        times = [database.execute(query, [row]).fetchone()[0] for row in (first, last)]
+        return list(map(type, times)) != [int, int] or self.excerpt.meets(*sorted(times))
 
     def _connect(self) -> "closing[sqlite3.Connection]":
         # Unless the file is immutable, SQLite would create files beside the input.

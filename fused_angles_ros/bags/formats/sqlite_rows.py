@@ -1,7 +1,7 @@
 """The messages of a sound SQLite file, thousands at a time."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,7 +10,11 @@ from ...messages.payloads import Payloads
 ROWS, _LARGEST_ID = 4096, 2**63 - 1
 
 
-def stretches(database: sqlite3.Connection, topics: list[int]) -> Iterator[tuple[int, Payloads]]:
+def stretches(
+    database: sqlite3.Connection,
+    topics: list[int],
+    is_wanted: Callable[[sqlite3.Connection, int, int], bool],
+) -> Iterator[tuple[int, Payloads]]:
     """For each stretch of row ids that holds these topics, its last id and their messages."""
     (first,) = database.execute("SELECT min(rowid) FROM messages").fetchone()
     (highest,) = database.execute("SELECT max(rowid) FROM messages").fetchone()
@@ -22,9 +26,10 @@ def stretches(database: sqlite3.Connection, topics: list[int]) -> Iterator[tuple
             "AND typeof(timestamp) = 'integer' AND typeof(data) = 'blob'"
         )
         done = min(last / max(highest or 1, 1), 1.0)
-        payloads = _joined(database, rows, done) or _one_by_one(database, rows, done)
-        if len(payloads.start):
-            yield last, payloads
+        if is_wanted(database, first, last):
+            payloads = _joined(database, rows, done) or _one_by_one(database, rows, done)
+            if len(payloads.start):
+                yield last, payloads
         (first,) = database.execute(
             f"SELECT min(rowid) FROM messages WHERE rowid > {last}"
         ).fetchone()

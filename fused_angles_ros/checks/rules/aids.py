@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...attitude.sample_path.buffer import ABSENT
-from ...attitude.samples import AID_WIDTHS
+from ...attitude.samples import AID_INPUTS
 from ...finding import Finding
 from ..check import Case, Check
 from ..evidence.field_fit import field_fit
@@ -31,7 +31,7 @@ def _is_heard(case: Case, setting: str) -> bool:
 
 class SilentAids(Check):
     def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
-        topics = {name: getattr(case.settings, name) for name in AID_WIDTHS}
+        topics = {name: getattr(case.settings, name) for name in AID_INPUTS}
         silent = [
             f"{name} {topic!r}"
             for name, topic in topics.items()

@@ -11,8 +11,8 @@ import bag_files as bags
 from fused_angles_ros.bags.recording import Recording
 from fused_angles_ros.bags.topics import choose_imu_topic
 from fused_angles_ros.errors import InputError
-from fused_angles_ros.messages import wire
 from reference import read_imu
+from without_ros import decoded
 
 SAMPLES = bags.walk()
 TABLE = bags.as_table(SAMPLES)
@@ -92,7 +92,7 @@ def test_every_format_gives_the_same_samples_and_mount(kind, tmp_path):
         assert recording.counts() == {"/imu/data": 600, "/tf_static": 1}
         (link,) = recording.static_transforms("/imu/data")
         assert link.transform.rotation.z == MOUNT.as_quat()[2]
-        singles = [wire.decode_imu(data)[1] for _, data in recording.imu_messages("/imu/data")]
+        singles = [decoded(data)[1] for _, data in recording.imu_messages("/imu/data")]
         assert_array_equal([sample.gyro for sample in singles], np.transpose(SAMPLES.gyro))
     assert bags.fingerprint(tmp_path) == before
 

@@ -1,28 +1,36 @@
 """The best settings that a recording itself can confirm."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from ..attitude.mount import StaticTree
+from ..attitude.samples import StreamKey
 from ..attitude.settings import Settings
-from ..calibration.aids import candidates, fitting_aids
-from ..calibration.level import levelled
-from ..calibration.tilt_source import quaternion_is_better
+from ..checks.check import Context
 from ..checks.evidence.view import View
 from ..checks.review import Review
 from ..finding import Cure
 from ..messages.kinds import has_counter
 from ..messages.source import Source
-from .inputs.evidence import Evidence, examined
-from .inputs.feed import Feed
+from .aids import candidates, fitting_aids
+from .level import levelled
+from .tilt_source import quaternion_is_better
 
 _ROUNDS = 5
 _SURE = 0.98
 _CLEAR_GAIN = 0.1
-"""In the share of valid tilts. For less, the smoother's accuracy is worth more."""
+"""A gain in the share of valid tilts. For less, the smoother's accuracy is worth more."""
 _BY_THE_GYRO = "Lasting accelerations mislead the filter, and the quaternion keeps to the gyro."
-_SMOOTHED, _BY_TICK = {"tilt_source": "smoothed"}, {"stamp_source": "tick"}
+
+
+class Evidence(Protocol):
+    """What a recording shows under any settings."""
+
+    def examined(
+        self, settings: Settings, candidates: Sequence[StreamKey] = ()
+    ) -> tuple[Review, Context]: ...
+
+    def valid_share(self, settings: Settings) -> float: ...
 
 
 class Choice(NamedTuple):
@@ -30,15 +38,9 @@ class Choice(NamedTuple):
     reason: str
 
 
-class WrongGuess(Exception):
-    """The whole recording calls for other settings than its beginning did."""
-
-
 class Chosen(NamedTuple):
     settings: Settings
     choices: Sequence[Choice] = ()
-    confirm: Callable[[Review, Feed], None] = lambda review, feed: None
-    """Give it the evidence of a whole pass under these settings. It may raise WrongGuess."""
 
 
 def _against_the_smoother(
@@ -63,42 +65,11 @@ def _against_the_smoother(
 
 
 def choose(
-    source: Source,
-    settings: Settings,
-    fixed: Collection[str] = (),
-    truth: str = "",
-    may_guess: bool = False,
+    source: Source, evidence: Evidence, settings: Settings, fixed: Collection[str], truth: str
 ) -> Chosen:
-    """Leaves alone what is `fixed`, and what is not at its default.
-
-    Most recordings need no cure. If the first batches need none, it `may_guess` that the rest is
-    alike, so that one pass gives both the result and the evidence.
-    """
+    """It leaves alone the settings that are `fixed`, or are not at their default."""
     kept = {*fixed, *settings.changed()}
     settings = source.with_stated_units(settings, fixed)
-    evidence = Evidence(source, first_batches_only=may_guess)
-    first = _chosen(evidence, settings, kept, truth)
-    if not evidence.is_partial:
-        return first
-    if not all(_needs_no_evidence(choice.settings) for choice in first.choices):
-        evidence.first_batches_only = False
-        return _chosen(evidence, settings, kept, truth)
-
-    def confirm(review: Review, feed: Feed) -> None:
-        evidence.whole = review, feed.context
-        # Samples without a mount never reached the checks, and might have changed the choice.
-        if feed.without_mount or _chosen(evidence, settings, kept, truth).choices != first.choices:
-            raise WrongGuess
-
-    return first._replace(confirm=confirm)
-
-
-def _needs_no_evidence(cure: Cure) -> bool:
-    return cure in (_SMOOTHED, _BY_TICK) or cure.keys() == {"base_frame"}
-
-
-def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) -> Chosen:
-    source = evidence.source
     choices: list[Choice] = []
 
     def take(cure: Cure, reason: str) -> bool:
@@ -110,14 +81,13 @@ def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) 
         return True
 
     if source.has_gyro:
-        take(_SMOOTHED, "It is the most accurate on a recording.")
+        take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
     if has_counter(source.message_type):
-        take(_BY_TICK, "The messages have the device's own counter.")
-    tree = StaticTree(source.static_transforms())
+        take({"stamp_source": "tick"}, "The messages have the device's own counter.")
     for _ in range(_ROUNDS):
         review, context = evidence.examined(settings, candidates(source, settings, kept, truth))
         found, count = review.findings(context), len(choices)
-        base = "" if settings.base_frame else tree.likely_base(context.frame_id)
+        base = "" if settings.base_frame else context.tree.likely_base(context.frame_id)
         mixed = [each for each in found if each.code == "several_imus"]
         # The mount is that of the chosen IMU, and it bears on the other findings.
         if mixed or not take({"base_frame": base} if base else {}, "/tf_static holds the mount."):
@@ -139,8 +109,8 @@ def _chosen(evidence: Evidence, settings: Settings, kept: set[str], truth: str) 
     return Chosen(settings, [Choice(new, old.reason) for new, old in zip(final, choices) if new])
 
 
-def level(source: Source, chosen: Chosen) -> Chosen:
+def level(evidence: Evidence, chosen: Chosen) -> Chosen:
     """Adds the mount that makes the first rest upright."""
-    review, context = examined(source, chosen.settings)
+    review, context = evidence.examined(chosen.settings)
     choice = Choice(*levelled(View(review.history.windows, chosen.settings), context.body.mount))
     return Chosen(replace(chosen.settings, **choice.settings), [*chosen.choices, choice])
