@@ -66,7 +66,8 @@ class ForceResidual:
         self._scatter += share * (distance(force, self.force) - self._scatter)
 
         across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
-        angle = atan2(across, self.force[2])
+        is_vertical = across == 0 and self.force[2] > 0
+        angle = 0.0 if is_vertical else atan2(across, self.force[2])
         # In a world that spins, as with a gyro in degrees, the force averages out altogether.
         if norm(self.force) < MIN_UPWARD_SHARE * min(self._size, 1.0):
             angle = PI / 2
