@@ -33,10 +33,10 @@ _SECTIONS: dict[str, list[tuple[str, str, tuple[str, float]]]] = {
         ("sway margin", _PATH + "falls.BEYOND_SWAY", _RAD),
     ],
     "Assumed deviations": [
-        ("tilt from a quaternion", _PATH + "messages.QUATERNION_TILT_STD", _DEGREES),
-        ("tilt from the accelerometer at rest", _PATH + "messages.RESTING_TILT_STD", _DEGREES),
-        ("tilt from the accelerometer in motion", _PATH + "messages.MOVING_TILT_STD", _DEGREES),
-        ("yaw from a quaternion", _PATH + "messages.QUATERNION_YAW_STD", _RAD),
+        ("tilt from a quaternion", _PATH + "derived.QUATERNION_TILT_STD", _DEGREES),
+        ("tilt from the accelerometer at rest", _PATH + "derived.RESTING_TILT_STD", _DEGREES),
+        ("tilt from the accelerometer in motion", _PATH + "derived.MOVING_TILT_STD", _DEGREES),
+        ("yaw from a quaternion", _PATH + "derived.QUATERNION_YAW_STD", _RAD),
     ],
     "The filter": [
         ("largest block", _FILTER + "tilt_filter.MAX_BLOCK_SAMPLES", _SAMPLES),
@@ -94,8 +94,8 @@ _SECTIONS: dict[str, list[tuple[str, str, tuple[str, float]]]] = {
         ("stale offset", _RULES + "stamps.STALE_SECONDS", _S),
         ("stale time", _RULES + "stamps._STALE_REVIEWS", _S),
         ("repeat limit", _RULES + "repeats._MANY_TIMES", _SAMPLES),
-        ("lateness limit", "nodes.estimation.lateness.LATE", _S),
-        ("mount timeout", "nodes.estimation.stream._MOUNT_REVIEWS", _S),
+        ("lateness limit", "nodes.sample_path.lateness.LATE", _S),
+        ("mount timeout", "nodes.estimation.live_checks._MOUNT_REVIEWS", _S),
         ("drift rate", _CHECKS + "hints._DRIFT", _DEGREES_S),
     ],
 }

@@ -150,6 +150,12 @@ class Angles(NamedTuple):
     quasi_static: Value
 
 
+def projected_gravity(angles: Angles) -> np.ndarray:
+    """The unit vector that points down, in the body's axes. A batch has a column for each."""
+    sine, axis = np.sin(angles.tilt_angle), angles.tilt_axis
+    return np.array([sine * np.sin(axis), -sine * np.cos(axis), -np.cos(angles.tilt_angle)])
+
+
 def stamps_of(stamp_ns: Any) -> Any:
     """Stamps as the sample path takes them."""
     return np.array(stamp_ns, np.longlong).data

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..attitude.estimator import Estimator
+from ..attitude.samples import projected_gravity
 from ..checks.evidence.replay import as_slow_imu
 from ..checks.evidence.view import View, before, moving_means
 from ..columns import angle_between, length, only_where_known, unit
 from ..rotations import formulas
-from ..rotations.backends import ARRAY
 
 _APART, _APART_WINDOWS = np.radians(1), 10
 _MEAN_WINDOWS = 41
@@ -51,8 +51,7 @@ def quaternion_is_better(view: View) -> bool:
     angles = Estimator(replace(settings, tilt_source="smoothed")).run(alone)
     with np.errstate(all="ignore"):
         own = view.quaternion_up
-        tilt = formulas.quat_from_tilt(ARRAY, 0.0, angles.tilt_axis, angles.tilt_angle)
-        smoothed = np.where(angles.tilt_valid, formulas.up_from_quat(tilt), np.nan)
+        smoothed = np.where(angles.tilt_valid, -projected_gravity(angles), np.nan)
         if np.count_nonzero(angle_between(own, smoothed) > _APART) < _APART_WINDOWS:
             return False
         return _CLEARLY * _pull(view, only_where_known(own, smoothed)) < _pull(view, smoothed)

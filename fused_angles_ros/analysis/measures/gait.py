@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...attitude.balance import is_judged
-from ...attitude.derived import projected_gravity
-from ...attitude.samples import select
+from ...attitude.samples import projected_gravity, select
 from ...columns import length
-from ...rotations.backends import ARRAY
 from ..parts import Part
 from ..summary import GaitFigures, MeanStride
 from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor, quantile
@@ -39,7 +37,7 @@ def _values(part: Part, used: slice) -> list[np.ndarray]:
         angles.roll**2,
         angles.yaw_rate.clip(-_FASTEST_YAW, _FASTEST_YAW) * angles.rates_valid,
         np.where(estimate.has_acceleration[used], force, 1.0),
-        *projected_gravity(ARRAY, angles),
+        *projected_gravity(angles),
     ]
 
 

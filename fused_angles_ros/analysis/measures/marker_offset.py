@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import rotations
-from ...attitude.derived import projected_gravity
+from ...attitude.samples import projected_gravity
 from ...checks.evidence.comparisons import turns
 from ...columns import angle_between, length, middle
 from ...rotations import formulas
-from ...rotations.backends import ARRAY, Components
+from ...rotations.backends import Components
 from ..inputs.truth import Cursor
 from ..parts import Part
 
@@ -43,7 +43,7 @@ def _collected(parts: Iterator[Part], cursor: Cursor) -> list[np.ndarray]:
         estimate, time = part.estimate, part.elapsed
         gyro = np.where(estimate.has_gyro, estimate.gyro, 0.0)
         turned = turned[:, -1:] + np.cumsum(gyro * np.diff(time, prepend=before), axis=1)
-        up = np.where(part.angles.tilt_valid, projected_gravity(ARRAY, part.angles), np.nan)
+        up = np.where(part.angles.tilt_valid, projected_gravity(part.angles), np.nan)
         table = np.vstack([time, turned, -up, cursor(part.angles.stamp_ns)])
         pieces.append(table[:, np.diff(time // _STEP, prepend=before // _STEP) > 0])
         if (before := time[-1]) > _SECONDS:
