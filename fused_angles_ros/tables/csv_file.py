@@ -9,8 +9,11 @@ from ..errors import InputError
 from . import names
 from .header import READINGS, ROLES, ROLES_OF, ColumnError, Header
 from .pace import unit_by_gyro
-from .table import Columns, Table, TableOptions
+from .rows import Columns, Selection
+from .table import Table, TableOptions
 from .times import NS_PER_UNIT
+
+_DIGIT = re.compile(r"\d")
 
 
 class CsvFile(Table):
@@ -33,7 +36,7 @@ class CsvFile(Table):
         self.require_resolution(Settings.max_gap)
 
     def unit(self, quantity: str) -> str:
-        """That which the header, or a row below it, states for a sensor's three columns."""
+        """The unit that the header, or a row below it, states for a sensor's three columns."""
         indexes = [self.columns[role] for role in ROLES_OF[quantity] if role in self.columns]
         units = {self._stated_unit(index, quantity) for index in indexes} - {""}
         if len(units) > 1:
@@ -44,7 +47,7 @@ class CsvFile(Table):
         return "".join(units)
 
     def batches(self, *quantities: str) -> Iterator[Columns]:
-        """The rows that hold any of these."""
+        """The rows that hold any of these quantities."""
         return self.read({role for each in quantities for role in ROLES_OF[each]})
 
     def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
@@ -52,17 +55,18 @@ class CsvFile(Table):
             return "", False
         sensors = (names.GYRO, names.ACCELEROMETER, names.QUATERNION)
         roles = [role for each in sensors for role in ROLES_OF[each] if role in self.columns]
-        batches = (
-            {role: self._values(role, batch.by_role[role], batch.lines) for role in roles}
-            for batch in self._cells(roles)
-        )
-        return unit_by_gyro(batches, periods)
+        return unit_by_gyro(self._cells(roles), periods)
 
     def _empty_columns(self) -> set[int]:
-        """Of those whose names mean something. In a table with no rows, none is."""
-        known = empty = {i for i, name in enumerate(self.header) if names.read_name(name).quantity}
-        for _, cells in self.rows.all(self.rows.lines()):
-            empty = {i for i in empty if i >= len(cells) or not re.search(r"\d", cells[i])}
-            if not empty:
-                break
+        """The columns with a known name and no digit in any row. A table without rows has none."""
+        known = {i for i, name in enumerate(self.header) if names.read_name(name).quantity}
+        empty = known.copy()
+        for row in self._top.body:
+            empty -= {index for index in empty if _DIGIT.search("".join(row[index : index + 1]))}
+        if empty:
+            columns = {str(index): index for index in empty}
+            for batch in self.rows.blocks(Selection(columns, columns, columns, min_cells=0)):
+                empty -= {i for i in empty if _DIGIT.search("".join(batch.get(str(i), ())))}
+                if not empty:
+                    break
         return empty if empty != known else set()

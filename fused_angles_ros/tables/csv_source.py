@@ -20,8 +20,8 @@ from .array_source import imu_arrays
 from .csv_file import CsvFile
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GRAVITY, GYRO, MAGNETOMETER, MATRIX, QUATERNION, words_of
-from .rows import CUT, SHORT
-from .table import Columns, TableOptions, vector_in
+from .rows import CUT, SHORT, Columns, selected
+from .table import TableOptions, vector_in
 
 _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
     "deg/s": {"gyro_unit": "deg/s"},
@@ -48,7 +48,7 @@ def _usual_size(columns: Columns, quantity: str) -> float:
 
 
 def _quaternions(columns: Columns) -> Columns:
-    """From a rotation matrix. They are NaN where it is none."""
+    """The quaternion's columns from a matrix's. They are NaN where that is no rotation."""
     matrices = vector_in(columns, MATRIX).T.reshape(-1, 3, 3)
     with np.errstate(all="ignore"):
         off = abs(matrices @ matrices.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))
@@ -68,7 +68,7 @@ def _on_gyro_rows(columns: Columns, held: dict[str, tuple[int, float]]) -> Colum
         is_fresh = abs(stamp_ns - times[latest]) <= _LONGEST_HOLD_NS
         merged[role] = np.where(is_fresh, values[latest], np.nan)
         held[role] = times[latest[-1]], values[latest[-1]]
-    return {role: values[_has(columns, GYRO)] for role, values in merged.items()}
+    return selected(merged, _has(columns, GYRO))
 
 
 class CsvSource(Source):
@@ -110,29 +110,27 @@ class CsvSource(Source):
 
     def _with_gravity(self, columns: Columns) -> Columns:
         """The acceleration, with the columns of gravity added if it has no part along them."""
+        force = vector_in(columns, ACCELEROMETER)
         if self._gravity_factor is None:
             gravity = _usual_size(columns, GRAVITY)
             is_in_g = gravity < 2 and self._file.unit(ACCELEROMETER) == "m/s²"
             factor = geometry.GRAVITY if is_in_g else 1.0
-            force, vertical = (
-                vector_in(columns, ACCELEROMETER),
-                vector_in(columns, GRAVITY) / gravity,
-            )
+            vertical = vector_in(columns, GRAVITY) / gravity
             weight = abs(np.mean(known((force * vertical).sum(axis=0))))
             is_steady = middle(abs(length(vertical) - 1)) < 0.05
-            self._gravity_factor = factor if is_steady and weight < factor * gravity / 20 else 0.0
+            lacks_gravity = weight < factor * gravity / 20
+            self._gravity_factor = factor if is_steady and lacks_gravity else 0.0
         if not self._gravity_factor:
             return {}
-        total = vector_in(columns, ACCELEROMETER) + self._gravity_factor * vector_in(
-            columns, GRAVITY
-        )
+        total = force + self._gravity_factor * vector_in(columns, GRAVITY)
         return dict(zip(ROLES_OF[ACCELEROMETER], total))
 
     def left_out(self) -> dict[str, int]:
         return dict(self._file.rows.left_out) | ({_MERGED: self._merged} if self._merged else {})
 
     def topics_for(self, stream: streams.Stream) -> list[str]:
-        return [MAGNETOMETER] * (stream == streams.MAGNETOMETER and "mx" in self._file.columns)
+        has_columns = stream == streams.MAGNETOMETER and "mx" in self._file.columns
+        return [MAGNETOMETER] if has_columns else []
 
     def readings(self, stream: streams.Stream, topic: str) -> Iterator[Readings]:
         """The magnetometer's columns, by whichever name. They have a reader of their own."""
@@ -149,15 +147,17 @@ class CsvSource(Source):
         role, times = min(file.times.items())
         column = repr(file.header[file.columns[role]].strip()) if role in file.columns else "rows"
         parts = [f"time from {column} {(file.rounded_times or times).description}"]
+        expected = {GYRO, ACCELEROMETER} | (set() if "r11" in file.columns else {QUATERNION})
         for quantity, (x, *_) in ROLES_OF.items():
             first = "qw" if quantity == QUATERNION else x
-            if first in file.columns and (quantity != GRAVITY or self._gravity_factor):
+            is_unused = quantity == GRAVITY and not self._gravity_factor
+            if first in file.columns and not is_unused:
                 unit = f" in {unit}" if (unit := file.unit(quantity)) else ""
                 name = file.header[file.columns[first]].strip()
                 axis = "" if quantity == MATRIX else f" {first[-1]}"
                 added = ", added to the acceleration" if quantity == GRAVITY else ""
                 parts.append(f"{quantity}{axis} from {name!r}{unit}{added}")
-            elif quantity in (GYRO, ACCELEROMETER, *[QUATERNION] * ("r11" not in file.columns)):
+            elif quantity in expected:
                 parts.append(f"no {quantity}")
         if self.stated_settings.get("invert_acceleration"):
             parts.append("the names are Apple's, so the acceleration is negated")

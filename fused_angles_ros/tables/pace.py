@@ -13,24 +13,25 @@ import numpy as np
 from ..attitude.settings import RADIANS_PER_UNIT
 from ..rotations import formulas
 from .names import ACCELEROMETER, GYRO, QUATERNION
-from .table import Columns, concatenated, vector_in
+from .rows import Columns, concatenated
+from .table import vector_in
 
 _BATCHES = 16
-"""So many are judged together."""
+"""So many batches are judged together."""
 _BLOCK_ROWS = (1, 4, 16, 64, 256, 1024)
 _MIN_BLOCKS, _MIN_CORRELATION = 20, 0.7
 _MIN_TURN = 0.005  # rad from one block to the next, RMS
 _FULL_SCALE = math.radians(2000)
 """A gyro whose numbers would mean more than this, in rad/s, counts in another unit."""
 _TOLERANCE = 2.0
-"""As a factor. Two pairs of a time's and a gyro's unit differ by at least 17."""
+"""The slope may be off by this factor. Pairs of a time's and a gyro's unit differ by 17 or more."""
 _SMOOTH_ROWS = 16
 _MAX_SHAKING = 8.0
 """How many times its true turn the force of a walker may swing."""
 
 
 def _filled(columns: Columns, quantity: str) -> np.ndarray:
-    """An empty cell takes the value above it."""
+    """A sensor's columns, in which an empty cell has taken the value above it."""
     values = vector_in(columns, quantity)
     rows = np.where(np.isfinite(values).all(axis=0), np.arange(values.shape[1]), 0)
     return np.nan_to_num(values[:, np.maximum.accumulate(rows)])
@@ -49,13 +50,13 @@ def _block_means(values: np.ndarray, rows: int) -> np.ndarray:
 
 
 def _block_changes(values: np.ndarray, rows: int) -> np.ndarray:
-    """From one block's mean to the next, less the mean change, which a bias would give."""
+    """The changes between the blocks' means, less the mean change, which a bias would give."""
     changes = np.diff(_block_means(values, rows))
     return (changes - changes.mean(axis=1, keepdims=True)).ravel()
 
 
 def _slope(columns: Columns, gyro: np.ndarray) -> float:
-    """The one that is best shown, or 0 if the two changes are nowhere well correlated."""
+    """The best correlated slope of a direction's change over the gyro's sum, or else 0."""
     best, slope = _MIN_CORRELATION, 0.0
     for direction in _directions(columns):
         summed = np.cross(direction, gyro, axis=0).cumsum(axis=1)
@@ -68,8 +69,8 @@ def _slope(columns: Columns, gyro: np.ndarray) -> float:
 
 
 def _is_oversampled(columns: Columns, gyro: np.ndarray) -> bool:
-    """Whether it moves, but keeps most of its variance in the means of many rows. A turn about
-    the vertical does not count, since a vehicle's is slow at any rate."""
+    """Whether the body moves, but the gyro keeps most of its variance in the means of many rows.
+    A turn about the vertical does not count, since a vehicle's is slow at any rate."""
     if "ax" in columns:
         force = _block_means(_filled(columns, ACCELEROMETER), _SMOOTH_ROWS)
         usual = force.mean(axis=1, keepdims=True)

@@ -3,39 +3,31 @@
 import pickle
 import re
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
-from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from . import names, order
-from .bulk import BulkParser
-from .cells import CellError, numbers
 from .header import ROLES_OF, ColumnError
-from .rows import STARTS_A_NUMBER, Rows
+from .rows import Columns, RowReader, Selection, concatenated, selected
 from .text import TextFile
-from .times import FINE_UNITS, NS_PER_UNIT, Counts, RoundedTimes, Times, as_written
-from .top import read_top
+from .times import FINE_UNITS, NS_PER_UNIT, CountedTimes, RoundedTimes, Times, as_written
+from .top import STARTS_A_NUMBER, read_top
 
-_ROWS = 8192
 _STATED_RATE = re.compile(r"(?:rate|freq|odr|fs)\D{0,20}(\d+(?:[.,]\d+)?)\s*(k?)hz", re.IGNORECASE)
 _TIME_ROLES = ("time", "stamp", "nanosec", "date")
 _TEXT_ROLES = ("date", "frame_id", "stamp_ns")
-Columns = dict[str, np.ndarray]
+_BACKWARDS = slice(None, None, -1)
 
 
 def vector_in(columns: Columns, quantity: str) -> np.ndarray:
     """A sensor's columns, as the rows of one array."""
     return np.array([columns[role] for role in ROLES_OF[quantity]])
-
-
-def concatenated(batches: Sequence[Columns]) -> Columns:
-    return {role: np.concatenate([each[role] for each in batches]) for role in batches[0]}
 
 
 class TableOptions(NamedTuple):
@@ -47,21 +39,13 @@ class TableOptions(NamedTuple):
     rate: float = 0.0
 
 
-class Cells(NamedTuple):
-    by_role: dict[str, Any]
-    lines: Sequence[int]
-
-    def reversed(self) -> "Cells":
-        return Cells({role: each[::-1] for role, each in self.by_role.items()}, self.lines[::-1])
-
-
-def _last_to_first(batches: Iterable[Cells]) -> Iterator[Cells]:
-    """By way of a temporary file, so that memory stays flat."""
+def _last_to_first(batches: Iterable[Columns]) -> Iterator[Columns]:
+    """The rows in reverse, by way of a temporary file, so that memory stays flat."""
     with tempfile.TemporaryFile() as file:
         starts = []
         for batch in batches:
             starts.append(file.tell())
-            pickle.dump(batch.reversed(), file)
+            pickle.dump(selected(batch, _BACKWARDS), file)
         for start in reversed(starts):
             file.seek(start)
             yield pickle.load(file)
@@ -73,7 +57,7 @@ class Table:
         self.path, self.text = path, TextFile(path)
         self._top = read_top(self.text, mapping)
         self.header = self._top.header
-        self.rows = Rows(self.text, len(self._top.title), self._top.separator, self.header)
+        self.rows = RowReader(self.text, self._top)
         self.is_newest_first = False
         self.rounded_times: RoundedTimes | None = None
 
@@ -93,10 +77,10 @@ class Table:
         self._written = np.empty(0)
         if self._first and role in columns:
             with suppress(ValueError):  # The conversion names the cell.
-                self._written = as_written(self._first.by_role[role], self.mark)
+                self._written = as_written(self._first[role], self.mark)
             self.is_newest_first = order.is_newest_first(self._written)
             if self.is_newest_first:
-                self._first, self._written = self._first.reversed(), self._written[::-1]
+                self._first, self._written = selected(self._first, _BACKWARDS), self._written[::-1]
             self._require_order(self._written, self._first)
 
     def first_rows(self) -> Columns | None:
@@ -105,7 +89,7 @@ class Table:
 
     def require_resolution(self, coarsest: float) -> None:
         """Times that repeat for over `coarsest` seconds give way to the rate, if that is known."""
-        if not self._first or isinstance(self.times.get("time"), Counts):
+        if not self._first or isinstance(self.times.get("time"), CountedTimes):
             return
         # Times that never move do not even show their unit.
         never_move = "stamp" not in self.columns and order.is_rounded(self._written, np.inf)
@@ -138,49 +122,38 @@ class Table:
         for times in filter(None, [*self.times.values(), self.rounded_times]):
             times.rewind()
         for batch in _last_to_first(batches) if self.is_newest_first else batches:
-            if not batch.by_role.keys() & self.times:
-                batch.by_role["time"] = list(map(str, range(count, count + len(batch.lines))))
-            count += len(batch.lines)
+            if not batch.keys() & self.times:
+                batch["time"] = count + np.arange(len(batch["line"]), dtype=float)
+            count += len(batch["line"])
             values = self._converted(batch)
             self._require_order(values["time"], batch)
             if self.rounded_times:
                 values["time"] = values["stamp"] = self.rounded_times(values["time"], self.path)
             yield values
 
-    def _require_order(self, times: np.ndarray, batch: Cells) -> None:
-        if frame_ids := batch.by_role.get("frame_id"):  # Each IMU may have a clock of its own.
-            times = times[np.array(frame_ids, object) == frame_ids[0]]
+    def _require_order(self, times: np.ndarray, batch: Columns) -> None:
+        if "frame_id" in batch:  # Each IMU may have a clock of its own.
+            times = times[batch["frame_id"] == batch["frame_id"][0]]
         if order.is_shuffled(times):
             raise InputError(f"{self.path} has rows that {order.SHUFFLED}")
 
-    def _cells(self, wanted: Collection[str]) -> Iterator[Cells]:
-        """Plain lines give the same rows in bulk as one by one."""
+    def _cells(self, wanted: Collection[str]) -> Iterator[Columns]:
+        """The rows that hold any of these readings, in the file's order, with times as texts."""
         columns = {r: i for r, i in self.columns.items() if r in wanted or r not in self._readings}
-        readings = [index for role, index in columns.items() if role in wanted]
-        texts = {i for role, i in columns.items() if role in (*self.times, *_TEXT_ROLES)}
-        floats = {i for role, i in columns.items() if i not in texts or role in wanted}
-        separator, width = self._top.separator, len(self.header)
-        in_bulk = BulkParser(separator, self.mark, width, floats, texts, readings)
-        lines, pick = self.rows.lines(), itemgetter(*columns.values())
-        one_by_one = self.rows.holding(lines, readings, max(columns.values()) + 1, self._unit_row)
-        while ahead := lines.peek(_ROWS):
-            if parsed := in_bulk(ahead):
-                first = lines.number + 1
-                lines.skip(len(ahead))
-                yield Cells(dict(zip(columns, pick(parsed))), range(first, first + len(ahead)))
-            elif batch := [(line, pick(cells)) for line, cells in islice(one_by_one, _ROWS)]:
-                places, rows = zip(*batch)
-                yield Cells(dict(zip(columns, zip(*rows))), places)
+        readings = [role for role in columns if role in wanted]
+        texts, min_cells = (*self.times, *_TEXT_ROLES), max(columns.values()) + 1
+        selection = Selection(columns, readings, texts, min_cells, self.mark, self._unit_row)
+        return self.rows.batches(selection)
 
     def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
-        """As `pace.unit_by_gyro`, for a table that has the sensors."""
+        """A table that has the sensors overrides this with `pace.unit_by_gyro`."""
         return "", False
 
     def _stated_unit(self, index: int, quantity: str) -> str:
         name = names.read_name(self.header[index])
         if name.quantity == quantity and name.unit:
             return name.unit
-        # Of a name that --columns gave, only what is in brackets is sure to be a unit.
+        # In a name that --columns gave, only what is in brackets is sure to be a unit.
         bracket = "".join(re.findall(r"[\[(].*", self.header[index])) if not name.quantity else ""
         below = self._unit_row[index] if self._unit_row else ""
         return names.unit_in(names.words_of(f"{bracket} {below}"), quantity)[0]
@@ -199,9 +172,9 @@ class Table:
         cells = [row[index] for role, index in self.columns.items() if role in self._readings]
         return any(map(str.strip, cells)) and not any(map(STARTS_A_NUMBER.match, cells))
 
-    def _time_readers(self, unit: str) -> dict[str, Times | Counts]:
+    def _time_readers(self, unit: str) -> dict[str, Times | CountedTimes]:
         rate = self._rate
-        readers: dict[str, Times | Counts] = {}
+        readers: dict[str, Times | CountedTimes] = {}
         for role in filter(self.columns.__contains__, ("time", "stamp")):
             index = self.columns[role]
             name = names.read_name(self.header[index])
@@ -217,28 +190,21 @@ class Table:
                 "Give the rate with --filter-rate HZ, or the column with --columns time=NAME "
                 "and --time-unit.",
             )
-        return readers or {"time": Counts(rate, self.mark)}
+        return readers or {"time": CountedTimes(rate, self.mark)}
 
-    def _converted(self, batch: Cells) -> Columns:
-        columns = dict(batch.by_role)
-        dates = columns.pop("date", None)
-        if dates and ":" in columns["time"][len(batch.lines) // 2]:
-            columns["time"] = [f"{d.strip()} {t.strip()}" for d, t in zip(dates, columns["time"])]
-        values = {role: self._values(role, cells, batch.lines) for role, cells in columns.items()}
+    def _converted(self, batch: Columns) -> Columns:
+        values = {role: cells for role, cells in batch.items() if role not in ("line", "date")}
+        if "date" in batch and ":" in batch["time"][len(batch["line"]) // 2]:
+            dated = [f"{d.strip()} {t.strip()}" for d, t in zip(batch["date"], batch["time"])]
+            values["time"] = np.array(dated, object)
+        if "frame_id" in batch:
+            values["frame_id"] = np.array([cell.lstrip(" ") for cell in batch["frame_id"]], object)
+        for role, times in self.times.items():
+            with self.rows.naming_cells(batch, self.columns.get(role, 0)):
+                values[role] = times(values[role])
         if "stamp" in values and "nanosec" in values:
             values["stamp"] += np.nan_to_num(values["nanosec"]).astype(np.int64)
         if "time" not in values:
             values["time"] = values["stamp"]
         values.setdefault("stamp", values["time"])
         return values
-
-    def _values(self, role: str, cells: Any, lines: Sequence[int]) -> np.ndarray:
-        try:
-            if role in self.times:
-                return self.times[role](cells)
-            if role in _TEXT_ROLES:
-                return np.array(cells, object)
-            return cells if isinstance(cells, np.ndarray) else numbers(cells, self.mark)
-        except CellError as error:
-            where = f"line {lines[error.row]}, column {self.header[self.columns[role]]!r}"
-            raise InputError(f"{self.path}, {where}: {error}") from None

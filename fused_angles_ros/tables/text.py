@@ -1,40 +1,29 @@
-"""A file's lines and their cells, in whichever encoding it was saved."""
+"""A file's text, in whichever encoding it was saved."""
 
-import codecs
-import csv
 import io
-from collections import deque
+import math
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
 
-MAX_LINE = 2**20
-_PIECE, _MAX_AHEAD = 2**17, 2**23
-"""All three are in characters."""
+MAX_LINE, _BLOCK = 2**20, 2**19  # characters
+_SAMPLE_BYTES = 2**16
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+"""Any other old code page has the same digits and Latin letters. Latin-1 decodes all bytes."""
 
 
 def _encoding(start: bytes) -> str:
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"  # Any old code page gives the same digits and Latin letters.
-    return "utf-8-sig"
+    from charset_normalizer import from_bytes
 
-
-def split(line: str, separator: str) -> list[str]:
-    reader = csv.reader([line.strip("\r\n \ufeff")], delimiter=separator, skipinitialspace=True)
-    try:
-        return next(reader, [])
-    except csv.Error:
-        return []
+    # The library rules out an encoding if the sample ends within one of its characters.
+    sample = start[: len(start.rstrip(b"\0")) // 4 * 4]
+    while not sample[-1:].isascii():
+        sample = sample[:-4]
+    matches = from_bytes(
+        sample, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+    )
+    return matches[0].encoding
 
 
 class TextFile:
@@ -43,63 +32,25 @@ class TextFile:
         self.done = 0.0
         """How far the latest pass has come, from 0 to 1."""
 
-    def pieces(self) -> Iterator[list[str]]:
-        """Many lines at a time. The last one of a piece may go on in the next."""
+    def blocks(self) -> Iterator[str]:
+        """The text in blocks of whole lines, with a line feed for each kind of line end."""
         try:
-            size, count, rest = self.path.stat().st_size or 1, 0, ""
+            size, line = self.path.stat().st_size or 1, 1
             with self.path.open("rb") as raw:
-                encoding = _encoding(raw.read(2**16))
+                encoding = _encoding(raw.read(_SAMPLE_BYTES))
                 raw.seek(0)
-                file = io.TextIOWrapper(raw, encoding, "replace", newline="")
-                while text := file.read(_PIECE):
-                    lines = io.StringIO(rest + text, newline="").readlines()
-                    if len(lines[0]) >= MAX_LINE:  # Only the first has an earlier part.
+                file = io.TextIOWrapper(raw, encoding, "replace")
+                while block := file.read(_BLOCK) + file.readline(MAX_LINE):
+                    last_line = block[block.rfind("\n", 0, -1) + 1 :]
+                    if len(last_line) >= MAX_LINE:
+                        line += block.count("\n", 0, -1)
                         raise InputError(
-                            f"{self.path}, line {count + 1}: it has {MAX_LINE} characters or more, "
+                            f"{self.path}, line {line}: it has {MAX_LINE} characters or more, "
                             "which is the limit. Export only the IMU's columns."
                         )
-                    rest, self.done = lines.pop(), raw.tell() / size
-                    count += len(lines)
-                    yield lines
-            yield [rest] if rest else []
+                    line, self.done = line + block.count("\n"), raw.tell() / size
+                    yield block
         except OSError as error:
             raise InputError(
                 f"Cannot read {self.path}: {error.strerror}. Check the path."
             ) from None
-
-
-class Lines:
-    """One pass over a file's lines, in which a reader may look ahead."""
-
-    def __init__(self, text: TextFile, skipped: int) -> None:
-        self._pieces = text.pieces()
-        self._ahead: deque[str] = deque()
-        self.number = 0
-        """That of the latest line that was taken."""
-        for _ in range(skipped):
-            self.take()
-
-    def peek(self, count: int) -> list[str]:
-        """Fewer at the end, or if they are very long."""
-        if len(self._ahead) < count:
-            size = sum(map(len, self._ahead))
-            while len(self._ahead) < count and size < _MAX_AHEAD and self._read():
-                size += _PIECE
-        return list(islice(self._ahead, count))
-
-    def take(self) -> str:
-        """Empty at the end."""
-        self.number += 1
-        while not self._ahead and self._read():
-            pass
-        return self._ahead.popleft() if self._ahead else ""
-
-    def skip(self, count: int) -> None:
-        """Of those that were peeked at."""
-        self.number += count
-        self._ahead = deque(islice(self._ahead, count, None))
-
-    def _read(self) -> bool:
-        piece = next(self._pieces, None)
-        self._ahead.extend(piece or ())
-        return piece is not None

@@ -1,24 +1,23 @@
 """A table's column of time, as numbers, dates, times of day or a counter, in nanoseconds."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime, timedelta, timezone
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError
-from .cells import CellError, numbers
+from .cells import CellError, bad_cell, long_numbers, numbers, timestamps
 
 NS_PER_UNIT = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 FINE_UNITS = {"us": 10**3, "0.1 ms": 10**5}
-"""Those of Xsens's SampleTimeFine, on a DOT and on an MTi."""
+"""The units of Xsens's SampleTimeFine, on a DOT and on an MTi."""
 _DATE = re.compile(
     r"(?:(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[T _]+)?(\d\d?):(\d\d):(\d\d)(?:[.,:](\d+))?"
     r" ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?",
     re.IGNORECASE,
 )
-_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_CLEAR_DATE = re.compile(r"\s*(\d{4}[-/.]|\d\d?\.\d\d?\.\d{4})")
 _LATEST_NS = 2**31 * 10**9
 _DAY_NS = 86400 * 10**9
 _USUAL_RATES, _POSSIBLE_RATES = (8, 2500), (1, 20000)  # Hz
@@ -28,31 +27,38 @@ _RATE_TOLERANCE = 1.05
 UnitByMotion = Callable[[Mapping[str, float]], tuple[str, bool]]
 
 
-def _date_ns(cell: str, any_day: bool) -> int:
-    """A date without a zone is in UTC. One that is absent, or unclear, is left out."""
+def _as_iso(cell: str, any_day: bool) -> str:
+    """A date in ISO 8601, or "?" if it is none. One without a zone is in UTC.
+
+    With `any_day`, a date that is absent or unclear is taken for the first day of 1970.
+    """
     if not (match := _DATE.fullmatch(cell.strip())):
-        raise ValueError("is no date like 2024-03-01 12:00:00.123")
+        return "?"
     year, mark, month, day, hour, minute, second, fraction, sign, hours, minutes = match.groups("0")
     if len(year) < 4 and mark == "." and len(day) == 4:
         year, day = day, year
     elif len(year) < 4:
         if not any_day:
-            raise ValueError("has no date that starts with its year, as the first rows have")
+            return "?"
         year, month, day = "1970", "1", "1"
-    zone = timezone(timedelta(hours=int(hours), minutes=int(minutes)) * (-1 if sign == "-" else 1))
-    time = datetime(int(year), int(month), int(day), int(hour), int(minute), int(second), 0, zone)
-    return (time - _EPOCH) // timedelta(seconds=1) * 10**9 + int(fraction[:9].ljust(9, "0"))
+    year = min(max(year, "1700"), "2200")  # Beyond these, 64 bits of nanoseconds overflow.
+    zone = f"{'-' if sign == '-' else '+'}{hours:0>2}{minutes:0>2}"
+    return f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}:{minute}:{second}.{fraction[:9]}{zone}"
 
 
-def as_written(cells: Sequence[str], mark: str) -> np.ndarray:
-    """Numbers in the cells' order, in any unit."""
+def _dates_ns(cells: np.ndarray, any_day: bool) -> np.ndarray:
+    return timestamps(cells, [_as_iso(cell, any_day) for cell in cells])
+
+
+def as_written(cells: np.ndarray, mark: str) -> np.ndarray:
+    """The times as numbers in the cells' order, in any unit."""
     if ":" in cells[len(cells) // 2]:
-        return np.array([_date_ns(cell, any_day=True) for cell in cells], float)
+        return _dates_ns(cells, any_day=True).astype(float)
     return numbers(cells, mark)
 
 
 def usual_step(values: np.ndarray) -> float:
-    """From one row to the next, though times may repeat, and the clock may restart."""
+    """The step from one row to the next, though times may repeat, and the clock may restart."""
     steps = np.diff(values[np.isfinite(values)])
     forward = steps[steps > 0]
     return float(min(forward.sum() / len(steps), np.median(forward))) if len(forward) else 0.0
@@ -110,24 +116,22 @@ class Times:
         self._last_ns = 0
         self._last_read, self._wrapped = np.nan, 0
 
-    def __call__(self, cells: Sequence[str]) -> np.ndarray:
+    def __call__(self, cells: np.ndarray) -> np.ndarray:
         if self._is_date is None:
             middle = cells[len(cells) // 2]
             self._is_date = ":" in middle
-            self._any_day = not re.match(r"\s*(\d{4}[-/.]|\d\d?\.\d\d?\.\d{4})", middle)
+            self._any_day = not _CLEAR_DATE.match(middle)
         values = self._from_dates(cells) if self._is_date else self._from_numbers(cells)
         if (bad := ~(abs(values) < _LATEST_NS)).any():
-            row = int(bad.argmax())
             cure = (
                 "Correct the cell or delete its line." if bad.mean() < 0.5 else "Give --time-unit."
             )
-            raise CellError(row, f"{cells[row][:40]!r} is no time up to 2038. {cure}")
+            raise bad_cell(cells, int(bad.argmax()), f"is no time up to 2038. {cure}")
         return values.astype(np.int64)
 
-    def _from_numbers(self, cells: Sequence[str]) -> np.ndarray:
-        # A double has too few digits for nanoseconds since 1970.
-        values = numbers(list(map(str.strip, cells)), self._mark, np.longdouble)
-        if not np.nan_to_num(values).any():
+    def _from_numbers(self, cells: np.ndarray) -> np.ndarray:
+        values = long_numbers(cells, self._mark)
+        if not (abs(values) > 0).any():
             return values
         if not self._unit:
             self._unit, evidence = _unit_of(values, self._units, self._rate, self._by_motion)
@@ -145,21 +149,20 @@ class Times:
         self._last_read, self._wrapped = time_ns[-1], added[-1]
         return time_ns + added
 
-    def _from_dates(self, cells: Sequence[str]) -> np.ndarray:
+    def _from_dates(self, cells: np.ndarray) -> np.ndarray:
         self.description = "as times of day" if self._any_day else "as dates"
-        values = np.empty(len(cells), np.longdouble)
-        for row, cell in enumerate(cells):
-            try:
-                time_ns = _date_ns(cell, self._any_day)
-            except ValueError as error:
-                raise CellError(row, f"{cell[:40]!r} {error}. Correct it.") from None
-            if self._any_day:  # Past midnight
-                time_ns += _DAY_NS * max(round((self._last_ns - time_ns) / _DAY_NS), 0)
-            values[row], self._last_ns = np.longdouble(str(time_ns)), time_ns
-        return values
+        time_ns = _dates_ns(cells, self._any_day)
+        if not self._any_day:
+            return time_ns
+        values = []
+        for each in time_ns.tolist():
+            midnights = max(round((self._last_ns - each) / _DAY_NS), 0)
+            self._last_ns = each + midnights * _DAY_NS
+            values.append(self._last_ns)
+        return np.array(values)
 
 
-class Counts:
+class CountedTimes:
     """Times from a rate and a counter of samples, which may skip lost ones, and may wrap."""
 
     def __init__(self, rate: float, mark: str) -> None:
@@ -171,11 +174,10 @@ class Counts:
         self._last: float | None = None
         self._total = 0.0
 
-    def __call__(self, cells: Sequence[str]) -> np.ndarray:
+    def __call__(self, cells: np.ndarray) -> np.ndarray:
         counts = numbers(cells, self._mark)
         if (bad := ~((counts >= 0) & (counts < self._rate * 2**31))).any():
-            row = int(bad.argmax())
-            raise CellError(row, f"{cells[row][:40]!r} is no count. Correct it or delete its line.")
+            raise bad_cell(cells, int(bad.argmax()), "is no count. Correct it or delete its line.")
         before = np.append(counts[0] if self._last is None else self._last, counts[:-1])
         wrapped = counts + 2 ** np.ceil(np.log2(before + 1)) - before
         wrapped[wrapped > _MAX_LOST_AT_A_WRAP] = 1
@@ -185,7 +187,7 @@ class Counts:
 
 
 class RoundedTimes:
-    """Times from a rate, for rows whose own were rounded. Those still show the longer gaps."""
+    """Times from a rate, for rows with rounded times, which still show the longer gaps."""
 
     def __init__(self, rate: float, resolution_ns: int) -> None:
         self._rate, self._resolution_ns = rate, resolution_ns

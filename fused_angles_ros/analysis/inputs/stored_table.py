@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from ...attitude.samples import REWIND_NS, Angles
-from ...errors import InputError, require
+from ...errors import InputError
 from ...messages.definitions import FIELD_TYPES
 from ...tables import order
 from ...tables.cells import numbers
-from ...tables.rows import CUT, SHORT
-from ...tables.table import Cells, Columns, Table, TableOptions
+from ...tables.rows import CUT, SHORT, Columns
+from ...tables.table import Table, TableOptions
 from ..outputs.tables import COLUMNS
 
 NAMES = {name: name for name in ("time", *Angles._fields)}
@@ -25,7 +25,7 @@ _CURE = "Use the file as analyze wrote it."
 
 
 class _ResultTable(Table):
-    def _require_order(self, times: np.ndarray, batch: Cells) -> None:
+    def _require_order(self, times: np.ndarray, batch: Columns) -> None:
         """A result keeps all the jumps of its recording's clock, so `_Order` judges it."""
 
 
@@ -87,8 +87,10 @@ class StoredTable:
             raise InputError(f"{self._path} {problem}")
 
     def _parquet(self) -> Iterator[Columns]:
+        from pyarrow import parquet
+
         try:
-            file = require("pyarrow.parquet", "Reading Parquet").ParquetFile(self._path)
+            file = parquet.ParquetFile(self._path)
             names = [name for name in COLUMNS if name in NAMES or name in file.schema_arrow.names]
             for batch in filter(len, file.iter_batches(columns=names)):
                 columns = {name: batch[name].to_numpy(zero_copy_only=False) for name in names}
@@ -123,7 +125,7 @@ class StoredTable:
         """The stamp at which `time` is 0. A spreadsheet rounds 19 digits, but keeps `time`."""
         cells, time_ns = [cell.strip() for cell in columns["stamp_ns"].tolist()], columns["time"]
         self.has_stamps = all(cell.removeprefix("-").isdecimal() for cell in cells) and bool(
-            np.ptp(numbers(cells, mark) - time_ns) < _STAMP_TOLERANCE_NS
+            np.ptp(numbers(columns["stamp_ns"], mark) - time_ns) < _STAMP_TOLERANCE_NS
         )
         return int(cells[0]) - int(time_ns[0]) if self.has_stamps else 0
 

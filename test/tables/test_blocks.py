@@ -1,12 +1,9 @@
 """Plain lines are parsed at once, and give what they give when they are read one by one."""
 
-import sys
-
 import numpy as np
 import pytest
 
 from fused_angles_ros.errors import FusedAnglesError
-from fused_angles_ros.tables.bulk import BulkParser
 from fused_angles_ros.tables.csv_file import CsvFile
 from fused_angles_ros.tables.names import ACCELEROMETER, GYRO
 from fused_angles_ros.tables.table import TableOptions
@@ -31,11 +28,8 @@ def read(path, body, spelling=str):
     return {role: np.concatenate([each[role] for each in batches]) for role in batches[0]}, file
 
 
-@pytest.mark.parametrize("has_pyarrow", [True, False])
 @pytest.mark.parametrize("odd", ODD_LINES)
-def test_an_odd_line_among_plain_ones_changes_no_value(odd, has_pyarrow, tmp_path, monkeypatch):
-    if not has_pyarrow:
-        monkeypatch.setitem(sys.modules, "pyarrow", None)
+def test_an_odd_line_among_plain_ones_changes_no_value(odd, tmp_path):
     body = lines()
     body.insert(12_345, odd)
     columns, file = read(tmp_path / "a.csv", body)
@@ -57,10 +51,3 @@ def test_a_bad_cell_after_plain_lines_is_named_by_its_line(line, tmp_path):
     body[20_000] = line
     with pytest.raises(FusedAnglesError, match="line 20002, column"):
         read(tmp_path / "a.csv", body)
-
-
-def test_plain_lines_are_taken_and_odd_ones_are_not():
-    parse, plain = BulkParser(",", ".", 3, [1, 2], [0], [1, 2]), ["0,1.5,\n"] * 1000
-    assert parse(plain)[1].tolist() == [1.5] * 1000
-    for odd in ('0,"1",2\n', "0,1\n", "0,1,2,3\n", "\n", "0,,\n", "0,1,2"):
-        assert parse([*plain, odd]) == {}
