@@ -11,7 +11,7 @@ class NodePatterns:
     def __init__(self, patterns: Iterable[str] = (), part: str = "") -> None:
         self._part = part
         self._pattern: str | None = None
-        """The one that ends here."""
+        """The pattern that ends at this place in the tree."""
         self._children: dict[str, NodePatterns] = {}
         for pattern in patterns:
             self._add(pattern)
@@ -32,7 +32,7 @@ class NodePatterns:
 
     @staticmethod
     def _with_empty_matches(places: list["NodePatterns"]) -> set["NodePatterns"]:
-        """These places, and each ** that follows one, since it may stand for no part at all."""
+        """The given places, and each ** that follows one, since it may stand for no part at all."""
         found = set()
         while places:
             if (place := places.pop()) not in found:

@@ -1,6 +1,6 @@
 """ROS parameter files, read as people save them."""
 
-import codecs
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -18,13 +18,7 @@ from .node_patterns import NodePatterns
 MAX_BYTES = 2**20
 _SMALLER = "Put this node's parameters into a plain file of their own."
 _COMMON_NAMES = {"base_frame", "gravity", "publish_tf", "tf_rate", "yaw_offset"}
-"""Ours, but no sign that a section was meant for us."""
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+"""Other nodes have these parameters too, so they are no sign that a section was meant for us."""
 
 
 class NoSectionError(SettingError):
@@ -32,6 +26,7 @@ class NoSectionError(SettingError):
 
 
 def read_text(path: Path) -> str:
+    """The file's text, from UTF-8, UTF-16 or UTF-32, which YAML tells apart as JSON does."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -39,12 +34,11 @@ def read_text(path: Path) -> str:
         raise SettingError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if len(data) > MAX_BYTES:
         raise SettingError(f"{path} is over the limit of {MAX_BYTES >> 20} MiB. {_SMALLER}")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    text = data.decode(encoding, errors="replace")
+    text = data.decode(json.detect_encoding(data), errors="replace")
     # An old code page is harmless in comments. Anywhere else we would have to guess it.
     if "\0" in text or re.search("^[^#\n]*\ufffd", text, re.MULTILINE):
         raise SettingError(f"{path} is not UTF-8, and has no byte-order mark. Save it as UTF-8.")
-    # Text that was pasted from a web page or a word processor has these.
+    # Text that was pasted from a web page or a word processor has invisible and special spaces.
     return re.sub("[\u200b\ufeff]", "", re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text))
 
 
@@ -82,23 +76,22 @@ def _sections(
 
 
 def _value(node: yaml.Node) -> Any:
-    """Text, or a list of it. A setting's declaration gives the type, so 1e-3 is a number."""
+    """A value as text, or a list of texts. The setting gives the type, so 1e-3 is a number."""
     if isinstance(node, yaml.SequenceNode):
         return [item.value if isinstance(item.value, str) else None for item in node.value]
     return node.value if isinstance(node.value, str) else {}
 
 
-def _only_node(path: Path, keys: list[str], name: str) -> str:
+def _only_node(path: Path, keys: list[str], patterns: NodePatterns, name: str) -> str:
     """The full name of the one node called `name` that the file is written for."""
     named = {key for key in keys if key.endswith("/" + name)}
     spaces = (key.rpartition("/")[0] for key in keys if key in named or key.endswith("*"))
     names = [space.replace("/**", "").replace("*", "any") + "/" + name for space in spaces]
-    patterns = NodePatterns(keys)
     applied = {full: patterns.matching(full) for full in names}
     most = max(names, key=lambda full: (len(applied[full] & named), len(applied[full])), default="")
     if not most:
         return "/" + name
-    alternatives = [full for full in names if applied[full] >= named or applied[full] & named]
+    alternatives = [full for full in names if not named or applied[full] & named]
     if any(applied[full] - applied[most] for full in alternatives):
         raise SettingError(
             f"{path} has sections for several nodes: {listed(sorted(set(alternatives)))}. "
@@ -129,9 +122,9 @@ def read_parameters(
     for key, section in _sections(compose(read_text(path), path), "", set()):
         sections[key].append(section)
     keys = list(sections)
-    chosen = bool(node)
-    node = "/" + node.strip("/") if node else _only_node(path, keys, name)
-    mine = NodePatterns(keys).matching(node)
+    patterns, is_chosen = NodePatterns(keys), bool(node)
+    node = "/" + node.strip("/") if node else _only_node(path, keys, patterns, name)
+    mine = patterns.matching(node)
     if not mine:
         raise NoSectionError(
             f"{path} has no ros__parameters for {node}. It has them for: "
@@ -151,7 +144,7 @@ def read_parameters(
                 warnings += check_names(given, known)
             values |= given
     for key in keys:
-        if not chosen and key not in mine:
+        if not is_chosen and key not in mine:
             ours = _names_in(sections[key]).intersection(known) - _COMMON_NAMES
             if ours:
                 warnings.append(f"ignoring {min(ours)} under {key}: if that is {name}, use --node")

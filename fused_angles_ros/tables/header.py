@@ -28,10 +28,10 @@ ROLES_OF = {
     MATRIX: tuple(f"r{row}{column}" for row in "123" for column in "123"),
 }
 _OPTIONAL = MAGNETOMETER, GRAVITY, MATRIX
-"""These are no reason to refuse a table."""
+"""A fault in the columns of these quantities is no reason to refuse a table."""
 READINGS = tuple(role for roles in ROLES_OF.values() for role in roles)
 ROLES = ("time", *READINGS)
-"""What --columns can name."""
+"""The roles that --columns can name."""
 
 _ROS_VECTORS = {"orientation": "xyzw", "angular_velocity": "xyz", "linear_acceleration": "xyz"}
 ECHO_HEADER = ["header.stamp.sec", "header.stamp.nanosec", "header.frame_id"] + [
@@ -58,7 +58,7 @@ class ColumnError(InputError):
 
 
 class Vector(NamedTuple):
-    """The columns of one sensor, by role. `name` is that of one of them."""
+    """The columns of one sensor, by role. `name` is the name that they share."""
 
     name: Name
     columns: dict[str, int]
@@ -69,7 +69,7 @@ class Vector(NamedTuple):
 
 
 def _mapped(cells: Sequence[str], mapping: Mapping[str, str]) -> dict[str, int]:
-    """A number that is no column's name counts the columns from 1."""
+    """The index of each mapped role. A number that is no column's name counts them from 1."""
     places = {str(index + 1): index for index in range(len(cells))}
     places |= {cell.strip().casefold(): index for index, cell in reversed(list(enumerate(cells)))}
     wanted = {role: str(name).strip().casefold() for role, name in mapping.items()}
@@ -81,7 +81,7 @@ def likeness(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
     plain = [cell.strip().casefold() for cell in cells if cell.strip()]
     counts_from_0 = plain == list(map(str, range(len(plain))))  # As pandas names them.
     named = (str(name).strip().casefold() for name in mapping.values())
-    given = sum(name in plain and (counts_from_0 or not name.isdecimal()) for name in named)
+    given = sum(name in plain for name in named if counts_from_0 or not name.isdecimal())
     return sum(bool(read_name(cell).axis) for cell in cells) + given
 
 
@@ -159,7 +159,8 @@ class Header:
         topics = [prefix for prefix in found if found[prefix] >= whole]
         topics = [name for name in topics if not f"_{name}".endswith("_imu_body")] or topics
         topics = [name for name in topics if not Name(stem=name).is_processed] or topics
-        if len(topics) > 1 and not self.columns.keys() >= set(ROLES_OF[needed]):
+        is_mapped = self.columns.keys() >= set(ROLES_OF[needed])
+        if len(topics) > 1 and not is_mapped:
             cause = f"has columns for {listed(map(repr, topics))}."
             raise ColumnError(cause, "Choose one with --topic.")
         return topics[0] if len(topics) == 1 else None
@@ -190,7 +191,8 @@ class Header:
         most: dict[str, int] = max(parts, key=len, default={})
         is_begun = len(most) > 1 or len(roles) < len(ROLES_OF[quantity])
         has_orientation = bool(self.columns.keys() & {"qx", "r11"})
-        if roles and (is_begun or (quantity == needed and not has_orientation)):
+        is_needed = quantity == needed and not has_orientation
+        if roles and (is_begun or is_needed):
             lacking = [role for role in roles if role not in most]
             cause = f"has no column that is known as {', '.join(lacking)}. {self._listing}"
             if quantity == ACCELEROMETER:

@@ -16,7 +16,7 @@ _SENSORS = {
     GRAVITY: "gravity grav",
 }
 _ABBREVIATIONS = {GYRO: "g w", ACCELEROMETER: "a", QUATERNION: "q rotation", MAGNETOMETER: "m"}
-"""These count only in a name that has none of the words above."""
+"""An abbreviation counts only in a name that has none of the words above."""
 _TIMES = "timestamp time stamp date ts t elapsed clock zeit"
 _COUNTERS = "counter count cnt index idx sample packet seq frame"
 _NOT_A_READING = (
@@ -60,14 +60,14 @@ _LONGEST_NAME = 300
 class Name(NamedTuple):
     quantity: str = ""
     axis: str = ""
-    """A letter or a digit."""
+    """The axis is a letter or a digit."""
     unit: str = ""
     stem: str = ""
     """The other words, which the columns of one vector share."""
     prefix: str = ""
     """The words before the quantity, such as a topic."""
     rank: int = 0
-    """Of two columns for one quantity, that of the lower rank is taken."""
+    """If two columns hold one quantity, the one with the lower rank is taken."""
 
     @property
     def is_processed(self) -> bool:
@@ -76,13 +76,13 @@ class Name(NamedTuple):
 
 _RANK_BY_UNIT = 2
 GRAVITY_FREE_RANK = 3
-"""That of a "linear acceleration", which holds gravity in ROS, and does not on a phone."""
+"""The rank of a "linear acceleration", which holds gravity in ROS, and does not on a phone."""
 FREE_RANK = 4
-"""That of an acceleration which is sure to lack gravity."""
+"""The rank of an acceleration which is sure to lack gravity."""
 
 
 def words_of(name: str) -> str:
-    """In lower case, joined by underscores. RawGyroX, RAWGYROX and raw_gyro.x are the same."""
+    """A name's words in lower case: RawGyroX, RAWGYROX and raw_gyro.x all give raw_gyro_x."""
     name = re.sub("[µμΜ]", "u", unicodedata.normalize("NFC", name[:_LONGEST_NAME]))
     name = name.replace("²", "2")
     name = re.sub("[°º]", " deg ", name)
@@ -138,7 +138,8 @@ def read_name(name: str) -> Name:
     for quantity, word in ((ACCELEROMETER, "acc"), (GYRO, "gyro")):
         unit, rest = unit_in(bracket, quantity)
         is_angle = bracket in ("deg", "rad", "degrees", "radians")
-        if unit and not rest and not is_angle and (match := _last(word, f"{word}_{words}")):
+        is_only_a_unit = bool(unit) and not rest and not is_angle
+        if is_only_a_unit and (match := _last(word, f"{word}_{words}")):
             return _reading(match, quantity, _RANK_BY_UNIT)
     return _time(words)
 
@@ -173,7 +174,7 @@ def _reading(match: re.Match[str], quantity: str, rank: int) -> Name:
 
 
 def _time(words: str) -> Name:
-    """A name that has no other words ranks first."""
+    """A name as a time or a counter. A time that has no other words ranks first."""
     if _last(_NOT_A_READING, words):
         return Name()
     unit, rest = unit_in(words, TIME)

@@ -3,11 +3,11 @@
 import numpy as np
 
 _MIN_ROWS = 50
-"""Fewer show neither a shuffle nor a rounding."""
+"""Fewer rows show neither a shuffle nor a rounding."""
 _FAR, _FAR_ROWS = 0.02, 10
 """A jump is a step of this share of the times' range, and of at least so many rows."""
 _MAX_JUMPS = 0.02
-"""In each direction, as a share of the rows."""
+"""This share of the rows may jump in each direction."""
 _MAX_REPEATS = 1 / 3
 SHUFFLED = "are not in the order of their times. Sort them by the time."
 ROUNDED = "repeat from row to row, as after they have been rounded"

@@ -38,7 +38,9 @@ def load(tmp_path, data, node=""):
     return Settings(**Settings.pick(values))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_as_editors_save_it(tmp_path, encoding, newline):
     assert load(tmp_path, TEXT.replace("\n", newline).encode(encoding)) == EXPECTED
@@ -67,7 +69,6 @@ def test_wildcards_and_repeated_sections(tmp_path, key):
     [
         (TEXT.replace("    gravity", "\tgravity"), "line 6.*Replace the tabs"),
         (TEXT.replace("base_link", "fuß").encode("cp1252"), "Save it as UTF-8"),
-        (TEXT.encode("utf-16-le"), "Save it as UTF-8"),
         (TEXT.replace("1e-3\n", "0,001\n"), "yaw_offset is '0,001'"),
         (TEXT.replace("yaw_offset", "yaw_ofset"), "nearest valid name is 'yaw_offset'"),
         ("gravity: 1", "no ros__parameters for /fused_angles"),

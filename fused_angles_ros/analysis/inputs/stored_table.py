@@ -20,7 +20,7 @@ _VALUES = [name for name in COLUMNS if name not in ("time", "stamp_ns")]
 _STAMP_TOLERANCE_NS = 10**6
 _ANGLE_TOLERANCE = 2e-4  # rad, which four decimals keep
 _SHEET_ROWS = 2**20 - 1
-"""A spreadsheet drops the rows after these."""
+"""A spreadsheet drops the rows after so many."""
 _CURE = "Use the file as analyze wrote it."
 
 
@@ -73,7 +73,7 @@ class StoredTable:
     def __init__(self, path: Path, is_parquet: bool, rate: float) -> None:
         self._path, self._is_parquet, self._rate = path, is_parquet, rate
         self.has_stamps = True
-        """False once they are found rounded. The times then come from the column `time` alone."""
+        """Whether the stamps have all their digits. If not, the times come from `time` alone."""
 
     def __iter__(self) -> Iterator[Angles]:
         """Raises at the end if the rows were out of order."""
@@ -124,9 +124,10 @@ class StoredTable:
     def _origin(self, columns: Columns, mark: str) -> int:
         """The stamp at which `time` is 0. A spreadsheet rounds 19 digits, but keeps `time`."""
         cells, time_ns = [cell.strip() for cell in columns["stamp_ns"].tolist()], columns["time"]
-        self.has_stamps = all(cell.removeprefix("-").isdecimal() for cell in cells) and bool(
-            np.ptp(numbers(columns["stamp_ns"], mark) - time_ns) < _STAMP_TOLERANCE_NS
-        )
+        self.has_stamps = all(cell.removeprefix("-").isdecimal() for cell in cells)
+        if self.has_stamps:
+            spread_ns = np.ptp(numbers(columns["stamp_ns"], mark) - time_ns)
+            self.has_stamps = bool(spread_ns < _STAMP_TOLERANCE_NS)
         return int(cells[0]) - int(time_ns[0]) if self.has_stamps else 0
 
     def _require_whole(self, columns: Columns) -> None:

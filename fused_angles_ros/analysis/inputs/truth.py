@@ -29,7 +29,7 @@ _GAP_STEPS, _GAP_NS = 3, 50_000_000
 
 
 def _as_tum(path: Path) -> CsvFile:
-    """Lines of a time in seconds, a position and a quaternion, with no header."""
+    """Opens TUM's format: lines of a time in seconds, a position and a quaternion."""
     columns = {"time": "1", "qx": "5", "qy": "6", "qz": "7", "qw": "8"}
     with suppress(NoHeaderError):
         file = CsvFile(path, QUATERNION, TableOptions(columns))
@@ -94,16 +94,14 @@ class Cursor:
     """Interpolates the truth for batches of stamps that move forward. It bridges no gap."""
 
     def __init__(self, truth: Truth, offset_ns: int = 0, turn: Components = IDENTITY) -> None:
-        """`turn` is the body's orientation in the axes that the truth is of."""
+        """`turn` is the body's orientation in the axes that the truth tracks."""
         self._turn = turn
         self._tracks, self._offset_ns = truth.tracks(), offset_ns
         self._stamp_ns, self._quat = np.empty(0, np.int64), np.empty((4, 0))
 
     def __call__(self, stamp_ns: np.ndarray) -> np.ndarray:
         stamp_ns = stamp_ns + self._offset_ns
-        while not (self._stamp_ns[-1:] > stamp_ns.max()).any() and (
-            track := next(self._tracks, None)
-        ):
+        while not self._reaches_past(stamp_ns.max()) and (track := next(self._tracks, None)):
             start = max(int(np.searchsorted(self._stamp_ns, stamp_ns.min())) - 1, 0)
             times = np.append(self._stamp_ns[start:], track[0])
             forward = times > np.append(-(2**62), np.maximum.accumulate(times)[:-1])
@@ -114,13 +112,13 @@ class Cursor:
             return np.full((4, len(stamp_ns)), np.nan)
         before = (np.searchsorted(times, stamp_ns, "right") - 1).clip(0, len(times) - 2)
         step_ns = times[before + 1] - times[before]
-        share, a, b = (
-            (stamp_ns - times[before]) / step_ns,
-            self._quat[:, before],
-            self._quat[:, before + 1],
-        )
+        share = (stamp_ns - times[before]) / step_ns
+        a, b = self._quat[:, before], self._quat[:, before + 1]
         quat = a * (1 - share) + b * share * np.sign((a * b).sum(axis=0))
         is_bridged = step_ns <= max(_GAP_STEPS * np.median(np.diff(times)), _GAP_NS)
         quat = np.where((share > 0) & (share < 1) & is_bridged, quat, np.nan)
         quat = np.where(share == 0, a, np.where(share == 1, b, quat))
         return np.array(formulas.multiply(tuple(quat / np.linalg.norm(quat, axis=0)), self._turn))
+
+    def _reaches_past(self, stamp_ns: int) -> bool:
+        return len(self._stamp_ns) > 0 and self._stamp_ns[-1] > stamp_ns
