@@ -109,14 +109,14 @@ def numbers(cells: np.ndarray, mark: str) -> np.ndarray:
 
 
 def long_numbers(cells: np.ndarray, mark: str) -> np.ndarray:
-    """The cells as long doubles. A double has too few digits for nanoseconds since 1970."""
+    """The cells as numbers, in long doubles if a double would lose the nanoseconds of a time."""
     import pyarrow
 
     values = numbers(cells, mark)
     needs_digits = _EXACT_AS_FLOAT < abs(values).max() < _MAX_DECIMAL
     column = needs_digits and _number_column(cells, pyarrow.decimal128(38, _DECIMALS), mark)
     if not column:
-        return values.astype(np.longdouble)
+        return values
     words = np.frombuffer(column.buffers()[1], [("low", "u8"), ("high", "i8")], len(cells))
     return (words["high"].astype(np.longdouble) * 2.0**64 + words["low"]) / 10.0**_DECIMALS
 

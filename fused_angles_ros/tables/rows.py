@@ -127,7 +127,8 @@ class RowReader:
         if '"' not in text:
             return True
         last_line = text[text.rfind("\n", 0, -1) + 1 :]
-        return ' "' not in text and not self._quotes.is_open(last_line)
+        has_spaced_quote = " " in text and ' "' in text  # One character is found much faster.
+        return not has_spaced_quote and not self._quotes.is_open(last_line)
 
     def _parsed(self, text: str, lines: np.ndarray, selection: Selection) -> Columns:
         """The selected columns, or none if pyarrow refuses the text."""

@@ -81,7 +81,8 @@ class Table:
             self.is_newest_first = order.is_newest_first(self._written)
             if self.is_newest_first:
                 self._first, self._written = selected(self._first, _BACKWARDS), self._written[::-1]
-            self._require_order(self._written, self._first)
+            if len(self._written):
+                self._require_order(self._written, self._first)
 
     def first_rows(self) -> Columns | None:
         """The batch at the top of the file, which `choose` has already parsed."""

@@ -9,7 +9,8 @@ from ..errors import InputError
 
 MAX_LINE, _BLOCK = 2**20, 2**19  # characters
 _SAMPLE_BYTES = 2**16
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_CODE_PAGES = ["cp1252", "latin_1"]
 """Any other old code page has the same digits and Latin letters. Latin-1 decodes all bytes."""
 
 
@@ -21,9 +22,11 @@ def _encoding(start: bytes) -> str:
     while not sample[-1:].isascii():
         sample = sample[:-4]
     matches = from_bytes(
-        sample, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+        sample, cp_isolation=_UNICODE + _CODE_PAGES, threshold=math.inf, preemptive_behaviour=False
     )
-    return matches[0].encoding
+    ranked = [match.encoding for match in matches]
+    # The library ranks by language, so among numbers it may take UTF-8's µ for cp1252's Âµ.
+    return "utf_8" if ranked[0] in _CODE_PAGES and "utf_8" in ranked else ranked[0]
 
 
 class TextFile:

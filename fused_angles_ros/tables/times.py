@@ -114,7 +114,7 @@ class Times:
 
     def rewind(self) -> None:
         self._last_ns = 0
-        self._last_read, self._wrapped = np.nan, 0
+        self._last_read, self._wrapped = np.nan, 0.0
 
     def __call__(self, cells: np.ndarray) -> np.ndarray:
         if self._is_date is None:
@@ -136,17 +136,21 @@ class Times:
         if not self._unit:
             self._unit, evidence = _unit_of(values, self._units, self._rate, self._by_motion)
             self.description = f"in {self._unit}, going by {evidence}"
-        return self._unwrapped(np.rint(values * self._units[self._unit]))
+        with np.errstate(all="ignore"):  # The caller refuses what overflows.
+            return self._unwrapped(np.rint(values * self._units[self._unit]))
 
     def _unwrapped(self, time_ns: np.ndarray) -> np.ndarray:
         """A clock of 32 bits starts again. It may count µs, and be written in another unit."""
         step_ns = np.diff(time_ns, prepend=self._last_read)
-        added = np.zeros(len(time_ns), np.longdouble)
+        self._last_read = time_ns[-1]
+        if not (step_ns < 0).any():
+            return time_ns + self._wrapped
+        added = np.zeros(len(time_ns))
         for period_ns in (2**32 * self._units[self._unit], 2**32 * 10**3):
             longest_ns = min(period_ns / 100, _LONGEST_WRAP_NS)
             added[abs(step_ns + period_ns) < longest_ns] = period_ns
         added = self._wrapped + added.cumsum()
-        self._last_read, self._wrapped = time_ns[-1], added[-1]
+        self._wrapped = added[-1]
         return time_ns + added
 
     def _from_dates(self, cells: np.ndarray) -> np.ndarray:
