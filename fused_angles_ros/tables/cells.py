@@ -1,6 +1,6 @@
 """Parses cells, numbers and dates with pyarrow. Other spellings are first rewritten for it.
 
-Values are taken from pyarrow's buffers, since its own conversions load pandas, which is slow.
+Values are taken from pyarrow's buffers, since its own conversions are slow, or load pandas.
 """
 
 import re
@@ -59,7 +59,11 @@ def parse(
 def to_numpy(column: Any) -> np.ndarray:
     """An Arrow array of strings as objects, or one of doubles with NaN for an empty cell."""
     if column.type == "string":
-        return np.array(column.to_pylist(), object)
+        _, offsets, data = column.buffers()
+        ends = np.frombuffer(offsets, np.int32, len(column) + 1)[1:]
+        # No cell has a carriage return, since the text's line ends are line feeds.
+        joined = np.insert(np.frombuffer(data, np.uint8, ends[-1]), ends[:-1], ord("\r"))
+        return np.array(joined.tobytes().decode().split("\r"), object)
     present, data = column.buffers()
     values = np.frombuffer(data, float, len(column))
     if not column.null_count:

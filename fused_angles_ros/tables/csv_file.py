@@ -1,14 +1,13 @@
 """A table of an IMU's readings, with its columns found by their names."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..attitude.settings import Settings
 from ..errors import InputError
 from . import names
 from .header import READINGS, ROLES, ROLES_OF, ColumnError, Header
-from .pace import unit_by_gyro
 from .rows import Columns, Selection
 from .table import Table, TableOptions
 from .times import NS_PER_UNIT
@@ -49,13 +48,6 @@ class CsvFile(Table):
     def batches(self, *quantities: str) -> Iterator[Columns]:
         """The rows that hold any of these quantities."""
         return self.read({role for each in quantities for role in ROLES_OF[each]})
-
-    def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
-        if "gx" not in self.columns:
-            return "", False
-        sensors = (names.GYRO, names.ACCELEROMETER, names.QUATERNION)
-        roles = [role for each in sensors for role in ROLES_OF[each] if role in self.columns]
-        return unit_by_gyro(self._cells(roles), periods)
 
     def _empty_columns(self) -> set[int]:
         """The columns with a known name and no digit in any row. A table without rows has none."""

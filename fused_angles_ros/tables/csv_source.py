@@ -20,8 +20,8 @@ from .array_source import imu_arrays
 from .csv_file import CsvFile
 from .header import ROLES_OF
 from .names import ACCELEROMETER, GRAVITY, GYRO, MAGNETOMETER, MATRIX, QUATERNION, words_of
-from .rows import CUT, SHORT, Columns, selected
-from .table import TableOptions, vector_in
+from .rows import CUT, SHORT, Columns, selected, vector_in
+from .table import TableOptions
 
 _SETTINGS_OF_UNIT: dict[str, dict[str, Any]] = {
     "deg/s": {"gyro_unit": "deg/s"},

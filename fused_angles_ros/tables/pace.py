@@ -13,8 +13,7 @@ import numpy as np
 from ..attitude.settings import RADIANS_PER_UNIT
 from ..rotations import formulas
 from .names import ACCELEROMETER, GYRO, QUATERNION
-from .rows import Columns, concatenated
-from .table import vector_in
+from .rows import Columns, concatenated, vector_in
 
 _BATCHES = 16
 """So many batches are judged together."""

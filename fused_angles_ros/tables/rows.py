@@ -16,6 +16,7 @@ import numpy as np
 
 from ..errors import InputError
 from .cells import CellError, numbers, parse, to_numpy
+from .header import ROLES_OF
 from .quotes import MAX_LINES_OF_A_CELL, Quotes
 from .text import TextFile
 from .top import Top
@@ -27,6 +28,11 @@ _CUT_NUMBER = re.compile(r"\s*([-+]|[-+\d.]+e[-+]?)", re.IGNORECASE)
 Columns = dict[str, np.ndarray]
 _LeftOut = list[tuple[int, str]]
 """The numbers of lines, each with the reason."""
+
+
+def vector_in(columns: Columns, quantity: str) -> np.ndarray:
+    """A sensor's columns, as the rows of one array."""
+    return np.array([columns[role] for role in ROLES_OF[quantity]])
 
 
 def selected(columns: Columns, rows: slice | np.ndarray) -> Columns:
@@ -167,14 +173,13 @@ class RowReader:
         """The text of the usable rows at the header's width, the numbers of their lines, the rows
         that are left out, and how many lines of the `following` text the last row has taken."""
         separator = self._top.separator
-        *lines, unended = text.split("\n")
+        *lines, unended = text.split("\n")  # Only the file's last line may lack its end.
         own = len(lines) + bool(unended)
         lines += (unended or following).split("\n", MAX_LINES_OF_A_CELL)[:MAX_LINES_OF_A_CELL]
         if separator == " ":
             lines = [re.sub("  +", " ", line.strip()) for line in lines]
-        headings = {
-            self._gist(separator.join(row)) for row in (self._top.header, selection.unit_row)
-        }
+        headings = self._top.header, selection.unit_row
+        gists = {self._gist(separator.join(row)) for row in headings} - {""}
         rows, places, left_out, at = [], [], _LeftOut(), 0
         while at < own:
             row, count = self._quotes.row(lines, at) if '"' in lines[at] else (lines[at], 1)
@@ -182,12 +187,13 @@ class RowReader:
             if not row.strip(_BLANK + separator):
                 continue
             cells = self._quotes.cell_count(row)
-            is_short, is_unended = cells < selection.min_cells, bool(unended) and at == own
+            is_short = cells < selection.min_cells
+            ends_in_a_needed_cell = unended and at == own and cells <= selection.min_cells
             if is_short and row.lstrip(' "').startswith(("#", "//")):
                 left_out.append((line, "a remark"))
-            elif (gist := self._gist(row)) and gist in headings:
+            elif self._gist(row) in gists:
                 left_out.append((line, "names or units"))
-            elif is_unended and cells <= selection.min_cells and self._is_cut(row, cells):
+            elif ends_in_a_needed_cell and self._is_cut(row, cells):
                 left_out.append((line, CUT))
             elif is_short:
                 left_out.append((line, SHORT))

@@ -14,6 +14,7 @@ import numpy as np
 from ..errors import InputError
 from . import names, order
 from .header import ROLES_OF, ColumnError
+from .pace import unit_by_gyro
 from .rows import Columns, RowReader, Selection, concatenated, selected
 from .text import TextFile
 from .times import FINE_UNITS, NS_PER_UNIT, CountedTimes, RoundedTimes, Times, as_written
@@ -23,11 +24,6 @@ _STATED_RATE = re.compile(r"(?:rate|freq|odr|fs)\D{0,20}(\d+(?:[.,]\d+)?)\s*(k?)
 _TIME_ROLES = ("time", "stamp", "nanosec", "date")
 _TEXT_ROLES = ("date", "frame_id", "stamp_ns")
 _BACKWARDS = slice(None, None, -1)
-
-
-def vector_in(columns: Columns, quantity: str) -> np.ndarray:
-    """A sensor's columns, as the rows of one array."""
-    return np.array([columns[role] for role in ROLES_OF[quantity]])
 
 
 class TableOptions(NamedTuple):
@@ -147,8 +143,12 @@ class Table:
         return self.rows.batches(selection)
 
     def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
-        """A table that has the sensors overrides this with `pace.unit_by_gyro`."""
-        return "", False
+        """The unit of time that the gyro points to, if any, and whether that is sure."""
+        if "gx" not in self.columns:
+            return "", False
+        sensors = names.GYRO, names.ACCELEROMETER, names.QUATERNION
+        roles = [role for each in sensors for role in ROLES_OF[each]]
+        return unit_by_gyro(self._cells(roles), periods)
 
     def _stated_unit(self, index: int, quantity: str) -> str:
         name = names.read_name(self.header[index])

@@ -52,7 +52,7 @@ class TextFile:
                             "which is the limit. Export only the IMU's columns."
                         )
                     line, self.done = line + block.count("\n"), raw.tell() / size
-                    yield block
+                    yield block.removeprefix("\ufeff")
         except OSError as error:
             raise InputError(
                 f"Cannot read {self.path}: {error.strerror}. Check the path."

@@ -18,7 +18,8 @@ from ...rotations.backends import Components
 from ...tables.csv_file import CsvFile
 from ...tables.header import ColumnError
 from ...tables.names import QUATERNION
-from ...tables.table import TableOptions, vector_in
+from ...tables.rows import vector_in
+from ...tables.table import TableOptions
 from ...tables.top import NoHeaderError
 
 Track = tuple[np.ndarray, np.ndarray]
