@@ -5,7 +5,7 @@ import subprocess
 import sysconfig
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -27,8 +27,7 @@ from rcl_interfaces.srv import GetParameters
 from std_srvs.srv import Trigger
 from table import Row, ratio
 
-_ROUNDS, _SECONDS = 5, 7
-_FILTERED = "tilt_source:=filtered"
+_ROUNDS, _SECONDS = 11, 5
 
 
 def _at_1_khz(program: list[str], *parameters: str, extra: Extra | None = None) -> list[float]:
@@ -57,28 +56,39 @@ def _built_c_node(folder: str) -> list[str]:
     return [program]
 
 
+def _beside(ours: str, peer: str, runs: dict[str, Callable], rounds: int) -> Iterator[Row]:
+    """The two take turns, since the computer's speed drifts."""
+    results = [[runs[name]() for name in (ours, peer)] for _ in range(rounds)]
+    cpu, latency = np.transpose(results)
+    yield ratio(f"{ours}: CPU / {peer}", *cpu, "µs")
+    yield ratio("the same: 99th-percentile latency", *latency, "µs")
+
+
+def _runs(folder: str) -> dict[str, Callable]:
+    c_node = _built_c_node(folder)
+    sending = ["env", "SENDS_ATTITUDE=1", *c_node]
+    return {
+        "node": partial(_at_1_khz, NODE),
+        "the C node": partial(_at_1_khz, c_node),
+        "node with `attitude`": partial(_at_1_khz, NODE, extra=ATTITUDE),
+        "the C node with it": partial(_at_1_khz, sending, extra=ATTITUDE),
+        "a plain rclpy node": partial(_at_1_khz, PEER),
+        "uncompiled node": partial(_at_1_khz, UNCOMPILED),
+    }
+
+
 def cost() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        c_node = _built_c_node(folder)
-        sending = ["env", "SENDS_ATTITUDE=1", *c_node]
-        runs = {
-            "the C node": partial(_at_1_khz, c_node),
-            "the C node with it": partial(_at_1_khz, sending, extra=ATTITUDE),
-            "node with `attitude`": partial(_at_1_khz, NODE, _FILTERED, extra=ATTITUDE),
-            "node": partial(_at_1_khz, NODE, _FILTERED),
-            "a plain rclpy node": partial(_at_1_khz, PEER),
-            "uncompiled node": partial(_at_1_khz, UNCOMPILED, _FILTERED),
-        }
-        rounds = [[run() for run in runs.values()] for _ in range(_ROUNDS)]
-    cpu, latency = (dict(zip(runs, each)) for each in np.transpose(rounds))
-    for ours, peer in (
-        ("node", "the C node"),
-        ("node with `attitude`", "the C node with it"),
-        ("node", "a plain rclpy node"),
-        ("uncompiled node", "the C node"),
-    ):
-        yield ratio(f"{ours}, `filtered`: CPU / {peer}", cpu[ours], cpu[peer], "µs")
-        yield ratio("the same: 99th-percentile latency", latency[ours], latency[peer], "µs")
+        runs = _runs(folder)
+        yield from _beside("node", "the C node", runs, _ROUNDS)
+        yield from _beside("node with `attitude`", "the C node with it", runs, _ROUNDS)
+
+
+def other_nodes() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        runs = _runs(folder)
+        yield from _beside("node", "a plain rclpy node", runs, 3)
+        yield from _beside("uncompiled node", "the C node", runs, 3)
 
 
 def extras() -> Iterator[Row]:
@@ -98,10 +108,7 @@ def moving_mount() -> Iterator[Row]:
 def _beside_the_plain_node(runs: dict[str, tuple]) -> Iterator[Row]:
     """Each run is an Extra, and any parameters."""
     rounds = [
-        [
-            _at_1_khz(NODE, _FILTERED, *rest, extra=extra)[0]
-            for extra, *rest in [[None], *runs.values()]
-        ]
+        [_at_1_khz(NODE, *rest, extra=extra)[0] for extra, *rest in [[None], *runs.values()]]
         for _ in range(3)
     ]
     without, *cpu = np.transpose(rounds)
@@ -111,7 +118,7 @@ def _beside_the_plain_node(runs: dict[str, tuple]) -> Iterator[Row]:
 
 def _at_5_khz(program: list[str]) -> tuple[int, float, int, int]:
     """Messages lost, MB gained after the first 5 s, calls answered, and diagnostics seen."""
-    with loaded(program, _FILTERED) as load:
+    with loaded(program) as load:
         parameters = load.node.create_client(GetParameters, "/fused_angles/get_parameters")
         zero_yaw = load.node.create_client(Trigger, "/fused_angles/zero_yaw")
         reports = load.node.create_subscription(DiagnosticArray, "/diagnostics", print, 100)

@@ -8,9 +8,11 @@ import sys
 import tempfile
 import timeit
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+import mcap.writer
 import numpy as np
 import vqf
 from rosbags import rosbag1, rosbag2
@@ -22,13 +24,15 @@ from walk import RATE, magnetic_field, restamped, velocity, walk, walk_messages
 import fused_angles_ros
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.attitude.sample_path import IS_COMPILED
+from fused_angles_ros.bags.formats.writer import BagWriter, MessageRows
 from fused_angles_ros.messages import kinds, wire
 from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
-_ROUNDS, _COUNT, _HOUR = 3, 2_000_000, 3600 * RATE
+_ROUNDS, _COUNT, _HOUR = 5, 2_000_000, 3600 * RATE
 _FIRST_NS = 1_700_000_000 * 10**9
 _ANALYZE = ["-m", "fused_angles_ros.cli", "analyze"]
+_FILTERED = ["--tilt-source", "filtered"]
 _WITH_AIDS = (
     "--tilt-source=smoothed",
     "--yaw-source=filtered",
@@ -57,15 +61,21 @@ def _aid_messages() -> dict[tuple[str, str], list[bytes]]:
     }
 
 
-def _write(folder: Path, count: int, storage: str, step: int = 1, with_aids: bool = False) -> Path:
+def _write(
+    folder: Path,
+    count: int,
+    storage: str,
+    step: int = 1,
+    with_aids: bool = False,
+    gyro_gain: float = 1.0,
+) -> Path:
     """With rosbags, so that the file is none of our making. The IMU sends each `step`th sample,
     and the aids a tenth as often. A bag with them is compressed."""
     writer = rosbag2.Writer(folder, version=8, storage_plugin=rosbag2.StoragePlugin[storage])
     mode = rosbag2.CompressionMode["STORAGE" if with_aids else "NONE"]
     writer.set_compression(mode, rosbag2.CompressionFormat.ZSTD)
-    topics = {("/imu/data", wire.IMU_TYPE): walk_messages()} | (
-        _aid_messages() if with_aids else {}
-    )
+    topics = {("/imu/data", wire.IMU_TYPE): walk_messages(gyro_gain)}
+    topics |= _aid_messages() if with_aids else {}
     with writer:
         every = [
             (writer.add_connection(*name, typestore=typestore()), topics[name]) for name in topics
@@ -99,12 +109,14 @@ def _run(*arguments: object) -> tuple[float, float]:
     return float(seconds), int(kibibytes) * 1024 / 1e6
 
 
-def _analyses(storage: str, name: str, flags: list[list[str]]) -> Iterator[Row]:
+def _analyses(
+    storage: str, name: str, flags: list[list[str]], gyro_gain: float = 1.0
+) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         if storage == "ROS1":
             bag = _write_ros1(Path(scratch) / "a.bag", _COUNT)
         else:
-            bag = _write(Path(scratch) / "bag", _COUNT, storage)
+            bag = _write(Path(scratch) / "bag", _COUNT, storage, gyro_gain=gyro_gain)
         ours = [*_ANALYZE, bag, "--force", "--json", Path(scratch) / "a.json"]
         programs = [[_HERE / "peer_analysis.py", bag], *([*ours, *each] for each in flags)]
         rounds = [[_run(*program)[0] for program in programs] for _ in range(_ROUNDS)]
@@ -115,20 +127,22 @@ def _analyses(storage: str, name: str, flags: list[list[str]]) -> Iterator[Row]:
 
 
 def analysis() -> Iterator[Row]:
-    yield from _analyses("MCAP", "MCAP", [[], ["--no-auto"]])
-    yield from _analyses("SQLITE3", "SQLite", [["--no-auto"]])
-    yield from _analyses("ROS1", "ROS 1", [["--no-auto"]])
+    yield from _analyses("MCAP", "MCAP", [[], _FILTERED])
+    yield from _analyses("MCAP", "MCAP with the gyro in deg/s", [[]], np.degrees(1))
+    yield from _analyses("SQLITE3", "SQLite", [_FILTERED])
+    yield from _analyses("ROS1", "ROS 1", [_FILTERED])
 
 
 def table() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as scratch:
-        csv, parquet = Path(scratch) / "a.csv", Path(scratch) / "a.parquet"
-        _write_table(csv, 1_000_000, RATE)
-        ours = [*_ANALYZE, csv, "--tilt-source", "filtered", "--force", "--parquet", parquet]
-        programs = ours, [_HERE / "peer_table.py", csv, parquet]
-        rounds = [[_run(*program)[0] for program in programs] for _ in range(_ROUNDS)]
-    work = "`analyze --parquet --tilt-source filtered`, CSV / pandas and VQF"
-    yield ratio(work, *np.transpose(rounds), "s")
+    for name, quote in (("CSV", ""), ("CSV with each cell in quotes", '"')):
+        with tempfile.TemporaryDirectory() as scratch:
+            csv, parquet = Path(scratch) / "a.csv", Path(scratch) / "a.parquet"
+            _write_table(csv, 1_000_000, RATE, quote)
+            ours = [*_ANALYZE, csv, *_FILTERED, "--force", "--parquet", parquet]
+            programs = ours, [_HERE / "peer_table.py", csv, parquet]
+            rounds = [[_run(*program)[0] for program in programs] for _ in range(2 * _ROUNDS)]
+        work = f"`analyze --parquet --tilt-source filtered`, {name} / pandas and VQF"
+        yield ratio(work, *np.transpose(rounds), "s")
 
 
 def _arrays(count: int) -> tuple[np.ndarray, ...]:
@@ -137,7 +151,7 @@ def _arrays(count: int) -> tuple[np.ndarray, ...]:
 
 
 def _milliseconds(*works: Callable[[], object]) -> np.ndarray:
-    rounds = [[1e3 * timeit.timeit(work, number=1) for work in works] for _ in range(_ROUNDS + 3)]
+    rounds = [[1e3 * timeit.timeit(work, number=1) for work in works] for _ in range(_ROUNDS + 1)]
     return np.transpose(rounds[1:])
 
 
@@ -160,6 +174,31 @@ def library() -> Iterator[Row]:
     quats = np.resize(np.transpose(walk().orientation), (_COUNT, 4))
     works = (lambda: fused_from_quat(quats), lambda: Rotation.from_quat(quats).as_euler("ZYX"))
     yield ratio("`fused_from_quat` / SciPy", *_milliseconds(*works), "ms", faster=True)
+    yield from bag_writer()
+
+
+def bag_writer(count: int = 500_000) -> Iterator[Row]:
+    """Our MCAP writer beside the mcap library's, on the same messages."""
+    data = np.frombuffer(b"".join(walk_messages()[:1]) * 4096, np.uint8).reshape(4096, -1)
+    chunks = [_FIRST_NS + np.arange(at, at + 4096) * 10**6 for at in range(0, count, 4096)]
+
+    def ours() -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            with closing(BagWriter(Path(scratch) / "a")) as writer:
+                for log_ns in chunks:
+                    writer.write([MessageRows("/imu", wire.IMU_TYPE, log_ns, data)])
+                writer.finish()
+
+    def library() -> None:
+        with tempfile.TemporaryFile() as file:
+            writer, message = mcap.writer.Writer(file, enable_crcs=False), data[0].tobytes()
+            writer.start()
+            channel = writer.register_channel("/imu", "cdr", 0)
+            for log_ns in np.concatenate(chunks).tolist():
+                writer.add_message(channel, log_ns, message, log_ns)
+            writer.finish()
+
+    yield ratio("writing a bag / mcap's writer", *_milliseconds(ours, library), "ms", faster=True)
 
 
 def aids() -> Iterator[Row]:
@@ -199,11 +238,12 @@ def memory() -> Iterator[Row]:
         yield Row(f"memory, {work}: ten hours / one", *cells)
 
 
-def _write_table(path: Path, count: int, rate: int) -> None:
+def _write_table(path: Path, count: int, rate: int, quote: str = "") -> None:
     samples = walk()
     cells = [
-        ",".join(f"{v:.6f}" for v in row) for row in np.vstack(samples[2:4]).T[:: RATE // rate]
+        ",".join(f"{quote}{v:.6f}{quote}" for v in row)
+        for row in np.vstack(samples[2:4]).T[:: RATE // rate]
     ]
     with path.open("w") as file:
         file.write("time,gx,gy,gz,ax,ay,az\n")
-        file.writelines(f"{n / rate},{cells[n % len(cells)]}\n" for n in range(count))
+        file.writelines(f"{quote}{n / rate}{quote},{cells[n % len(cells)]}\n" for n in range(count))

@@ -15,6 +15,7 @@ DEFAULT = {
     "library": offline.library,
 }
 GROUPS = DEFAULT | {
+    "rclpy": live.other_nodes,
     "5khz": live.overload,
     "joints": live.moving_mount,
     "extras": live.extras,

@@ -41,8 +41,9 @@ def magnetic_field(seconds: np.ndarray) -> np.ndarray:
 
 
 @cache
-def walk_messages() -> list[bytes]:
-    return [wire.packed(wire.imu_packing("imu_link", sample)) for sample in rows(walk())]
+def walk_messages(gyro_gain: float = 1.0) -> list[bytes]:
+    samples = walk()._replace(gyro=tuple(gyro_gain * axis for axis in walk().gyro))
+    return [wire.packed(wire.imu_packing("imu_link", sample)) for sample in rows(samples)]
 
 
 def restamped(data: bytes, stamp_ns: int) -> bytes:

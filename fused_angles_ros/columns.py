@@ -30,6 +30,14 @@ def known(values: np.ndarray) -> np.ndarray:
     return values[np.isfinite(values)]
 
 
+def quantile(values: np.ndarray, share: float = 0.5) -> np.ndarray:
+    """Return the quantile along the last axis. np.quantile is slow to load and to call."""
+    ordered, last = np.sort(values), values.shape[-1] - 1
+    index, rest = divmod(share * last, 1)
+    low, high = ordered[..., int(index)], ordered[..., min(int(index) + 1, last)]
+    return low + rest * (high - low)
+
+
 def middle(values: np.ndarray) -> float:
     """The median of the finite values, or NaN if there is none."""
     values = np.sort(known(values))

@@ -15,7 +15,7 @@ NUMBERS = BOOL, INT, FLOAT
 """Each holds those before it."""
 VALUES = {"float": FLOAT, "int": INT, "bool": BOOL, "Vector": VECTOR, "Quaternion": QUATERNION}
 BUFFERS = {"Matrix": MATRIX, "Floats": FLOATS, "Stamps": STAMPS}
-MATH = "atan2", "cos", "exp", "sin", "sqrt"
+MATH = "atan", "atan2", "cos", "exp", "sin", "sqrt"
 _ELEMENTS = {VECTOR: FLOAT, QUATERNION: FLOAT, MATRIX: FLOATS, FLOATS: FLOAT, STAMPS: INT}
 
 

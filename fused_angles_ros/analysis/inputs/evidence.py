@@ -11,6 +11,7 @@ from ...attitude.samples import StreamKey
 from ...attitude.settings import Settings
 from ...checks.check import Context
 from ...checks.review import Review
+from ...columns import middle
 from ...messages.arrays import ImuArrays
 from ...messages.source import Excerpt, Source
 from .feed import Feed
@@ -63,7 +64,7 @@ def bounded_evidence(source: Source) -> Iterator[RecordedEvidence]:
 def _excerpt(first: list[ImuArrays], share: float) -> Excerpt:
     """Plan the stretches. The first batches are about this share of the recording."""
     # The median leaves out a pause, or a jump of the recorder's clock.
-    batch_ns = np.median([np.ptp(batch.log_ns) for batch in first])
+    batch_ns = middle(np.array([np.ptp(batch.log_ns) for batch in first]))
     length_ns = max(batch_ns * MAX_WHOLE_BATCHES / STRETCHES, MIN_STRETCH_SECONDS * 1e9)
     period_ns = max(batch_ns * len(first) / max(share, 1e-6) / STRETCHES, length_ns)
     return Excerpt(int(first[0].log_ns[0]), int(min(length_ns, 2**61)), int(min(period_ns, 2**61)))

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...attitude.balance import is_judged
 from ...attitude.samples import projected_gravity, select
-from ...columns import length
+from ...columns import length, quantile
 from ..parts import Part
 from ..summary import GaitFigures, MeanStride
-from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor, quantile
+from .stride import LONGEST_STRIDE, RATE, find_stride, moving_mean, phasor
 
 _MARGIN = round(LONGEST_STRIDE * RATE)
 _JUDGED = 2 * _MARGIN

@@ -9,6 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...columns import quantile
+
 RATE = 50  # Hz
 LONGEST_STRIDE, _SHORTEST_STRIDE = 4.0, 0.25  # s
 _CLEAR_LIKENESS, _MIN_REPEATED_RATE = 0.5, 0.05  # 1, rad/s
@@ -18,14 +20,6 @@ _MIN_BEAT_RATE, _MIN_BOUNCE = 0.015, 0.05  # RMS, in rad/s and in units of `grav
 _BEAT_OF_A_SWING = 0.15  # of its rate. Geometry alone gives a wide swing nearly so much.
 _MIN_STRIDES = 3
 _STEERING = 1.0  # s. What lasts for longer is mostly a turn or a lean, and no part of the stride.
-
-
-def quantile(values: np.ndarray, share: float = 0.5) -> np.ndarray:
-    """Return the quantile along the last axis. On short rows, np.quantile is much slower."""
-    ordered, last = np.sort(values), values.shape[-1] - 1
-    index, rest = divmod(share * last, 1)
-    low, high = ordered[..., int(index)], ordered[..., min(int(index) + 1, last)]
-    return low + rest * (high - low)
 
 
 @lru_cache(64)

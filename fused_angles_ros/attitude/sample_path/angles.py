@@ -3,9 +3,9 @@
 The paper's asin and acos are written as atan2, which keeps all digits near 0, 90 and 180 degrees.
 """
 
-from math import atan2, cos, sin, sqrt
+from math import cos, sin, sqrt
 
-from .geometry import UP, Quaternion, Vector, dot, fused_yaw, half_open, square
+from .geometry import UP, Quaternion, Vector, arctan, dot, fused_yaw, half_open, square
 from .records import Estimate
 
 YAW_SINGULARITY = 1e-12
@@ -37,11 +37,11 @@ class HeldAngles:
     def set_tilt(self, up: Vector, source: int) -> None:
         """Adding to 0.0 takes the sign off a zero."""
         x, y, z = up
-        self.out.pitch = atan2(0.0 - x, sqrt(y * y + z * z))
-        self.out.roll = atan2(0.0 + y, sqrt(x * x + z * z))
+        self.out.pitch = arctan(0.0 - x, sqrt(y * y + z * z))
+        self.out.roll = arctan(0.0 + y, sqrt(x * x + z * z))
         self.out.hemisphere = -1 if z < 0 else 1
-        self.out.tilt_axis = half_open(atan2(0.0 - x, 0.0 + y))
-        self.out.tilt_angle = atan2(sqrt(x * x + y * y), z)
+        self.out.tilt_axis = half_open(arctan(0.0 - x, 0.0 + y))
+        self.out.tilt_angle = arctan(sqrt(x * x + y * y), z)
         self.out.tilt_source, self.up = source, up
 
     def set_yaw(self, orientation: Quaternion, turn: float) -> bool:

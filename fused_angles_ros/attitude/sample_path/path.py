@@ -38,7 +38,8 @@ class SamplePath:
 
     def step(self, stamp_ns: int, inputs: Matrix, aids: Matrix) -> Estimate:
         """Take the tables' only column. The next step overwrites the record that it returns."""
-        self._step(stamp_ns, inputs, aids, 0)
+        self._load(stamp_ns, inputs, aids, 0)
+        self._step(stamp_ns)
         self.frames.update(stamp_ns, self.results.estimate)
         return self.estimate()
 
@@ -63,7 +64,8 @@ class SamplePath:
         for i in range(stamps.shape[0]):
             if smoothed.shape[0]:
                 self.results.load_smoothed(smoothed, i)
-            self._step(stamps[i], inputs, aids, i)
+            self._load(stamps[i], inputs, aids, i)
+            self._step(stamps[i])
             if wants_columns:
                 self._derived.set_columns()
             if wants_messages:
@@ -71,16 +73,18 @@ class SamplePath:
                 self.frames.update(stamps[i], self.results.estimate)
             self.results.estimate.store(out, i)
 
-    def _step(self, stamp_ns: int, inputs: Matrix, aids: Matrix, i: int) -> None:
-        step_ns = stamp_ns - self.stamp_ns
-        faults = self._step_filter(stamp_ns, inputs, aids, i)
-        self.results.update(self._sensor, faults, self._is_taken, step_ns)
-
-    def _step_filter(self, stamp_ns: int, inputs: Matrix, aids: Matrix, i: int) -> int:
-        """Returns the faults. The filter runs whatever the sources are, as the judge needs it."""
+    def _load(self, stamp_ns: int, inputs: Matrix, aids: Matrix, i: int) -> None:
         self._sensor.raw.load(inputs, i)
         if aids.shape[0]:
             self.filter.read_aids(aids, i, stamp_ns)
+
+    def _step(self, stamp_ns: int) -> None:
+        step_ns = stamp_ns - self.stamp_ns
+        faults = self._step_filter(stamp_ns)
+        self.results.update(self._sensor, faults, self._is_taken, step_ns)
+
+    def _step_filter(self, stamp_ns: int) -> int:
+        """Returns the faults. The filter runs whatever the sources are, as the judge needs it."""
         self._sensor.read()
         faults = self._guards.check(self._sensor, stamp_ns - self.stamp_ns)
         self.stamp_ns = stamp_ns
@@ -96,7 +100,8 @@ class SamplePath:
     @nogil
     def _run_filter(self, stamps: Stamps, inputs: Matrix, aids: Matrix) -> None:
         for i in range(stamps.shape[0]):
-            self._step_filter(stamps[i], inputs, aids, i)
+            self._load(stamps[i], inputs, aids, i)
+            self._step_filter(stamps[i])
 
     def finish_filter(self, blocks: Matrix) -> None:
         """`blocks` gets all that `run_filter` has held back."""

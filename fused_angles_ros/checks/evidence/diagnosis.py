@@ -10,7 +10,7 @@ import numpy as np
 
 from ...attitude.sample_path import faults
 from ...attitude.settings import QUATERNION_SETTINGS, Settings
-from ...columns import known, length
+from ...columns import known, length, quantile
 from ...finding import NO_CURE, Cure
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
@@ -148,7 +148,7 @@ def _explanations(view: View, plain: Level) -> tuple[Explanation, ...]:
 def _possible_unit(view: View) -> Cure:
     """If the gyro often reads more than any can, the largest unit in which it does not."""
     rates = known(length(view.gyro))
-    if not len(rates) or (fast := np.quantile(rates, 0.9)) < _WIDEST_GYRO_RANGE:
+    if not len(rates) or (fast := quantile(rates, 0.9)) < _WIDEST_GYRO_RANGE:
         return NO_CURE
     if view.settings.gyro_unit == "rad/s" and np.radians(fast) < _WIDEST_GYRO_RANGE:
         return {"gyro_unit": "deg/s"}

@@ -27,6 +27,7 @@ MAX_LOST = 0.25
 PERIOD_MEMORY = 1.0  # s
 MEMORY_WEIGHT = 0.1
 """What the latest sample, or burst, counts for in the running means."""
+NEGLIGIBLE = 1e-30  # s. A mean that faded further would end as a subnormal number, which is slow.
 ASSUMED_PERIOD = 0.01  # s, while no stamp has advanced yet
 
 
@@ -82,6 +83,8 @@ class SampleClock:
         self._burst_samples += 1
         earliness = min(max(self.period - interval, 0.0), self.period)
         self._usual_earliness += MEMORY_WEIGHT * (earliness - self._usual_earliness)
+        if self._usual_earliness < NEGLIGIBLE:
+            self._usual_earliness = 0.0
 
         self.step = self.period
         if self.period > 0:
