@@ -183,11 +183,13 @@ def bag_writer(count: int = 500_000) -> Iterator[Row]:
     chunks = [_FIRST_NS + np.arange(at, at + 4096) * 10**6 for at in range(0, count, 4096)]
 
     def ours() -> None:
-        with tempfile.TemporaryDirectory() as scratch:
-            with closing(BagWriter(Path(scratch) / "a")) as writer:
-                for log_ns in chunks:
-                    writer.write([MessageRows("/imu", wire.IMU_TYPE, log_ns, data)])
-                writer.finish()
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            closing(BagWriter(Path(scratch, "a"))) as bag,
+        ):
+            for log_ns in chunks:
+                bag.write([MessageRows("/imu", wire.IMU_TYPE, log_ns, data)])
+            bag.finish()
 
     def library() -> None:
         with tempfile.TemporaryFile() as file:

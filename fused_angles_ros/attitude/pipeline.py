@@ -62,7 +62,8 @@ class Pipeline:
         if self.body and settings.moving_mount:
             chain = self.joints.chain(self.body.frame, frame_name(self.frame_id or ""))
             self.intake.mount = MovingMount(chain, self.estimator.mount)
-        self.column, self.aid_column = self._tables(1)
+        self.columns = tuple(table.data for table in self._tables(1))
+        """The intake's two tables for a single sample."""
 
     def accepts(self, frame_id: str) -> bool:
         """Whether `imu_frame` lets messages with this frame id in."""
@@ -91,9 +92,8 @@ class Pipeline:
 
     def step(self, header_ns: int, clock_ns: int, values: Components) -> Estimate:
         """Take one message with the first `values` of an `Input`."""
-        tables = self.column.data, self.aid_column.data
-        stamp_ns = self.intake.step(header_ns, clock_ns, values, *tables)
-        return self.estimator.path.step(stamp_ns, *tables)
+        stamp_ns = self.intake.step(header_ns, clock_ns, values, *self.columns)
+        return self.estimator.path.step(stamp_ns, *self.columns)
 
     def inputs(
         self,

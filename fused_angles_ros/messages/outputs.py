@@ -2,11 +2,12 @@
 
 import struct
 from collections.abc import Callable, Iterable, Mapping
+from itertools import count
 from operator import itemgetter
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from ..attitude.batches import ESTIMATE_FIELDS
+from ..attitude.batches import ESTIMATE_FIELDS, rows_for
 from ..attitude.mount import Link
 from ..attitude.sample_path.geometry import GRAVITY
 from ..attitude.samples import ATTITUDE_FIELDS, Angles, Fault, Sample, unanswered
@@ -96,10 +97,12 @@ class Template(NamedTuple):
 
     @classmethod
     def of(cls, make: Callable[..., Packing], frame: str, *arguments: Any) -> "Template":
-        estimate, count = SimpleNamespace(), 2
+        estimate = SimpleNamespace()
         for name, (row, end, kind) in ESTIMATE_FIELDS.items():
-            slots, count = [_Slot(2 + each) for each in range(row, end)], 2 + end
+            slots = [_Slot(2 + each) for each in range(row, end)]
             setattr(estimate, name, slots if kind is tuple else slots[0])
         layout, values = make(frame, _StampSlots(), estimate, *arguments)
-        places = (v.place if isinstance(v, _Slot) else count + at for at, v in enumerate(values))
-        return cls(layout, itemgetter(*places), tuple(values))
+        constants = tuple(value for value in values if not isinstance(value, _Slot))
+        after = count(2 + rows_for(ESTIMATE_FIELDS))
+        places = (value.place if isinstance(value, _Slot) else next(after) for value in values)
+        return cls(layout, itemgetter(*places), constants)

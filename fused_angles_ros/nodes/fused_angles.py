@@ -73,9 +73,8 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         self._watchdog.reset()
 
     def destroy_node(self) -> None:
-        if self.context.ok():
-            with self._imu.lock:
-                self._outputs.close()
+        with self._imu.lock:
+            self._outputs.close()
         super().destroy_node()
 
     def _simulated_ns(self) -> int | None:

@@ -20,7 +20,7 @@ def pipeline(max_gap):
 def reading_at(live, stamp_ns):
     """The age and the first value."""
     live.step(stamp_ns, 0, SAMPLE)
-    return live.named_aids(live.aid_column[:, 0])[KEY][:2]
+    return live.named_aids(np.ravel(live.columns[1]))[KEY][:2]
 
 
 def fed(*stamps_ms):

@@ -16,15 +16,15 @@ from rclpy.subscription import Subscription
 from fused_angles_ros.nodes.fused_angles import FusedAnglesNode
 if hasattr(Subscription, "CallbackType"):  # As on Humble, the callback gets no time of arrival.
     from fused_angles_ros.nodes.estimation import subscriptions
-    subscriptions._for_executors = lambda on_sample: lambda data: on_sample(data)
+    subscriptions._for_executors = lambda on_sample: lambda data: on_sample(data, 0)
 rclpy.init()
 rclpy.spin(FusedAnglesNode())
 """
 FAILING = """
 import signal
 from fused_angles_ros.nodes import fused_angles
-from fused_angles_ros.nodes.estimation.stream import Stream
-signal.signal(signal.SIGUSR1, lambda *_: delattr(Stream, "step"))
+from fused_angles_ros.nodes.estimation.backlog import Backlog
+signal.signal(signal.SIGUSR1, lambda *_: delattr(Backlog, "LIMIT"))
 fused_angles.main()
 """
 

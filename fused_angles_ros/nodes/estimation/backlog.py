@@ -23,7 +23,7 @@ class Backlog:
         self.integers = array("q")
         """For each sample: its stamp, its arrival, its frame's number, its faults and its aids."""
         self.floats = bytearray()
-        """For each sample: the pipeline's `column`, and then its `aid_column`."""
+        """For each sample: the pipeline's two `columns`."""
         self.frames: dict[str, int] = {}
 
     def aid_counts(self, settings: Settings) -> dict[str, int]:
@@ -37,7 +37,7 @@ class Backlog:
         integers = np.frombuffer(self.integers, np.int64).reshape(-1, _INTEGERS)
         stamp_ns, arrival_ns, frame, faults, _ = integers.T
         floats = np.frombuffer(self.floats).reshape(len(integers), -1).T
-        inputs, aids = np.split(floats, [len(pipeline.column)])
+        inputs, aids = np.split(floats, [len(pipeline.columns[0])])
         zeros, pipeline.intake.stamper.zeros = pipeline.intake.stamper.zeros, 0
         samples, names = sample_from(stamp_ns, inputs), list(self.frames)
         return Batch(samples, faults, frame, names, zeros, arrival_ns, pipeline.named_aids(aids))

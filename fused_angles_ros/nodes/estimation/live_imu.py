@@ -154,7 +154,7 @@ class LiveImu:
         pipeline = self.pipeline
         assert pipeline.body
         given = decode(_COVARIANCES, data)[1] if self.message_type == wire.IMU_TYPE else ()
-        turn = mount_turn_from(pipeline.column[:, 0].tolist())
+        turn = mount_turn_from(np.ravel(pipeline.columns[0]).tolist())
         # These seldom change, and turning the driver's covariances costs as much as all the rest.
         if (key := (self.settings, self._mount, turn, given)) != self._fixed_for:
             drivers = np.reshape(given, (3, 3, 3)) if any(given) else None

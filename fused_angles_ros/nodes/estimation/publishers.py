@@ -15,6 +15,7 @@ from ...attitude.samples import Fault
 from ...finding import Finding
 from ...messages import outputs, wire
 from ...msg import Attitude, FusedAngles
+from ..runtime.executor import raw_sender
 from ..runtime.parameters import ALL_OVERRIDES
 from ..runtime.process import LAST_MESSAGE_TIMEOUT
 from .live_imu import LiveImu
@@ -67,7 +68,7 @@ class Publishers:
     def count_subscribers(self) -> None:
         """Call it now and then. Asking for each sample would cost something even without any."""
         self._imu.responder.publishers = {
-            topic: publisher.publish
+            topic: raw_sender(publisher)
             for topic, publisher in self._publishers.items()
             if topic in _ALWAYS_SENT or publisher.get_subscription_count() > 0
         }
@@ -82,7 +83,7 @@ class Publishers:
 
     def close(self) -> None:
         """Send a last, invalid Attitude. Not every middleware tells that a publisher has left."""
-        if "attitude" in self._imu.responder.publishers:
+        if "attitude" in self._imu.responder.publishers and self._node.context.ok():
             self.send_fault(Fault.NO_INPUT)
             self._publishers["attitude"].wait_for_all_acked(LAST_MESSAGE_TIMEOUT)
         self._publishers, self._imu.responder.publishers = {}, {}

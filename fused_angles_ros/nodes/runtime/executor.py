@@ -2,13 +2,13 @@
 
 rclpy's executor rebuilds its wait set several times for each message, which costs more than all
 that the node does. This is the only module that uses parts of rclpy that are not public: WaitSet,
-and the handles of a context and a subscription. They are the same in Humble, Jazzy and Kilted.
+and the handles of a context, a subscription and a publisher. Humble, Jazzy and Kilted have them.
 """
 
 import importlib
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -45,8 +45,13 @@ class DrainedGroup(MutuallyExclusiveCallbackGroup):
                 yield
 
 
+def raw_sender(publisher: Any) -> Callable[[bytes], None]:
+    """The function that sends a message's bytes. Drop it before the publisher is destroyed."""
+    return getattr(publisher.handle, "publish_raw", publisher.publish)
+
+
 def _deliver(companions: dict[Any, Any], until_ns: int) -> None:
-    """Their messages that were sent by then, as a recording has them. The next of each is kept."""
+    """Deliver the other topics' messages that were sent by then, and keep the next of each."""
     for other, kept in companions.items():
         while taken := kept or other.handle.take_message(other.msg_type, True):
             if until_ns < taken[1]["source_timestamp"] <= time.time_ns():
@@ -57,7 +62,7 @@ def _deliver(companions: dict[Any, Any], until_ns: int) -> None:
 
 
 def _turn(subscriptions: Any, wait_set: Any, stop: threading.Event) -> None:
-    """Until it should pause. The companions wake nothing: they wait for a sample."""
+    """Take samples until the group should pause. The other topics wait for a sample."""
     subscription, stopped, group = subscriptions.subscription, stop.is_set, subscriptions.group
     handle, kind, callback = subscription.handle, subscription.msg_type, subscriptions.on_sample
     take, companions = handle.take_message, dict.fromkeys(subscriptions.companions)

@@ -33,8 +33,11 @@ class Responder:
         self._imu: Any = imu
         self._intake: Intake = imu.pipeline.intake
         self._path: SamplePath = imu.pipeline.estimator.path
-        self._inputs: Matrix = imu.pipeline.column.data
-        self._aids: Matrix = imu.pipeline.aid_column.data
+        self._inputs: Matrix = imu.pipeline.columns[0]
+        self._aids: Matrix = imu.pipeline.columns[1]
+        self._columns: Any = ()
+        """The same two tables as Python objects."""
+        self._frame_id: Any = None
         self._has_body = self._by_arrival = self._drops_late = False
         # How to read messages like the latest
         self._reader: Any = None
@@ -44,7 +47,8 @@ class Responder:
     def configure(self, pipeline: Any) -> None:
         """Call it after each change to the pipeline."""
         self._intake, self._path = pipeline.intake, pipeline.estimator.path
-        self._inputs, self._aids = pipeline.column.data, pipeline.aid_column.data
+        self._inputs, self._aids = pipeline.columns
+        self._columns, self._frame_id = pipeline.columns, pipeline.frame_id
         self._has_body = pipeline.body is not None
         self._by_arrival = pipeline.settings.stamp_source == "arrival"
         self._drops_late = pipeline.settings.max_age > 0
@@ -91,11 +95,11 @@ class Responder:
         self.has_angles, self.yaw_offset = True, self._path.results.angles.yaw_offset
         self.valid_tilts += estimate.tilt_valid
         self.valid_yaws += estimate.yaw_valid
-        pipeline, backlog = self._imu.pipeline, self._imu.checks.backlog
-        frame = backlog.frames.setdefault(pipeline.frame_id, len(backlog.frames))
+        backlog = self._imu.checks.backlog
+        frame = backlog.frames.setdefault(self._frame_id, len(backlog.frames))
         backlog.integers.extend((stamp_ns, reached_ns, frame, estimate.faults, estimate.aids))
-        backlog.floats.extend(pipeline.column)
-        backlog.floats.extend(pipeline.aid_column)
+        for column in self._columns:
+            backlog.floats.extend(column)
         if len(backlog.integers) > backlog.LIMIT:
             self._imu.checks.catch_up()
 
