@@ -112,14 +112,19 @@ def numbers(cells: np.ndarray, mark: str) -> np.ndarray:
     raise bad_cell(cells, row, problem)
 
 
+def needs_more_digits(times: np.ndarray) -> bool:
+    """Whether these doubles may have lost the nanoseconds that their cells had."""
+    return bool(_EXACT_AS_FLOAT < abs(times).max() < _MAX_DECIMAL)
+
+
 def long_numbers(cells: np.ndarray, mark: str) -> np.ndarray:
     """The cells as numbers, in long doubles if a double would lose the nanoseconds of a time."""
     import pyarrow
 
     values = numbers(cells, mark)
-    needs_digits = _EXACT_AS_FLOAT < abs(values).max() < _MAX_DECIMAL
-    column = needs_digits and _number_column(cells, pyarrow.decimal128(38, _DECIMALS), mark)
-    if not column:
+    if cells.dtype != object or not needs_more_digits(values):
+        return values
+    if not (column := _number_column(cells, pyarrow.decimal128(38, _DECIMALS), mark)):
         return values
     words = np.frombuffer(column.buffers()[1], [("low", "u8"), ("high", "i8")], len(cells))
     return (words["high"].astype(np.longdouble) * 2.0**64 + words["low"]) / 10.0**_DECIMALS

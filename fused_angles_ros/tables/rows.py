@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from .cells import CellError, numbers, parse, to_numpy
+from .cells import CellError, long_numbers, needs_more_digits, numbers, parse, to_numpy
 from .header import ROLES_OF
 from .quotes import MAX_LINES_OF_A_CELL, Quotes
 from .text import TextFile
@@ -55,6 +55,8 @@ class Selection(NamedTuple):
     min_cells: int
     mark: str = "."
     unit_row: Sequence[str] = ()
+    times: Collection[str] = ()
+    """The roles of numbers that must keep all their digits."""
 
 
 class RowReader:
@@ -74,7 +76,8 @@ class RowReader:
                 part, rest = selected(rest, slice(count)), selected(rest, slice(count, None))
                 for role in (role for role in selection.columns if role not in selection.texts):
                     with self.naming_cells(part, selection.columns[role]):
-                        part[role] = numbers(part[role], selection.mark)
+                        convert = long_numbers if role in selection.times else numbers
+                        part[role] = convert(part[role], selection.mark)
                 parts.append(part)
                 lacking -= count
                 if not lacking:
@@ -149,6 +152,10 @@ class RowReader:
     def _with_numbers(self, text: str, lines: np.ndarray, selection: Selection) -> Columns:
         """The selected columns, or none unless each row has a reading that is a plain number."""
         columns = self._parsed(text, lines, selection)
+        if any(needs_more_digits(columns[role]) for role in selection.times if role in columns):
+            columns = self._parsed(
+                text, lines, selection._replace(texts=[*selection.texts, *selection.times])
+            )
         readings = [columns[role] for role in selection.readings if role in columns]
         numeric = [values for values in readings if values.dtype != object]
         return columns if numeric and not np.isnan(numeric).all(axis=0).any() else {}

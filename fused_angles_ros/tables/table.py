@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from . import names, order
+from .cells import needs_more_digits
 from .header import ROLES_OF, ColumnError
 from .pace import unit_by_gyro
 from .rows import Columns, RowReader, Selection, concatenated, selected
@@ -68,6 +69,8 @@ class Table:
         rate = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) if stated else 0.0
         self._rate = options.rate or rate
         self.times = self._time_readers(options.time_unit)
+        self._short_times: list[str] = []
+        """The roles whose times begin as small numbers, which are much faster to read as such."""
         self._first = next(self._cells(readings), None)
         role = "time" if "time" in self.times else "stamp"
         self._written = np.empty(0)
@@ -79,6 +82,8 @@ class Table:
                 self._first, self._written = selected(self._first, _BACKWARDS), self._written[::-1]
             if len(self._written):
                 self._require_order(self._written, self._first)
+                if not needs_more_digits(self._written) and ":" not in "".join(self._first[role]):
+                    self._short_times = [role]
 
     def first_rows(self) -> Columns | None:
         """The batch at the top of the file, which `choose` has already parsed."""
@@ -138,9 +143,9 @@ class Table:
         """The rows that hold any of these readings, in the file's order, with times as texts."""
         columns = {r: i for r, i in self.columns.items() if r in wanted or r not in self._readings}
         readings = [role for role in columns if role in wanted]
-        texts, min_cells = (*self.times, *_TEXT_ROLES), max(columns.values()) + 1
-        selection = Selection(columns, readings, texts, min_cells, self.mark, self._unit_row)
-        return self.rows.batches(selection)
+        texts = [role for role in (*self.times, *_TEXT_ROLES) if role not in self._short_times]
+        form = max(columns.values()) + 1, self.mark, self._unit_row, self._short_times
+        return self.rows.batches(Selection(columns, readings, texts, *form))
 
     def _unit_by_motion(self, periods: Mapping[str, float]) -> tuple[str, bool]:
         """The unit of time that the gyro points to, if any, and whether that is sure."""
@@ -195,7 +200,7 @@ class Table:
 
     def _converted(self, batch: Columns) -> Columns:
         values = {role: cells for role, cells in batch.items() if role not in ("line", "date")}
-        if "date" in batch and ":" in batch["time"][len(batch["line"]) // 2]:
+        if "date" in batch and ":" in str(batch["time"][len(batch["line"]) // 2]):
             dated = [f"{d.strip()} {t.strip()}" for d, t in zip(batch["date"], batch["time"])]
             values["time"] = np.array(dated, object)
         if "frame_id" in batch:

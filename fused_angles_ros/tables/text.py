@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError
 
-MAX_LINE, _BLOCK = 2**20, 2**19  # characters
+MAX_LINE, _BLOCK = 2**20, 2**20  # characters
 _SAMPLE_BYTES = 2**16
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _CODE_PAGES = ["cp1252", "latin_1"]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..columns import middle, quantile
 from ..errors import InputError
 from .cells import CellError, bad_cell, long_numbers, numbers, timestamps
 
@@ -61,7 +62,7 @@ def usual_step(values: np.ndarray) -> float:
     """The step from one row to the next, though times may repeat, and the clock may restart."""
     steps = np.diff(values[np.isfinite(values)])
     forward = steps[steps > 0]
-    return float(min(forward.sum() / len(steps), np.median(forward))) if len(forward) else 0.0
+    return float(min(forward.sum() / len(steps), quantile(forward))) if len(forward) else 0.0
 
 
 def possible_periods(step: float, units: Mapping[str, int]) -> dict[str, float]:
@@ -81,7 +82,7 @@ def _unit_of(
     def within(low: float, high: float) -> list[str]:
         return [unit for unit, rate in rates.items() if low <= rate <= high]
 
-    recent = [unit for unit, ns in units.items() if 1e18 < np.nanmedian(values) * ns < _LATEST_NS]
+    recent = [unit for unit, ns in units.items() if 1e18 < middle(values) * ns < _LATEST_NS]
     possible = possible_periods(step, units)
     for fitting in (
         [unit for unit in recent if 0.5 < rates[unit] < _POSSIBLE_RATES[1] or not step],
@@ -118,9 +119,9 @@ class Times:
 
     def __call__(self, cells: np.ndarray) -> np.ndarray:
         if self._is_date is None:
-            middle = cells[len(cells) // 2]
-            self._is_date = ":" in middle
-            self._any_day = not _CLEAR_DATE.match(middle)
+            cell = str(cells[len(cells) // 2])
+            self._is_date = ":" in cell
+            self._any_day = not _CLEAR_DATE.match(cell)
         values = self._from_dates(cells) if self._is_date else self._from_numbers(cells)
         if (bad := ~(abs(values) < _LATEST_NS)).any():
             cure = (

@@ -15,7 +15,7 @@ MAX_COLUMNS = 20_000
 MAX_TITLE_LINES, MAX_TITLE = 100, 2**17
 """Above the header, in lines and in characters."""
 STARTS_A_NUMBER = re.compile(r"[-+\s.,\u2212]*(\d|nan|inf)", re.IGNORECASE)
-_MAX_BLOCKS = 8
+_MAX_BLOCKS = 4
 """The first rows come from at most so many blocks of text, however long they are."""
 _SEPARATORS = ",;\t| :"
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")

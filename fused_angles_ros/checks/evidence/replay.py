@@ -49,7 +49,7 @@ def _since_start(windows: Windows) -> np.ndarray:
 
 
 def valid_share(windows: Windows, bits: np.ndarray) -> float:
-    """Of the tilts, once the filter has had time to settle. NaN if it hardly ever has."""
+    """The share of valid tilts once the filter has had time to settle, or NaN if it never has."""
     either = faults.FORCE_EXCLUDED | faults.ORIENTATION_EXCLUDED  # No replay tells which is wrong.
     settled = bits[(_since_start(windows) > _SETTLING_SECONDS) & (bits & either != either)]
     is_valid = settled & faults.TILT_INVALID == 0
@@ -57,7 +57,7 @@ def valid_share(windows: Windows, bits: np.ndarray) -> float:
 
 
 def troubled_windows(windows: Windows, bits: np.ndarray) -> int:
-    """In how many the filter is contradicted, or is unsure for another reason than its start."""
+    """The number of windows in which the filter is contradicted, or unsure after its start."""
     unsure, age = bits & faults.FILTER_UNSURE > 0, _since_start(windows)
     index = np.arange(len(age))
     last_settled = np.maximum.accumulate(np.where(lasting(~unsure, _SETTLED_WINDOWS), index, 0))

@@ -32,12 +32,13 @@ class Windows(NamedTuple):
     seconds: np.ndarray
     """NaN after a jump in the stamps."""
     orientation: np.ndarray
-    """That of the window's last sample."""
+    """The quaternion of the window's last sample."""
     gyro: np.ndarray
+    """The window's mean."""
     acceleration: np.ndarray
-    """These two are means."""
+    """The window's mean."""
     acceleration_scatter: np.ndarray
-    """The RMS distance from its mean."""
+    """The acceleration's RMS distance from its mean."""
     present: np.ndarray
     """For each of the three fields, whether the driver did not mark it absent."""
     faults: np.ndarray
@@ -46,9 +47,9 @@ class Windows(NamedTuple):
     clipped: np.ndarray
     """The share of the samples in which the accelerometer is saturated."""
     settings: Settings = Settings()
-    """Those under which the faults were found."""
+    """The settings under which the faults were found."""
     aids: Aids = MappingProxyType({})
-    """Each one's last reading, but with the mean of its first three values."""
+    """Each aid's last reading, but with the mean of its first three values."""
 
     @classmethod
     def of(cls, table: np.ndarray) -> "Windows":
@@ -110,26 +111,17 @@ class WindowBuilder:
     def add(self, samples: Sample, faults: np.ndarray, aids: Aids) -> np.ndarray:
         """The table of the windows that have ended."""
         batch = samples, faults, tuple(aids.values())
-        tables = [np.empty((_ROWS + sum(map(len, aids.values())), 0))]
-        held_ns = self._open[0].stamp_ns if self._open else samples.stamp_ns[:0]
-        period = np.append(held_ns, samples.stamp_ns) // _WINDOW_NS
+        if self._open:
+            batch = joined(self._open, batch)
+        period = batch[0].stamp_ns // _WINDOW_NS
         starts = np.append(0, np.flatnonzero(period[1:] != period[:-1]) + 1)
         ends = np.append(starts[1:], len(period))
         if (ends - starts).max() > _MAX_SAMPLES:
             starts = np.hstack([np.arange(*pair, _MAX_SAMPLES) for pair in zip(starts, ends)])
-        if self._open:  # Only its own window is copied, not the whole batch.
-            starts = starts[1:] - len(held_ns)
-            self._open = joined(
-                self._open, select(batch, slice(starts[0] if len(starts) else None))
-            )
-            if not len(starts):
-                return tables[0]
-            tables.append(self._table(self._open, np.zeros(1, int)))
-        if len(starts) > 1:
-            whole = select(batch, slice(starts[0], starts[-1]))
-            tables.append(self._table(whole, starts[:-1] - starts[0]))
-        self._open = select(batch, np.arange(starts[-1], len(faults)))
-        return np.hstack(tables)
+        self._open = select(batch, slice(starts[-1], None))
+        if len(starts) == 1:
+            return np.empty((_ROWS + sum(map(len, aids.values())), 0))
+        return self._table(select(batch, slice(starts[-1])), starts[:-1])
 
     def _table(self, batch: Any, starts: np.ndarray) -> np.ndarray:
         samples, faults, aids = batch
