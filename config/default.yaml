@@ -25,7 +25,7 @@
     # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 6 deg/s
     gyro_range: 0.0  # where the gyro saturates, in its own unit; 0 learns it
     gyro_axes: xyz  # the driver's fields that hold the gyro's x, y and z
-    gyro_scale: [1.0, 1.0, 1.0]  # -1 mends a mirrored axis
+    gyro_scale: [1.0, 1.0, 1.0]  # -1 fixes a mirrored axis
     quaternion_order: xyzw  # or wxyz
     invert_orientation: false  # true if the quaternion turns world vectors into the IMU's
     ignore_covariance: false  # true uses fields that the driver marks absent

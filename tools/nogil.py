@@ -38,7 +38,7 @@ class NoGil:
                 raise Refusal(function.node, "this may raise, so return no tuple without the lock")
 
     def may_raise(self, function: Function) -> bool:
-        """By an index that is out of range, or by an integer's division by zero."""
+        """Whether it may meet an index that is out of range, or an integer's division by zero."""
         return any(map(self._raises_itself, {function, *self._program.reached(function)}))
 
     def raises_with_a_tuple(self, function: Function) -> bool:

@@ -25,7 +25,7 @@ MAX_RUNS = 500
 _KEPT = "samples start duration shares angles largest_tilt events findings gait mean_stride"
 
 
-class Lean(Sink):
+class LeanCurves(Sink):
     """Keeps pitch and roll in degrees, thinned."""
 
     def __init__(self, max_points: int) -> None:
@@ -38,7 +38,7 @@ class Lean(Sink):
 
 
 def _run(name: str, path: Path, is_result: bool, request: Request, max_points: int) -> Run:
-    lean = Lean(max_points)
+    lean = LeanCurves(max_points)
     try:
         with naming_missing_libraries():
             if is_result:

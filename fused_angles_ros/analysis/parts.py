@@ -44,7 +44,7 @@ class Part(NamedTuple):
 
 
 class Window(NamedTuple):
-    """In the seconds of `Part.elapsed`."""
+    """The stretch that the outputs cover, in the seconds of `Part.elapsed`."""
 
     start: float = -math.inf
     end: float = math.inf

@@ -29,7 +29,7 @@ def sample_from(stamp_ns: Any, values: Any) -> Sample:
 
 
 def mount_turn_from(values: Any) -> Components:
-    """That field of an `Input`, from its rows as numbers or as arrays."""
+    """The `mount_turn` in the rows of an `Input`, which may be numbers or arrays."""
     row, end, _ = INPUT_FIELDS["mount_turn"]
     return tuple(values[row:end]) or Input.mount_turn
 
@@ -68,7 +68,7 @@ class Estimates:
 
     @classmethod
     def of(cls, angles: Angles) -> "Estimates":
-        """Only the angles are known, and so the gyro and the acceleration are absent."""
+        """Make estimates from angles alone. Their gyro and acceleration are absent."""
         values = [0] * ESTIMATE_FIELDS["yaw"].row + list(angles[1:])
         return cls(angles.stamp_ns, table_of(values, len(angles.stamp_ns)))
 

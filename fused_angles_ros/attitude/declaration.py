@@ -94,7 +94,7 @@ class Declared:
 
     @classmethod
     def parsed(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of `values` that belong to this group, each checked and in its own type."""
+        """The values that belong to this group, each checked and in its own type."""
         result, specs = {}, cls.specs()
         for name, value in cls.pick(values).items():
             try:
@@ -109,7 +109,7 @@ class Declared:
 
     @classmethod
     def pick(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of `values` that belong to this group."""
+        """The values that belong to this group."""
         return {name: values[name] for name in cls.specs() if name in values}
 
 
@@ -125,7 +125,7 @@ class UnknownName(NamedTuple):
 
     @property
     def is_misspelt(self) -> bool:
-        """One such as base_frame_id, which only extends one of ours, is not."""
+        """A name that only extends one of ours, such as base_frame_id, is not misspelt."""
         similarity = difflib.SequenceMatcher(None, self.name.lower(), self.nearest).ratio()
         return similarity >= 0.85 and not self.name.startswith(self.nearest + "_")
 

@@ -42,7 +42,7 @@ class Joints:
     def __init__(self, tree: StaticTree) -> None:
         self._tree = tree
         self.known: dict[str, _Joint] = {}
-        """By the child's name."""
+        """The joints that are followed, by the name of their child frame."""
 
     def add(self, links: Iterable[tuple[int, Link]], ends: Collection[str]) -> bool:
         """Follow the known joints, and adopt others that lead up from one of the `ends`.

@@ -57,14 +57,14 @@ class StaticTree:
             self.add_links([link])
 
     def add_links(self, links: Iterable[tuple[str, str, Components]]) -> None:
-        """Each a parent, a child and a quaternion."""
+        """Take in links, each of which is a parent, a child and a quaternion."""
         for parent, child, quat in links:
             parent, child, length = parent.lstrip("/"), child.lstrip("/"), math.hypot(*quat)
             if parent and child and abs(length - 1) < 0.1:
                 self._links[child] = parent, tuple(part / length for part in quat)
 
     def add_new(self, parent: str, child: str, quat: Components) -> bool:
-        """Only if the child has no parent yet. Returns whether the link was taken."""
+        """Add a link if its child has no parent yet. Returns whether the link was taken."""
         if child in self._links:
             return False
         self.add_links([(parent, child, quat)])
@@ -75,8 +75,8 @@ class StaticTree:
             del self._links[child]
 
     def path(self, base: str, imu: str) -> list[tuple[str, Components, bool]]:
-        """From a body to an IMU that it is joined to: each link's child, its rotation, and
-        whether the way leads from the child up."""
+        """The links from a body to an IMU that it is joined to. Each is its child, its rotation,
+        and whether the way leads from the child up."""
         up, down = list(self.ancestors(base)), list(self.ancestors(imu))
         top = next(frame for frame in up if frame in down)
         steps = [(frame, True) for frame in up[: up.index(top)]]

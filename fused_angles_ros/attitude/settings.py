@@ -102,7 +102,7 @@ class Settings(Declared):
     )
     gyro_scale: tuple[float, float, float] = setting(
         (1.0, 1.0, 1.0),
-        "Multiplies each axis of the gyro. -1 mends a mirrored one.",
+        "Multiplies each axis of the gyro. -1 fixes a mirrored one.",
         limits=(-1000000.0, 1000000.0),
     )
     gyro_axes: str = setting(

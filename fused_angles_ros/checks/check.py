@@ -105,7 +105,7 @@ class Case:
 
 class Check:
     needs_windows: ClassVar[bool] = True
-    """If not, it judges by what `observe` has counted, however short the stream is."""
+    """A check that needs none judges by what `observe` has counted, however short the stream is."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

@@ -149,7 +149,7 @@ def _vendor_layout(type_name: str) -> Layout:
 IMU = Layout(1, 37, (0, 1, 2, 3, 4, 13, 14, 15, 16, 25, 26, 27, 28), check=_check_imu)
 IMU_COVARIANCES = (*range(4, 13), *range(16, 25), *range(28, 37))
 IMU_LAYOUTS = {wire.IMU_TYPE: IMU} | {name: _vendor_layout(name) for name in VENDORS}
-"""By message type. Each gives the first values of an `Input`."""
+"""The layout of each message type. It gives the first values of an `Input`."""
 IMU_TYPES = tuple(IMU_LAYOUTS)
 
 

@@ -1,21 +1,21 @@
 """The settings of a replay, for the node, the launch file and the demo."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import Any
 
 from ..attitude.declaration import Declared, SettingError, setting
 from ..attitude.parameter_file import read_parameters
 from ..attitude.settings import LONGEST_MAX_AGE, Settings
-from ..messages.streams import STREAMS
+from ..messages.streams import AIDS, STREAMS
 
 REPLAY_DEPTH = 5000
 SHARED_WITH_THE_NODE = (*STREAMS, "stamp_source")
 
 
 @dataclass(frozen=True)
-class ReplaySettings(Declared):
+class _Playing(Declared):
     bag: str = setting("", "The recording: a bag folder or file.")
     topic: str = setting("", "The recording's IMU topic. Empty: the one that is plainly best.")
     rate: float = setting(1.0, "The speed, as a multiple of real time.", limits=(0.001, 1000.0))
@@ -25,9 +25,20 @@ class ReplaySettings(Declared):
         "", "Also play this topic. Empty: the recording's lone accelerometer, if it has one."
     )
     stamp_source: str = setting("", "As for fused_angles, to stamp and pace by. Empty: header.")
-    odometry_topic: str = setting("", "Also play this topic, as Odometry.")
-    mag_topic: str = setting("", "Also play this topic.")
 
+
+_AidTopics: Any = make_dataclass(
+    "_AidTopics",
+    [
+        (aid.setting, str, setting("", f"Also play this topic, as {aid.usual_type}."))
+        for aid in AIDS
+    ],
+    frozen=True,
+)
+
+
+@dataclass(frozen=True)
+class ReplaySettings(_AidTopics, _Playing):
     @property
     def other_topics(self) -> list[str]:
         return [getattr(self, name) for name in STREAMS]

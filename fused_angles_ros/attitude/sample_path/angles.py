@@ -3,9 +3,9 @@
 The paper's asin and acos are written as atan2, which keeps all digits near 0, 90 and 180 degrees.
 """
 
-from math import cos, sin, sqrt
+from math import atan, atan2, cos, sin, sqrt
 
-from .geometry import UP, Quaternion, Vector, arctan, dot, fused_yaw, half_open, square
+from .geometry import UP, Quaternion, Vector, dot, fused_yaw, half_open, square
 from .records import Estimate
 
 YAW_SINGULARITY = 1e-12
@@ -13,6 +13,11 @@ YAW_SINGULARITY = 1e-12
 # Floors for the divisors, so that the rates stay bounded at the singularities.
 MIN_COSINE = 1e-12
 MIN_YAW_DIVISOR = 1e-6
+
+
+def arctan(y: float, x: float) -> float:
+    """atan2, by way of the faster atan where that will do."""
+    return atan(y / x) if x > 0 else atan2(y, x)
 
 
 class HeldAngles:
@@ -30,7 +35,7 @@ class HeldAngles:
         self._origin, self._has_origin = 0.0, False
 
     def move_origin(self, angle: float) -> None:
-        """With the source's own, so that a yaw which counts from the start goes on."""
+        """Follow the source's origin, so that a yaw which counts from the start does not jump."""
         if self._has_origin:
             self._origin = half_open(self._origin + angle)
 
@@ -45,7 +50,7 @@ class HeldAngles:
         self.out.tilt_source, self.up = source, up
 
     def set_yaw(self, orientation: Quaternion, turn: float) -> bool:
-        """From an orientation and a further turn. Returns whether the orientation has a yaw."""
+        """Set the yaw of an orientation plus a turn. Returns whether the orientation has one."""
         has_yaw = square(orientation[2]) + square(orientation[3]) > YAW_SINGULARITY
         if has_yaw:
             yaw = half_open(fused_yaw(orientation) + turn)
@@ -55,14 +60,14 @@ class HeldAngles:
         return has_yaw
 
     def orientation(self) -> Quaternion:
-        """The tilt, and then the yaw."""
+        """The quaternion of the held tilt and yaw."""
         cosine, sine = cos(self.out.tilt_angle / 2), sin(self.out.tilt_angle / 2)
         half_yaw = self.out.yaw / 2
         axis = half_yaw + self.out.tilt_axis
         return sine * cos(axis), sine * sin(axis), cosine * sin(half_yaw), cosine * cos(half_yaw)
 
     def set_rates(self, up: Vector, rate: Vector) -> None:
-        """From a unit up vector and the body's angular velocity."""
+        """Set the rates from a unit up vector and the body's angular velocity."""
         x, y, z = up
         self.out.yaw_rate = (dot(up, rate) + rate[2]) / max(1 + z, MIN_YAW_DIVISOR)
         self.out.pitch_rate = (z * rate[1] - y * rate[2]) / max(sqrt(y * y + z * z), MIN_COSINE)

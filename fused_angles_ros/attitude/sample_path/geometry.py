@@ -1,6 +1,6 @@
 """Vectors and quaternions as tuples, which compile to C structs."""
 
-from math import atan, atan2, cos, sin, sqrt
+from math import atan2, cos, sin, sqrt
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -9,9 +9,7 @@ Quaternion = tuple[float, float, float, float]
 PI = 3.141592653589793
 GRAVITY = 9.80665
 MIN_UPWARD_SHARE = 0.5
-"""Of the force. Even a single reading of a walking body mostly has this, being within 60° of up."""
-SMALL_SQUARED_ANGLE = 1e-4
-"""Below this, in rad², three terms of a series give a turn's sine and cosine to the last digit."""
+"""The share of the force that points up if it is within 60° of up, as a walker's mostly is."""
 ZERO: Vector = (0.0, 0.0, 0.0)
 UP: Vector = (0.0, 0.0, 1.0)
 NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
@@ -19,11 +17,6 @@ NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
 
 def square(value: float) -> float:
     return value * value
-
-
-def arctan(y: float, x: float) -> float:
-    """atan2, by way of the faster atan where that will do."""
-    return atan(y / x) if x > 0 else atan2(y, x)
 
 
 def component(a: Vector, axis: int) -> float:
@@ -129,31 +122,26 @@ def rotate(q: Quaternion, a: Vector) -> Vector:
 
 
 def from_rotation_vector(turn: Vector) -> Quaternion:
-    squared = dot(turn, turn)
-    if squared < SMALL_SQUARED_ANGLE:
-        factor = 1 / 2 - squared * (1 / 48 - squared * (1 / 3840))
-        cosine = 1 - squared * (1 / 8 - squared * (1 / 384))
-    else:
-        angle = sqrt(squared)
-        factor, cosine = sin(angle / 2) / angle, cos(angle / 2)
-    return turn[0] * factor, turn[1] * factor, turn[2] * factor, cosine
+    angle = norm(turn)
+    factor = sin(angle / 2) / angle if angle > 0 else 0.0
+    return turn[0] * factor, turn[1] * factor, turn[2] * factor, cos(angle / 2)
 
 
 def turn_between(p: Quaternion, q: Quaternion) -> Vector:
     """The rotation vector of the shortest turn from `p` to `q`, in the body's axes."""
     x, y, z, w = multiply(conjugate(p), q)
     sine = norm((x, y, z))
-    factor = 2 * arctan(sine, abs(w)) / sine if sine > 0 else 0.0
+    factor = 2 * atan2(sine, abs(w)) / sine if sine > 0 else 0.0
     return scale((x, y, z), -factor if w < 0 else factor)
 
 
 def angle_between(a: Vector, b: Vector) -> float:
-    return arctan(norm(cross(a, b)), dot(a, b))
+    return atan2(norm(cross(a, b)), dot(a, b))
 
 
 def angle_between_lines(a: Vector, b: Vector) -> float:
     """Opposite vectors are 0 apart."""
-    return arctan(norm(cross(a, b)), abs(dot(a, b)))
+    return atan2(norm(cross(a, b)), abs(dot(a, b)))
 
 
 def points_up(force: Vector, up: Vector) -> bool:
@@ -163,7 +151,7 @@ def points_up(force: Vector, up: Vector) -> bool:
 def levelling(a: Vector) -> Vector:
     """The rotation vector of the shortest turn that makes `a` point up."""
     across = norm(horizontal(a))
-    angle = arctan(across, a[2])
+    angle = atan2(across, a[2])
     if across == 0:
         return angle, 0.0, 0.0
     return scale(cross(a, UP), angle / across)
@@ -181,4 +169,4 @@ def half_open(angle: float) -> float:
 def fused_yaw(q: Quaternion) -> float:
     """Adding 0.0 takes the sign off a zero."""
     z = -q[2] if q[3] < 0 else q[2]
-    return half_open(2 * arctan(z + 0.0, abs(q[3])))
+    return half_open(2 * atan2(z + 0.0, abs(q[3])))

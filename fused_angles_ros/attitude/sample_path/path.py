@@ -24,7 +24,7 @@ class SamplePath:
     def __init__(
         self, settings: Settings, mount: Quaternion, tuning: Tuning, smooths: bool
     ) -> None:
-        """One that `smooths` keeps its blocks for the backward pass."""
+        """A path that `smooths` keeps its blocks for the backward pass."""
         self._sensor = Sensor(settings, mount)
         self._guards = Guards(settings)
         self.filter = TiltFilter(settings, mount, tuning, smooths)
@@ -93,7 +93,7 @@ class SamplePath:
         return faults | self._judge.check(stamp_ns, self._sensor, faults, self._is_taken)
 
     def run_filter(self, stamps: Stamps, inputs: Matrix, aids: Matrix, blocks: Matrix) -> None:
-        """As `run`, but only as far as the judge. `blocks` gets those that have been smoothed."""
+        """Run only as far as the judge, and write the smoothed blocks into `blocks`."""
         self.filter.backward_pass.write_to(blocks)
         self._run_filter(stamps, inputs, aids)
 

@@ -36,10 +36,10 @@ class Estimate(Record):
     aids: int = 0
     """The bits of `Aid`."""
     gyro: Vector = ZERO
-    """In the body's axes and rad/s, less the learnt errors. It means nothing without `has_gyro`."""
+    """The rate in the body's axes and rad/s, less the learnt errors. It needs `has_gyro`."""
     has_gyro: bool = False
     acceleration: Vector = ZERO
-    """In the body's axes and units of `gravity`."""
+    """The force in the body's axes and units of `gravity`. It needs `has_acceleration`."""
     has_acceleration: bool = False
 
     # The message FusedAngles. The columns of a result's table begin here.
@@ -64,7 +64,7 @@ class Estimate(Record):
     yaw_std: float = 0.0
     """NaN unless the yaw is the filter's."""
     gyro_bias: Vector = ZERO
-    """What has been learnt of it, in the body's axes and rad/s."""
+    """The bias that the filter has learnt, in the body's axes and rad/s."""
 
     # The message Attitude. The table's columns end before these.
     orientation: Quaternion = NO_ROTATION
@@ -80,7 +80,7 @@ class Estimate(Record):
     # The Imu in the body frame
     has_orientation: bool = False
     tilt_variance: float = 0.0
-    """About x, and about y."""
+    """The variance about x, and that about y, in rad²."""
     yaw_variance: float = 0.0
 
     # The transforms, each as the child's orientation in its parent

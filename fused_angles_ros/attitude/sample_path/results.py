@@ -46,7 +46,7 @@ from .geometry import (
 from .judge.judge import Judge
 from .matrices import Matrix
 from .records import Estimate, Input
-from .sensor import MIN_G, Readings, Sensor
+from .sensor import MIN_G, BodySample, Sensor
 from .stamps import Stopwatch
 
 FROM_ACCELEROMETER: int = TiltSource.ACCELEROMETER.value
@@ -70,7 +70,7 @@ class Results:
         self.has_sample = False
         self.origin_moves = 0
         self._faults = 0
-        self._usable = Readings()
+        self._usable = BodySample()
         """The readings that the faults leave, with the gyro corrected and the joints taken out."""
         self.tilt_std = 0.0
         self._is_sure = False
@@ -156,7 +156,7 @@ class Results:
         out.gyro, out.has_gyro = usable.gyro, usable.has_gyro
         out.acceleration, out.has_acceleration = usable.acceleration, usable.has_acceleration
 
-    def _take_usable(self, read: Readings, is_taken: bool) -> None:
+    def _take_usable(self, read: BodySample, is_taken: bool) -> None:
         usable, faults = self._usable, self._faults
         uses_filter = self._is_auto or self.tilt_source >= FROM_FILTER or self.yaw_is_filtered
         usable.orientation, usable.acceleration = read.orientation, read.acceleration

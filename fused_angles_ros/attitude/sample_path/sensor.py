@@ -36,8 +36,8 @@ ENU_FROM = {
 }
 
 
-class Readings:
-    """The three fields of a sample. One that is not present may hold anything, even NaN."""
+class BodySample:
+    """A sample's three fields in the body's axes. An absent one may hold anything, even NaN."""
 
     def __init__(self) -> None:
         self.orientation: Quaternion = NO_ROTATION
@@ -62,7 +62,7 @@ class Sensor:
 
     def __init__(self, settings: Settings, mount: Quaternion) -> None:
         self.raw = Input()
-        self.body = Readings()
+        self.body = BodySample()
         self.turn_rate = 0.0
         self.g = 0.0
         """The size of the body's acceleration, as `turn_rate` is that of its gyro."""

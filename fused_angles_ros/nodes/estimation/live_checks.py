@@ -23,7 +23,7 @@ class LiveChecks:
         self.aid_counts: dict[str, int] = {}
         """How many samples of the latest review used each aid."""
         self.mount_problem = ""
-        """One that has come up since the last review."""
+        """Why a frame has had no mount since the last review, if one has had none."""
         self._reviews, self._is_reviewing = 0, False
         self.reset()
 

@@ -16,7 +16,7 @@ class Lateness:
         self.wait = 0.0
         """How long the latest sample has waited for the node."""
         self.late: Any = {}
-        """By the finding's code: how many samples were late, and the largest age."""
+        """The number of late samples and their largest age, for each finding's code."""
         self._limit = LATE
         self._delay = StampDelay(imu.now_ns, imu.is_real_time, stale_seconds)
 

@@ -18,15 +18,15 @@ class Responder:
 
     def __init__(self, imu: Any, stale_seconds: float) -> None:
         self.publishers: Any = {}
-        """By topic, the function that sends its bytes. A topic that nobody wants is left out."""
+        """The function that sends bytes on each topic. A topic that nobody wants is left out."""
         self.templates: Any = {}
-        """By the name of a message. A body that gets no frames has none for those."""
+        """The `Template` of each message. Those of the frames are missing if none are sent."""
         self.lateness = Lateness(imu, stale_seconds)
         self.arrived_at = self.answered_at = 0.0
         """The monotonic times of the latest sample and the latest answer."""
         self.has_angles = False
         self.yaw_offset = 0.0
-        """The one that the latest angles have."""
+        """The yaw_offset that the latest angles have."""
         # The node clears these counts.
         self.samples = self.valid_tilts = self.valid_yaws = 0
 
@@ -36,7 +36,7 @@ class Responder:
         self._inputs: Matrix = imu.pipeline.columns[0]
         self._aids: Matrix = imu.pipeline.columns[1]
         self._columns: Any = ()
-        """The same two tables as Python objects."""
+        """`_inputs` and `_aids` as Python objects."""
         self._frame_id: Any = None
         self._has_body = self._by_arrival = self._drops_late = False
         # How to read messages like the latest

@@ -16,7 +16,7 @@ from .display import FRAME_SECONDS, Listener, angle_rows, listener, live_view
 
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STALE = {"angles": 0.5, "balance": 1.0, "status": 3.0}
-"""In seconds. An old value is never shown as if it were the present one."""
+"""The age in s from which a value is no longer shown as the present one."""
 
 
 class Watch:

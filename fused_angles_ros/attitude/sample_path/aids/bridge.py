@@ -12,7 +12,7 @@ from ..geometry import (
     turn_between,
     world_z,
 )
-from ..sensor import Readings
+from ..sensor import BodySample
 from .gate import Gate
 
 LONGEST_HOLE = 2.0  # s. After a longer one, the driver may have started anew.
@@ -33,7 +33,7 @@ class Bridge:
         self._before: Quaternion = NO_ROTATION
         self._after: Quaternion = NO_ROTATION
 
-    def follow(self, body: Readings, faults: int, may_follow_hole: bool) -> None:
+    def follow(self, body: BodySample, faults: int, may_follow_hole: bool) -> None:
         """Call it for each sample that the filter takes."""
         is_sound = body.has_sound_orientation(faults)
         if may_follow_hole:

@@ -8,9 +8,9 @@ SILENT = 0
 USED = 1
 REFUSED = 2
 GATE_WIDTH = 3.0
-"""In standard deviations. A measurement that is further from the estimate fails its test."""
+"""A measurement fails its test if it is this many standard deviations from the estimate."""
 NO_TIMEOUT = 1e300
-"""For a test that does not rest on the estimate, and whose evidence fades by itself."""
+"""The timeout of a test that does not rest on the estimate, and whose evidence fades anyway."""
 SLOPE_MEMORY = 20.0  # s
 
 

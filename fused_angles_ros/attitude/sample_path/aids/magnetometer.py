@@ -37,14 +37,14 @@ from .gate import GATE_WIDTH, NO_TIMEOUT, SLOPE_MEMORY, Gate, Slope
 MAGNETOMETER_ROW: int = aid_row("mag_topic")
 MIN_FIELD = 1e-9
 MAX_FIELD = 1e7
-"""In any driver's unit. A reading beyond these is corrupt."""
+"""A reading beyond these sizes is corrupt, in any driver's unit."""
 FIELD_TIMEOUT = 60.0  # s
 MIN_FIELD_SLOPE = 0.5
 """Half way between a field that turns as the body does, and one that is fixed in it."""
 
 
 def _turn_in(block: Block) -> Vector:
-    """In the world's axes."""
+    """The body's turn during a block, as a rotation vector in the world's axes."""
     return rotate(block.attitude, turn_between(block.first_attitude, block.attitude))
 
 
@@ -70,7 +70,7 @@ class Magnetometer:
         self._last: Vector = ZERO
         """The last field that was measured, in the world's axes, or zero."""
         self._turn_since: Vector = ZERO
-        """The body's, from the middle of that block on."""
+        """The body's turn from the middle of that block on."""
         self._silent_seconds = 0.0
         self._usual: Vector = ZERO
         """The horizontal part, 0, and the vertical part."""
@@ -95,7 +95,7 @@ class Magnetometer:
         self._seconds += dt
 
     def skip(self) -> None:
-        """For a block that cannot be measured."""
+        """Pass over a block that cannot be measured."""
         self._sum, self._squares, self._seconds, self._last = ZERO, 0.0, 0.0, ZERO
         self.gate.fall_silent()
 
@@ -126,7 +126,7 @@ class Magnetometer:
             heading.knows_north = False
 
     def _wait(self, block: Block, correction: Quaternion) -> None:
-        """Through a block without a reading, so that the next is still compared with the last."""
+        """Follow a block without a reading, so that the next is still compared with the last."""
         self.gate.fall_silent()
         self._silent_seconds += block.seconds
         if norm(self._last) > 0:

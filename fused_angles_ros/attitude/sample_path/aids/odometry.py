@@ -46,7 +46,7 @@ MIN_POSE_STEP = 0.019  # s. Over less, the jitter of the stamps would swamp the 
 
 
 class BodyVelocity:
-    """From a stream's readings, in any of their forms, to a velocity in the body's axes."""
+    """Turns a stream's readings, in any of their forms, into a velocity in the body's axes."""
 
     def __init__(self, settings: Settings) -> None:
         self.value: Vector = ZERO
@@ -133,14 +133,14 @@ class Odometry:
         self._seconds += dt
 
     def start(self, force: Vector) -> None:
-        """With the tilt filter, from a block with this mean force."""
+        """Start together with the tilt filter, from a block with this mean force."""
         self.by_imu.start(force, 0.0)
         self._by_odometry.start(ZERO, 0.0)
         self._since_middle, self._last_seconds = ZERO, 0.0
         self.skip()
 
     def skip(self) -> None:
-        """For a block that cannot be measured."""
+        """Pass over a block that cannot be measured."""
         self._travelled, self._seconds, self._has_velocity = ZERO, 0.0, False
         self.acceleration = ZERO
         self.gate.fall_silent()

@@ -76,7 +76,7 @@ class Rest:
         return self._seconds >= REST_SECONDS
 
     def _timeout(self, measured: float, estimated: float) -> float:
-        """Of two biases, the one nearer to zero is the likelier, so that one wins soon."""
+        """A bias nearer to zero is the likelier one, so it is accepted sooner."""
         if abs(measured) >= abs(estimated):
             return REST_TIMEOUT
         return REST_TIMEOUT * square(measured / estimated)

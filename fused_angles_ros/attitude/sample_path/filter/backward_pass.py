@@ -16,7 +16,7 @@ from .kalman import Kalman
 
 WINDOW = 1000
 LAG = 400
-"""In blocks. Each is smoothed with at least the lag's worth of what came after it."""
+"""Both count blocks. Each block is smoothed with at least LAG of those that came after it."""
 
 # The columns of a table of blocks. The errors are of the tilt, at the block's end.
 SAMPLES, FOLLOWS, CORRECTION_X, CORRECTION_Y, ADDED_VARIANCE, ERROR_X, ERROR_Y, VARIANCE = range(8)
@@ -24,7 +24,7 @@ BLOCK_COLUMNS = 8
 
 
 class BackwardPass:
-    """For a filter whose first two states are the tilt, and which measures twice in a block."""
+    """Smooths a filter whose first two states are the tilt, and which measures twice a block."""
 
     def __init__(self, states: int, moving: int, is_on: bool) -> None:
         self.is_on: bool = is_on
@@ -64,7 +64,7 @@ class BackwardPass:
         self._measured += 1
 
     def add_block(self, kalman: Kalman, samples: int, variance: float, follows: bool) -> None:
-        """After its measurements. One that starts the filter does not follow the one before."""
+        """Call it after the block's measurements. `follows` is false where the filter starts."""
         slot, blocks = (self._first + self._count) % WINDOW, self._blocks
         blocks[slot, SAMPLES], blocks[slot, FOLLOWS] = samples, follows
         blocks[slot, CORRECTION_X] = kalman.correction[0]
@@ -82,7 +82,7 @@ class BackwardPass:
             self._smooth(WINDOW - LAG)
 
     def finish(self) -> None:
-        """As at the end of the recording."""
+        """Smooth all remaining blocks, as at the end of the recording."""
         self._smooth(self._count)
 
     def _smooth(self, count: int) -> None:

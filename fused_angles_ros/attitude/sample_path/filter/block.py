@@ -65,7 +65,7 @@ class Block:
         # What the guards and the clock add
         self.samples = 0
         self.blind_seconds = 0.0
-        """For how long the accelerometer was stuck or saturated."""
+        """The seconds for which the accelerometer was stuck or saturated."""
         self.force_jump = 0.0
         """The largest change between two samples that stands out from those before it."""
         self.tilt_variance = 0.0

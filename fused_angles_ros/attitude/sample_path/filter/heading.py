@@ -13,7 +13,7 @@ YAW_BIAS = 1  # c, in the body's axes
 YAW_GAIN = 4  # k, which nothing measures. It is there for its share of the variance.
 HEADING_STATES = 5
 UNKNOWN_YAW_VARIANCE: float = PI * PI / 3
-"""That of an angle which is equally likely to be anything."""
+"""The variance of an angle which is equally likely to be anything."""
 NORTH_TIMEOUT = 5.0  # s
 
 
@@ -30,7 +30,7 @@ class Heading:
         """Until an aid has measured the bias, it is the tilt filter's."""
         self.knows_north = False
         self.jump = 0.0
-        """By how much finding north has moved the yaw's origin. The reader clears it."""
+        """The angle by which finding north has moved the yaw's origin. The reader clears it."""
         self.seeks_north: bool = seeks_north
         self.has_found_north = False
         self._sought_seconds = 0.0
@@ -97,7 +97,7 @@ class Heading:
         self._take_bias()
 
     def measure_yaw(self, innovation: float, variance: float) -> None:
-        """Against north. The first measurement moves the origin there."""
+        """Measure the yaw against north. The first measurement moves the origin there."""
         kalman = self.kalman
         if self.has_found_north:
             self.add_variance(square(self._withheld))

@@ -8,7 +8,7 @@ CHANGE_WEIGHT = 0.05
 class Signal:
     def __init__(self) -> None:
         self.mean: Vector = ZERO
-        """Of the two readings around the latest place where samples may be missing."""
+        """The mean of the two readings around the latest place where samples may be missing."""
         self.jump = 0.0
         """The latest change, if it is over five times the usual."""
         self.roughness = 0.0
@@ -18,7 +18,7 @@ class Signal:
         self._last: Vector = ZERO
         self._change: Vector = ZERO
         self._squared_change = 0.0
-        """The running mean, from one sample to the next."""
+        """The running mean of the squared change from one sample to the next."""
 
     def restart(self, reading: Vector) -> None:
         self.mean = self._last = reading
@@ -36,6 +36,6 @@ class Signal:
         self._last, self._change = reading, change
 
     def hole_variance(self, seconds: float, period: float) -> float:
-        """Of the integral over a hole that is filled with `mean`, if the signal walks at random."""
+        """The variance of the integral over a hole that `mean` fills, for a random walk."""
         walk = self._squared_change * seconds / period
         return square(seconds) * (walk + square(self._difference)) / 12

@@ -33,7 +33,7 @@ from ..geometry import (
     world_z,
 )
 from ..matrices import Matrix
-from ..sensor import MIN_G, Readings, Sensor
+from ..sensor import MIN_G, BodySample, Sensor
 from ..stamps import NEVER_NS, clock_jumped
 from .backward_pass import BackwardPass
 from .block import Block
@@ -112,7 +112,7 @@ class TiltFilter:
             self.heading.forget_north(settings.seeks_north)
 
     def continue_heading(self, other: "TiltFilter") -> None:
-        """Before the first sample, which keeps the yaw that it finds."""
+        """Take over the other filter's yaw. Call it before the first sample."""
         self._block.begin(from_rotation_vector((0.0, 0.0, fused_yaw(other.attitude))))
         self.attitude = self._block.attitude
         self.yaw_offset = self.heading.offset = other.yaw_offset
@@ -200,7 +200,7 @@ class TiltFilter:
         model.begin_next(block)
         self._corrected_variance = model.tilt_variance()
 
-    def _cross_gap(self, seconds: float, body: Readings, force: Vector, faults: int) -> None:
+    def _cross_gap(self, seconds: float, body: BodySample, force: Vector, faults: int) -> None:
         """Go on by the quaternion's turn. Failing that, level the attitude by one reading, and
         keep the yaw and the calibration."""
         block, bridge = self._block, self.bridge
@@ -239,7 +239,7 @@ class TiltFilter:
         block.tilt_variance += variance
         block.velocity_variance += self._force.hole_variance(seconds, period)
 
-    def _advance(self, interval: float, body: Readings, force: Vector, faults: int) -> None:
+    def _advance(self, interval: float, body: BodySample, force: Vector, faults: int) -> None:
         block, clock, gyro = self._block, self._clock, body.gyro
         clock.tick(interval)
         if clock.lost > 0:
@@ -319,7 +319,7 @@ class TiltFilter:
         self._record(True)
 
     def _update_activity(self, force: Vector) -> None:
-        """By what the odometry leaves unexplained. One that is dropped leaves no trace in it."""
+        """Use the force that the odometry leaves unexplained. Dropped odometry leaves no trace."""
         block, model, odometry = self._block, self._model, self.odometry
         was_used = odometry.gate.status == USED
         odometry.update(block)

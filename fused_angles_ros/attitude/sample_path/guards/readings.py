@@ -16,7 +16,7 @@ from ..faults import (
     ORIENTATION_STUCK,
 )
 from ..geometry import PI, ZERO, Quaternion, angle_between, are_equal, inner, norm, world_z
-from ..sensor import Readings, Sensor
+from ..sensor import BodySample, Sensor
 from .outliers import Outliers
 from .saturation import Saturation
 from .stuck import FrozenQuaternion, Repeats
@@ -50,7 +50,7 @@ def _accelerometer_limits(settings: Settings) -> Saturation:
     return Saturation(settings.accelerometer_range, narrowest)
 
 
-def _force_jumps_alike(body: Readings, before: Quaternion) -> bool:
+def _force_jumps_alike(body: BodySample, before: Quaternion) -> bool:
     """Whether the force jumps exactly with the quaternion, as only a simulated one does."""
     if not body.has_acceleration:
         return False

@@ -22,7 +22,7 @@ from ..geometry import (
     world_z,
 )
 from ..guards.readings import ORIENTATION_PERIOD, ORIENTATION_STEP
-from ..sensor import Readings
+from ..sensor import BodySample
 from .dispute import Dispute, seen_motion
 from .heading_drift import HeadingDrift
 from .regression import RateMoments, Regression
@@ -77,7 +77,7 @@ class GyroQuaternion:
         self.interrupt()
         self._departure = ZERO
 
-    def update(self, body: Readings, faults: int, tilts_apart: float, dt: float) -> None:
+    def update(self, body: BodySample, faults: int, tilts_apart: float, dt: float) -> None:
         """`tilts_apart` is the quaternion's angle from the filter, or 0 if it is small."""
         if self._is_anchored:
             step = scale(body.gyro, dt)

@@ -21,7 +21,7 @@ from ..faults import (
 from ..filter.tilt_filter import SURE_TILT_STD, TiltFilter
 from ..geometry import ZERO, Vector, angle_between, are_equal, norm, rotate, scale, world_z
 from ..records import Input
-from ..sensor import MIN_G, Readings, Sensor
+from ..sensor import MIN_G, BodySample, Sensor
 from ..stamps import NEVER_NS, clock_jumped
 from .dispute import seen_motion
 from .doubt import Doubt
@@ -111,7 +111,7 @@ class Judge:
         on_absent_axes = force[0] * x, force[1] * y, force[2] * z
         self._turns.gyro_lacks_vertical = norm(on_absent_axes) > norm(force) / 2
 
-    def _step(self, stamp_ns: int, body: Readings, is_taken: bool) -> float:
+    def _step(self, stamp_ns: int, body: BodySample, is_taken: bool) -> float:
         """The seconds since the last sample. After a gap, the comparisons start anew."""
         step_ns, self._stamp_ns = stamp_ns - self._stamp_ns, stamp_ns
         if clock_jumped(step_ns, self.max_gap):
@@ -128,7 +128,7 @@ class Judge:
         self._preference.restart()
         self._jump.is_open, self._doubt.seconds = False, 0.0
 
-    def _compare(self, body: Readings, faults: int, is_taken: bool, dt: float) -> int:
+    def _compare(self, body: BodySample, faults: int, is_taken: bool, dt: float) -> int:
         tilt_filter, has_quaternion = self._filter, body.has_sound_orientation(faults)
         tilt_std = sqrt(abs(tilt_filter.model_variance + tilt_filter.sample_variance))
         is_sure = is_taken and tilt_std <= SURE_TILT_STD
@@ -154,7 +154,7 @@ class Judge:
         self._decide()
         return events
 
-    def _follow_jump(self, body: Readings, faults: int, dt: float) -> int:
+    def _follow_jump(self, body: BodySample, faults: int, dt: float) -> int:
         jump, turns = self._jump, self._turns
         was_open = jump.is_open
         if turns.has_jumped and not was_open:
@@ -183,7 +183,7 @@ class Judge:
         self._turns.tilt.follow(motion, dt)
 
     def _compare_force_with_quaternion(
-        self, body: Readings, force: Vector, is_sure: bool, dt: float
+        self, body: BodySample, force: Vector, is_sure: bool, dt: float
     ) -> None:
         ups, preference = self._ups, self._preference
         ups.add(rotate(body.orientation, force), dt)
@@ -207,12 +207,12 @@ class Judge:
         elif self._doubt.are_apart and (preference.favours_filter() or ups.follows_the_force()):
             ups.disagree(dt)
 
-    def _quaternion_confirms(self, body: Readings, faults: int) -> bool:
+    def _quaternion_confirms(self, body: BodySample, faults: int) -> bool:
         if self._steady.has_settled() or not body.has_sound_orientation(faults):
             return False
         return angle_between(body.acceleration, world_z(body.orientation)) < STEADY_TOLERANCE
 
-    def _accelerates(self, body: Readings, faults: int) -> bool:
+    def _accelerates(self, body: BodySample, faults: int) -> bool:
         """Whether a quaternion that is believed shows the force to be off the vertical."""
         is_witness = self.has_gyro and body.has_sound_orientation(faults)
         is_believed = self._ups.is_proven and not self._verdict & ORIENTATION_EXCLUDED

@@ -17,7 +17,7 @@ from ..geometry import (
     scale,
     world_z,
 )
-from ..sensor import Readings
+from ..sensor import BodySample
 from .residual import MAX_TILT_APART
 
 JUMP_SECONDS = 0.3
@@ -48,7 +48,7 @@ class Jump:
         self.is_open, self._seconds = is_believed and not keeps_the_tilt, 0.0
         self._pose, self._by_quaternion, self._by_filter = orientation, ZERO, ZERO
 
-    def update(self, body: Readings, faults: int, force_is_steady: bool, dt: float) -> int:
+    def update(self, body: BodySample, faults: int, force_is_steady: bool, dt: float) -> int:
         """The sample's events, as bits of faults.py. A reset starts the filter's tilt anew."""
         force_has_jumped = self._force_has_jumped or self._filter.force_jumps()
         self._force_has_jumped = force_has_jumped and faults & ORIENTATION_OUTLIER != 0
