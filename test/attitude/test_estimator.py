@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from fused_angles_ros.attitude.batches import Inputs
 from fused_angles_ros.attitude.estimator import Estimator
 from fused_angles_ros.attitude.samples import TiltSource, rows, select
 from fused_angles_ros.attitude.settings import Settings
@@ -158,3 +159,13 @@ def test_single_samples_and_any_batches_agree(source):
     batched = np.hstack([np.array(offline.run(select(samples, part))[1:], float) for part in parts])
     assert np.isfinite(single).all()
     np.testing.assert_allclose(batched.T, single, rtol=0, atol=1e-9)
+
+
+def test_a_batch_has_only_the_fields_that_are_asked_for():
+    body = swaying(1)
+    inputs, settings = Inputs.of(imu_of(body)), Settings(tilt_source="orientation")
+    ((plain, _),) = Estimator(settings).feed(inputs)
+    assert not hasattr(plain, "gyro_bias") and not hasattr(plain, "projected_gravity")
+    ((full, _),) = Estimator(settings, fields=["projected_gravity"]).feed(inputs)
+    np.testing.assert_allclose(np.transpose(full.projected_gravity), -up_of(body), atol=1e-12)
+    np.testing.assert_array_equal(full.angles, plain.angles)

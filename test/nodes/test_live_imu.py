@@ -1,3 +1,4 @@
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace as Message
 
@@ -6,9 +7,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fused_angles_ros.attitude.mount import Link
+from fused_angles_ros.attitude.sample_path import IS_COMPILED
 from fused_angles_ros.attitude.samples import Sample, rows
+from fused_angles_ros.messages import kinds
 from reference import G, assert_fields, expected_fields, imu_of, stamps, swaying, up_of, yaw_of
-from without_ros import Live
+from without_ros import Live, imu_message
 
 BODY = Rotation.from_euler("ZYX", [2, 0.4, -0.3])
 
@@ -163,3 +166,17 @@ def test_only_the_joints_of_the_mounts_chain_are_kept():
         "torso",
         "head",
     }
+
+
+@pytest.mark.skipif(not IS_COMPILED, reason="the sample path is not compiled")
+def test_a_message_is_answered_without_any_python_code():
+    live, sent, calls = Live(), [], []
+    topics = ("fused_angles", "attitude", "projected_gravity", "/tf")
+    live.responder.publishers = dict.fromkeys(topics, sent.append)
+    first, *others = (imu_message("imu", each) for each in rows(imu_of(swaying(1))))
+    live.responder.respond(kinds.IMU, first, 0)
+    sys.setprofile(lambda frame, event, _: event == "call" and calls.append(frame.f_code.co_name))
+    for data in others:
+        live.responder.respond(kinds.IMU, data, 0)
+    sys.setprofile(None)
+    assert len(sent) > 2 * len(others) and calls == []

@@ -20,8 +20,9 @@ HEAD = """\
 from math import sqrt
 from typing import Any
 from fused_angles_ros.attitude.threads import nogil
+from fused_angles_ros.attitude.record import Record
 Vector = tuple[float, float, float]
-Floats = Any
+Floats = Matrix = Any
 """
 PROGRAM = """
 FIRST, SECOND = range(2)
@@ -35,7 +36,19 @@ class Counter:
     def __init__(self) -> None:
         self.count = 0
 
+class Row(Record):
+    size: float = 1.5
+    axis: Vector = (0.0, 0.0, 1.0)
+    count: int = -1
+    is_set: bool = True
+
 class Cases:
+    def copy_record(self, source: Matrix, target: Matrix) -> tuple:
+        row = Row()
+        row.load(source, 1)
+        row.store(target, 0)
+        return row.values()
+
     def __init__(self) -> None:
         self.counter = Counter()
         self.result = 0.0
@@ -110,6 +123,14 @@ def outcome(module, name, *arguments):
 
 def test_compiled_equals_python_and_releases_the_lock(both):
     """One test, so that parallel workers do not each compile."""
+    for module in both:
+        source, target = (
+            np.array([[9, 2], [9, 3], [9, 4], [9, 5], [9, 6], [9, 0]], float),
+            np.zeros((5, 1)),
+        )
+        assert module.Cases().copy_record(source.data, target.data) == (2, 3, 4, 5, 6, False)
+        assert target.ravel().tolist() == [2, 3, 4, 5, 6]
+        assert module.Cases().copy_record(source[:1].data, target.data) == (2, 0, 0, 1, -1, True)
     floats, row = (-3.5, -0.0, 0.0, 0.75, math.nan), np.array([1.0, -2.7, 4.0, 8.0]).data
     calls = [("divide", *pair) for pair in itertools.product((-7, -6, 0, 7, 2**40), (-2, 0, 3))]
     calls += [("floats", *pair) for pair in itertools.product(floats, floats)]
@@ -133,8 +154,8 @@ def test_compiled_equals_python_and_releases_the_lock(both):
 @pytest.mark.parametrize(
     ("source", "reason"),
     [
-        ("from math import tan  # here", "only atan2, cos"),
-        ("from math import sin as cos  # here", "only atan2, cos"),
+        ("from math import tan  # here", "only atan, atan2, cos"),
+        ("from math import sin as cos  # here", "only atan, atan2, cos"),
         ("A = -7\nB: int = A // 2  # here", "outside a function"),
         ("def f(a: int) -> int:\n  return a**-1  # here", "differ in C"),
         ("def f(a: int) -> int:\n  return a << 70  # here", "differ in C"),

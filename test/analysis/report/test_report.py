@@ -27,7 +27,7 @@ def test_text_from_a_bag_stays_text(cli, tmp_path):
 
 
 def test_a_close_up_has_every_sample_around_a_fall_and_the_axes_fit(tmp_path, bag_libraries):
-    curves = Curves(has_std=True)
+    curves = Curves(has_std=False)
     sink = Sink(tmp_path, None, None)
     sink.add = curves.add
     samples = striding(100, 500, fall_at=65.3)  # The fall lies across two batches.
