@@ -11,7 +11,7 @@ from ..checks.review import Review
 from ..errors import InputError
 from ..finding import combined, plain
 from ..messages.source import Source
-from .inputs.evidence import RecordedEvidence, bounded_evidence
+from .inputs.evidence import RecordedEvidence, examined
 from .inputs.feed import Feed
 from .measures.events import Falls
 from .measures.gait import Gait
@@ -54,14 +54,13 @@ def summarize(
     if request.align_truth and not request.truth:
         raise SettingError("--align-truth needs a truth. Name it with --truth.")
     if request.is_auto:
-        with bounded_evidence(source) as evidence:
-            chosen = auto.choose(
-                source, evidence, request.settings, request.fixed, str(request.truth)
-            )
+        chosen = auto.choose(
+            source, RecordedEvidence(source), request.settings, request.fixed, str(request.truth)
+        )
     else:
         chosen = auto.Chosen(source.with_stated_units(request.settings, request.fixed))
     if request.level:
-        chosen = auto.level(RecordedEvidence(source), chosen)
+        chosen = auto.level(chosen, *examined(source, chosen.settings))
     with ExitStack() as files:
         outputs = [
             files.enter_context(closing(KINDS[kind].open(path, chosen.settings, source)))

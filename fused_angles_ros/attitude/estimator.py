@@ -171,9 +171,11 @@ class Estimator:
     def _run(self, batch: _Batch, smoothed: Any) -> None:
         stamp_ns = np.asarray(batch.tables[0])
         table = np.empty((self._rows, len(stamp_ns)))
-        wants = (self._rows > ESTIMATE_FIELDS[first].row for first in ("tilt_std", "orientation"))
+        wants_columns = self._rows > ESTIMATE_FIELDS["tilt_std"].row
+        wants_messages = self._rows > ESTIMATE_FIELDS["orientation"].row
+        tables = *batch.tables, smoothed, table.data
         done = Estimates(stamp_ns, table), batch.tag
-        self._running.put(done, self.path.run, *batch.tables, smoothed, table.data, *wants)
+        self._running.put(done, self.path.run, *tables, wants_columns, wants_messages)
 
 
 def converted(samples: Sample, settings: Settings) -> Sample:

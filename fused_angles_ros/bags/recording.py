@@ -74,10 +74,16 @@ class Recording:
             counts = sum((storage.counts() for storage in self._storages), Counter[str]())
         return counts + Counter({name: counts[each.topic] for name, each in self._nested.items()})
 
-    def skip_all_but(self, excerpt: Excerpt | None) -> None:
-        """Leave out the parts of the files that the excerpt does not meet. None leaves out none."""
+    @contextmanager
+    def skipping_all_but(self, excerpt: Excerpt | None) -> Iterator[None]:
+        """Meanwhile, leave out the chunks that the excerpt does not meet, if there is one."""
         for storage in self._storages:
             storage.excerpt = excerpt
+        try:
+            yield
+        finally:
+            for storage in self._storages:
+                storage.excerpt = None
 
     def add_nested_imus(self) -> dict[str, str]:
         """Gives each Imu inside another message a topic, such as /state.imu. Returns those, each

@@ -1,6 +1,7 @@
 """One IMU topic of a recording, as a source."""
 
 from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager
 from typing import Any
 
 from ..attitude.mount import Link
@@ -25,8 +26,8 @@ class BagSource(Source):
             self.done = self.recording.done
             yield batch
 
-    def skip_all_but(self, excerpt: Excerpt | None) -> None:
-        self.recording.skip_all_but(excerpt)
+    def skipping_all_but(self, excerpt: Excerpt | None) -> AbstractContextManager[None]:
+        return self.recording.skipping_all_but(excerpt)
 
     def static_transforms(self, earliest: bool = False) -> list[Any]:
         return self.recording.static_transforms(self.topic, earliest)

@@ -1,6 +1,6 @@
 """The best settings that a recording itself can confirm."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -20,17 +20,30 @@ _ROUNDS = 5
 _SURE = 0.98
 _CLEAR_GAIN = 0.1
 """A gain in the share of valid tilts. For less, the smoother's accuracy is worth more."""
+_BY_THE_TREE = "/tf_static holds the mount."
 _BY_THE_GYRO = "Lasting accelerations mislead the filter, and the quaternion keeps to the gyro."
 
 
-class Evidence(Protocol):
-    """What a recording shows under any settings."""
+Examine = Callable[[Settings, Sequence[StreamKey]], tuple[Review, Context]]
+"""Runs the checks on a part of a recording, under some settings and with candidates for aids."""
 
-    def examined(
-        self, settings: Settings, candidates: Sequence[StreamKey] = ()
+
+class Evidence(Protocol):
+    """What a recording shows. Unless it `is_long`, its beginning is all of it."""
+
+    is_long: bool
+
+    def beginning(
+        self, settings: Settings, aids: Sequence[StreamKey]
     ) -> tuple[Review, Context]: ...
 
-    def valid_share(self, settings: Settings) -> float: ...
+    def stretches(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
+        """They are spread evenly over it, and add up to as much as the checks remember."""
+
+    def whole(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]: ...
+
+    def valid_share(self, settings: Settings) -> float:
+        """The share of valid tilts in its beginning."""
 
 
 class Choice(NamedTuple):
@@ -80,26 +93,39 @@ def choose(
         choices.append(Choice(cure, reason))
         return True
 
+    def take_cures(examine: Examine) -> tuple[Review, Context, set[str]]:
+        """Returns the evidence under the cured settings, and the codes of what is still found."""
+        for _ in range(_ROUNDS):
+            review, context = examine(settings, candidates(source, settings, kept, truth))
+            found, count = review.findings(context), len(choices)
+            base = "" if settings.base_frame else context.tree.likely_base(context.frame_id)
+            is_mixed = any(each.code == "several_imus" for each in found)
+            # The mount is that of the chosen IMU, and it bears on the other findings.
+            if is_mixed or not take({"base_frame": base} if base else {}, _BY_THE_TREE):
+                for each in found:
+                    take(each.cure, f"{each.code}: {each.message}")
+            if len(choices) == count:
+                break
+        return review, context, {each.code for each in found}
+
     if source.has_gyro:
         take({"tilt_source": "smoothed"}, "It is the most accurate on a recording.")
     if has_counter(source.message_type):
         take({"stamp_source": "tick"}, "The messages have the device's own counter.")
-    for _ in range(_ROUNDS):
-        review, context = evidence.examined(settings, candidates(source, settings, kept, truth))
-        found, count = review.findings(context), len(choices)
-        base = "" if settings.base_frame else context.tree.likely_base(context.frame_id)
-        mixed = [each for each in found if each.code == "several_imus"]
-        # The mount is that of the chosen IMU, and it bears on the other findings.
-        if mixed or not take({"base_frame": base} if base else {}, "/tf_static holds the mount."):
-            for each in found:
-                take(each.cure, f"{each.code}: {each.message}")
-        if len(choices) == count:
-            break
+    uncured = settings, choices.copy()
+    review, context, codes = take_cures(evidence.beginning)
+    if evidence.is_long:
+        review, context = evidence.stretches(settings, candidates(source, settings, kept, truth))
+        serious = {each.code for each in review.findings(context) if each.cure or each.is_error}
+        # The filter starts anew in each stretch, which can look like a fault. So read it all.
+        if serious - codes or context.lacks_samples:
+            settings, choices = uncured
+            review, context, codes = take_cures(evidence.whole)
     for cure, reason in fitting_aids(review.history.windows, settings, context.body.mount):
         take(cure, reason)
     if settings.tilt_source == "smoothed":
         view = View(review.history.windows, settings)
-        for other, reason in _against_the_smoother(evidence, view, {each.code for each in found}):
+        for other, reason in _against_the_smoother(evidence, view, codes):
             left = review.findings(context, replace(settings, tilt_source=other))
             if other == "auto" or not any(each.is_error for each in left):
                 take({"tilt_source": other}, reason)
@@ -109,8 +135,7 @@ def choose(
     return Chosen(settings, [Choice(new, old.reason) for new, old in zip(final, choices) if new])
 
 
-def level(evidence: Evidence, chosen: Chosen) -> Chosen:
+def level(chosen: Chosen, review: Review, context: Context) -> Chosen:
     """Adds the mount that makes the first rest upright."""
-    review, context = evidence.examined(chosen.settings)
     choice = Choice(*levelled(View(review.history.windows, chosen.settings), context.body.mount))
     return Chosen(replace(chosen.settings, **choice.settings), [*chosen.choices, choice])

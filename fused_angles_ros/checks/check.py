@@ -48,6 +48,8 @@ class Context(NamedTuple):
     """A topic with an acceleration and nothing else."""
     message_type: str = ""
     lack_of_counter: str = ""
+    lacks_samples: bool = False
+    """Whether samples were left out because their frame has no mount."""
 
 
 class Case:

@@ -36,7 +36,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _from_recording(arguments: argparse.Namespace) -> "Calibration":
-    from ..analysis.inputs.evidence import RecordedEvidence
+    from ..analysis.inputs.evidence import examined
     from ..analysis.inputs.opening import open_source
     from ..calibration.aids import candidates
     from ..calibration.solve import START, Calibration
@@ -51,11 +51,11 @@ def _from_recording(arguments: argparse.Namespace) -> "Calibration":
         Settings(filter_rate=arguments.filter_rate).filter_rate,
     ) as source:
         aids = candidates(source, settings)
-        review, context = RecordedEvidence(source).examined(settings, aids)
+        review, context = examined(source, settings, aids)
         cures = {name: value for f in review.findings(context) for name, value in f.cure.items()}
         # These choose the samples, so the evidence must be gathered anew.
         if again := {name: cures[name] for name in ("imu_frame", "accel_topic") if name in cures}:
-            review, context = RecordedEvidence(source).examined(replace(settings, **again), aids)
+            review, context = examined(source, replace(settings, **again), aids)
     calibration = Calibration(review, context)
     solve = calibration.by_routine if arguments.routine else calibration.by_any_motion
     return solve(arguments.base_frame)

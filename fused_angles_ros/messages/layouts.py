@@ -40,6 +40,8 @@ class Reader:
     """
 
     FILLERS = (0, nan)
+    # The node's compiled code cannot import these.
+    STRINGS_AT, MAX_STAMP_NS = STRINGS_AT, wire.MAX_STAMP_NS
 
     def __init__(self, layout: Layout, order: str, at: int, frame: bytes) -> None:
         self.layout, self.frame = layout, frame

@@ -1,6 +1,7 @@
 """One IMU's messages from wherever they are kept, with what else is known of the robot."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ class Excerpt(NamedTuple):
     period_ns: int
 
     def holds(self, log_ns: Any) -> Any:
-        return (log_ns - self.first_ns) % self.period_ns <= self.length_ns
+        return (log_ns - self.first_ns) % self.period_ns < self.length_ns
 
     def meets(self, first_ns: int, last_ns: int) -> bool:
         """Whether it holds any time between these two."""
@@ -45,8 +46,9 @@ class Source:
     def batches(self) -> Iterator[ImuArrays]:
         raise NotImplementedError
 
-    def skip_all_but(self, excerpt: Excerpt | None) -> None:
-        """From now on, it may leave out what lies outside the excerpt, if that saves reading."""
+    def skipping_all_but(self, excerpt: Excerpt | None) -> AbstractContextManager[None]:
+        """Meanwhile it may leave out what lies outside the excerpt, if that saves reading."""
+        return nullcontext()
 
     def static_transforms(self, earliest: bool = False) -> list[Any]:
         return []

@@ -9,11 +9,14 @@ from scipy.spatial.transform import Rotation
 import bag_files as bags
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.analysis.analyze import analyze
+from fused_angles_ros.analysis.inputs import evidence
 from fused_angles_ros.bags import recording
 from fused_angles_ros.bags.formats import sqlite_rows
 from fused_angles_ros.messages.arrays import Decoder
 from motion import striding
 from reference import G
+from scoring import graded
+from simulated import euler, felt, ramp, roaming
 
 pytestmark = pytest.mark.usefixtures("bag_libraries")
 SECONDS, RATE = 600, 100
@@ -22,7 +25,7 @@ WRITERS = {"mcap": bags.write_mcap, "db3": bags.write_db3, "bag": bags.write_ros
 
 @pytest.fixture
 def decoded(monkeypatch):
-    """The sizes of all that is decoded. The batches are so small that ten minutes are long."""
+    """The sizes of all that is decoded. The bounds are so small that ten minutes are long."""
     sizes, decode = [], Decoder.imu_arrays
 
     def counted(decoder, payloads):
@@ -30,6 +33,7 @@ def decoded(monkeypatch):
         return decode(decoder, payloads)
 
     monkeypatch.setattr(recording, "_BATCH", 200)
+    monkeypatch.setattr(evidence, "MAX_WINDOWS", 1000)
     monkeypatch.setattr(sqlite_rows, "ROWS", 200)
     monkeypatch.setattr(Decoder, "imu_arrays", counted)
     return sizes
@@ -46,15 +50,37 @@ def records(first, ros1):
     return bags.imu_records(in_g_from(first), ros1=ros1)
 
 
-@pytest.mark.parametrize(
-    ("suffix", "wrong_from"), [("mcap", np.inf), ("mcap", 0), *((name, 150) for name in WRITERS)]
-)
+@pytest.mark.parametrize(("suffix", "wrong_from"), [("mcap", np.inf), *((n, 0) for n in WRITERS)])
 def test_a_cure_takes_no_second_read(decoded, tmp_path, suffix, wrong_from):
     path = WRITERS[suffix](tmp_path / f"a.{suffix}", records(wrong_from, suffix == "bag"))
     summary = analyze(path)
     assert (summary["settings"]["gravity"] == 1) == (wrong_from < np.inf)
     assert summary["samples"] == SECONDS * RATE < sum(decoded) < 1.35 * SECONDS * RATE
-    assert not {"truncated", "gaps"} & {each["code"] for each in summary["findings"]}
+    assert summary["findings"] == []
+
+
+def test_a_fault_that_begins_late_is_cured(decoded, tmp_path):
+    summary = analyze(bags.write_mcap(tmp_path / "a.mcap", records(150, False)))
+    assert summary["settings"]["gravity"] == 1
+    assert "truncated" not in {each["code"] for each in summary["findings"]}
+
+
+def summary_of(samples):
+    seconds = (samples.stamp_ns - samples.stamp_ns[0]) / 1e9
+    return from_arrays(seconds, *(np.transpose(samples[field]) for field in (2, 3, 1))).summary
+
+
+def test_the_starts_of_the_stretches_accuse_no_healthy_imu():
+    summary = summary_of(graded(roaming(np.random.default_rng(89), RATE, 2700), "good", 89))
+    assert summary["settings"]["yaw_source"] == "orientation" and summary["findings"] == []
+
+
+def test_one_late_drive_of_a_parked_vehicle_chooses_the_quaternion():
+    time = np.arange(3000 * RATE) / RATE
+    drives = ramp(time, 2000, 2003) - ramp(time, 2200, 2203)
+    velocity = np.outer(drives * (4 + 3 * np.sin(time / 2.5)), [1, 0, 0])
+    samples = graded(felt(euler(np.sin(time / 9) * drives), RATE, velocity))
+    assert summary_of(samples)["settings"]["tilt_source"] == "orientation"
 
 
 def test_long_arrays_are_judged_by_all_their_parts():

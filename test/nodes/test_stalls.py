@@ -24,7 +24,7 @@ FAILING = """
 import signal
 from fused_angles_ros.nodes import fused_angles
 from fused_angles_ros.nodes.estimation.backlog import Backlog
-signal.signal(signal.SIGUSR1, lambda *_: delattr(Backlog, "LIMIT"))
+signal.signal(signal.SIGUSR1, lambda *_: delattr(Backlog, "MAX_INTEGERS"))
 fused_angles.main()
 """
 

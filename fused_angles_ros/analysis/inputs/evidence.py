@@ -1,81 +1,76 @@
 """The passes over a recording that gather the evidence for choosing its settings."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
 from ...attitude.samples import StreamKey
 from ...attitude.settings import Settings
 from ...checks.check import Context
+from ...checks.evidence.windows import MAX_WINDOWS, PIECE_WINDOWS, WINDOW_SECONDS
 from ...checks.review import Review
 from ...columns import middle
 from ...messages.arrays import ImuArrays
 from ...messages.source import Excerpt, Source
 from .feed import Feed
 
-MAX_WHOLE_BATCHES = 8
-"""A recording with more batches is judged by an excerpt of about as many."""
-STRETCHES = 8
-MIN_STRETCH_SECONDS = 15.0
-"""The checks need this long to compare the sensors, however high the rate is."""
-_MAX_HELD_SAMPLES = 2**20
+FIRST_BATCHES = 8
+"""So many batches are a few minutes. They show how long the whole recording is."""
+_STRETCH_NS = round(PIECE_WINDOWS * WINDOW_SECONDS * 1e9)
+_MAX_STRIDE = 2**20
+
+
+def examined(
+    source: Source,
+    settings: Settings,
+    candidates: Sequence[StreamKey] = (),
+    batches: Iterable[ImuArrays] | None = None,
+) -> tuple[Review, Context]:
+    """The checks' evidence from these batches, or else from the whole recording."""
+    review = Review(settings)
+    if settings.tilt_source == "smoothed":  # The filter gives the same faults in half the time.
+        settings = replace(settings, tilt_source="filtered")
+    feed = Feed(source, settings, candidates=candidates, batches=batches)
+    for estimate, mounted in feed:
+        review.add(mounted.batch(estimate.faults))
+    return review, feed.context
 
 
 class RecordedEvidence:
-    def __init__(self, source: Source, batches: Sequence[ImuArrays] | None = None) -> None:
-        """Without `batches`, each pass reads the whole recording."""
-        self._source, self._batches = source, batches
+    """The `Evidence` of a source. Its first batches are decoded once, and held in memory."""
 
-    def examined(
-        self, settings: Settings, candidates: Sequence[StreamKey] = ()
-    ) -> tuple[Review, Context]:
-        review = Review(settings)
-        if settings.tilt_source == "smoothed":  # The filter gives the same faults in half the time.
-            settings = replace(settings, tilt_source="filtered")
-        feed = Feed(self._source, settings, candidates=candidates, batches=self._batches)
-        for estimate, mounted in feed:
-            review.add(mounted.batch(estimate.faults))
-        return review, feed.context
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._first = list(islice(source.batches(), FIRST_BATCHES))
+        self._first_share = max(source.done, 1 / _MAX_STRIDE)
+        self.is_long = len(self._first) == FIRST_BATCHES
+
+    def beginning(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
+        return examined(self._source, settings, aids, self._first)
+
+    def stretches(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
+        excerpt = self._excerpt()
+        parts = (
+            each.select(np.flatnonzero(excerpt.holds(each.log_ns)))
+            for each in self._source.batches()
+        )
+        with self._source.skipping_all_but(excerpt):
+            return examined(self._source, settings, aids, parts)
+
+    def whole(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
+        return examined(self._source, settings, aids)
 
     def valid_share(self, settings: Settings) -> float:
-        feed = Feed(self._source, settings, batches=self._batches)
+        feed = Feed(self._source, settings, batches=self._first)
         return float(np.concatenate([estimate.tilt_valid for estimate, _ in feed]).mean())
 
-
-@contextmanager
-def bounded_evidence(source: Source) -> Iterator[RecordedEvidence]:
-    """All of a short recording, or evenly spread stretches of a long one, held in memory."""
-    source.static_transforms()  # They are read once, and must not be skipped.
-    batches = source.batches()
-    held = list(islice(batches, MAX_WHOLE_BATCHES + 1))
-    try:
-        if len(held) > MAX_WHOLE_BATCHES:
-            excerpt = _excerpt(held, source.done)
-            source.skip_all_but(excerpt)
-            held = list(_within(excerpt, chain(held, batches)))
-        yield RecordedEvidence(source, held)
-    finally:
-        source.skip_all_but(None)
-
-
-def _excerpt(first: list[ImuArrays], share: float) -> Excerpt:
-    """Plan the stretches. The first batches are about this share of the recording."""
-    # The median leaves out a pause, or a jump of the recorder's clock.
-    batch_ns = middle(np.array([np.ptp(batch.log_ns) for batch in first]))
-    length_ns = max(batch_ns * MAX_WHOLE_BATCHES / STRETCHES, MIN_STRETCH_SECONDS * 1e9)
-    period_ns = max(batch_ns * len(first) / max(share, 1e-6) / STRETCHES, length_ns)
-    return Excerpt(int(first[0].log_ns[0]), int(min(length_ns, 2**61)), int(min(period_ns, 2**61)))
-
-
-def _within(excerpt: Excerpt, batches: Iterable[ImuArrays]) -> Iterator[ImuArrays]:
-    count = 0
-    for batch in batches:
-        index = np.flatnonzero(excerpt.holds(batch.log_ns))
-        if len(index):
-            yield batch.select(index)
-        count += len(index)
-        if count > _MAX_HELD_SAMPLES:
-            return
+    def _excerpt(self) -> Excerpt:
+        """Each stretch, or every second or fourth, and so on, as `WindowHistory` keeps them."""
+        # The median leaves out a pause, or a jump of the recorder's clock.
+        batch_seconds = middle(np.array([np.ptp(each.log_ns) for each in self._first])) / 1e9
+        windows = FIRST_BATCHES * batch_seconds / self._first_share / WINDOW_SECONDS
+        stride = min(2 ** math.ceil(math.log2(max(windows / MAX_WINDOWS, 1))), _MAX_STRIDE)
+        return Excerpt(int(self._first[0].log_ns[0]), _STRETCH_NS, stride * _STRETCH_NS)

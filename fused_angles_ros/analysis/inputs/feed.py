@@ -58,7 +58,7 @@ class Feed:
         settings: Settings,
         fields: Iterable[str] = (),
         candidates: Sequence[StreamKey] = (),
-        batches: Sequence[ImuArrays] | None = None,
+        batches: Iterable[ImuArrays] | None = None,
     ) -> None:
         """The estimates have these `fields` beside the angles. `batches` replace the source's."""
         self._batches = source.batches() if batches is None else batches
@@ -102,6 +102,7 @@ class Feed:
             source.spare_accelerometer,
             source.message_type,
             lack_of_counter(source.message_type),
+            self._without_mount > 0,
         )
 
     def findings(self) -> list[Finding]:

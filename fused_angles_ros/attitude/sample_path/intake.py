@@ -10,6 +10,8 @@ from .records import MARKED_ABSENT, Input
 from .stamper import Stamper
 from .stamps import NEVER_NS
 
+END_OF_TIME_NS = 9_000_000_000_000_000_000
+
 
 class Intake:
     """It fills two tables. One has the rows of `Input`. The other has each aid's age and values.
@@ -55,7 +57,7 @@ class Intake:
         """
         for i in range(times.shape[0]):
             while self._played_to_ns <= arrivals[i]:
-                self._played_to_ns = next(player, -2 * NEVER_NS - 1)
+                self._played_to_ns = next(player, END_OF_TIME_NS)
             self._input.load(messages, i)
             stamp_ns = self._take(headers[i], times[i], inputs, aids, i)
             times[i] = stamp_ns

@@ -22,7 +22,7 @@ _WINDOW_NS = round(WINDOW_SECONDS * 1e9)
 _MAX_SAMPLES = 1024
 """So that a window also ends when the stamps stand still."""
 _CORRUPT = 1e7
-_PIECE, _MAX_WINDOWS = 100, 6000
+PIECE_WINDOWS, MAX_WINDOWS = 100, 6000
 _ROWS = 19
 
 
@@ -160,13 +160,13 @@ class WindowHistory:
             self._table, self._aid_rows = table[:, :0], {key: len(aids[key]) for key in aids}
         numbers = self._count + np.arange(table.shape[1])
         self._count += len(numbers)
-        if not (kept := numbers // _PIECE % self._stride == 0).any():
+        if not (kept := numbers // PIECE_WINDOWS % self._stride == 0).any():
             return
         self._table = np.hstack([self._table, table[:, kept]])[:, -self._latest :]
         self._numbers = np.append(self._numbers, numbers[kept])[-self._latest :]
-        while len(self._numbers) > _MAX_WINDOWS:
+        while len(self._numbers) > MAX_WINDOWS:
             self._stride *= 2
-            kept = self._numbers // _PIECE % self._stride == 0
+            kept = self._numbers // PIECE_WINDOWS % self._stride == 0
             self._table, self._numbers = self._table[:, kept], self._numbers[kept]
 
     @property

@@ -10,34 +10,40 @@ from ...attitude.samples import aid_bits
 from ...attitude.settings import Settings
 from ...checks.check import Batch
 
-_INTEGERS = 5
+_INTEGERS = np.dtype([(name, np.int64) for name in ("stamp", "arrival", "frame", "faults", "aids")])
 
 
 class Backlog:
     """It holds bytes, because thousands of tuples would make the garbage collector stall."""
 
-    LIMIT = 20_000 * _INTEGERS
+    MAX_INTEGERS = 20_000 * _INTEGERS.itemsize // 8
     """With more `integers` than this, the samples go to the checks without a review."""
 
     def __init__(self) -> None:
         self.integers = array("q")
-        """For each sample: its stamp, its arrival, its frame's number, its faults and its aids."""
+        """The `_INTEGERS` of each sample."""
         self.floats = bytearray()
-        """For each sample: the pipeline's two `columns`."""
+        """The pipeline's two `columns` for each sample."""
         self.frames: dict[str, int] = {}
 
     def aid_counts(self, settings: Settings) -> dict[str, int]:
-        aids, bits = np.array(self.integers[4::_INTEGERS], int), aid_bits(settings)
+        aids, bits = np.array(self.integers).view(_INTEGERS)["aids"], aid_bits(settings)
         return {name: int(np.count_nonzero(aids & bit)) for name, bit in bits.items()}
 
     def batch(self, pipeline: Pipeline) -> Batch | None:
         """It also takes the pipeline's count of zero stamps."""
         if not self.integers:
             return None
-        integers = np.frombuffer(self.integers, np.int64).reshape(-1, _INTEGERS)
-        stamp_ns, arrival_ns, frame, faults, _ = integers.T
+        integers = np.frombuffer(self.integers, _INTEGERS)
         floats = np.frombuffer(self.floats).reshape(len(integers), -1).T
         inputs, aids = np.split(floats, [len(pipeline.columns[0])])
         zeros, pipeline.intake.stamper.zeros = pipeline.intake.stamper.zeros, 0
-        samples, names = sample_from(stamp_ns, inputs), list(self.frames)
-        return Batch(samples, faults, frame, names, zeros, arrival_ns, pipeline.named_aids(aids))
+        return Batch(
+            sample_from(integers["stamp"], inputs),
+            integers["faults"],
+            integers["frame"],
+            list(self.frames),
+            zeros,
+            integers["arrival"],
+            pipeline.named_aids(aids),
+        )

@@ -10,7 +10,6 @@ from ...attitude.sample_path.records import Estimate
 from .lateness import Lateness
 
 SECOND_NS = 1_000_000_000
-LAST_STAMP_NS = 2_147_483_647_999_999_999
 
 
 class Responder:
@@ -71,18 +70,21 @@ class Responder:
     def _is_like_the_last(self, layout: Any, data: Any) -> bool:
         if len(data) != self._size or self._size == 0 or layout is not self._reader.layout:
             return False
-        return data.startswith(self._start) and data.startswith(self._reader.frame, 12)
+        return data.startswith(self._start) and data.startswith(
+            self._reader.frame, self._reader.STRINGS_AT
+        )
 
     def _answer(self, data: Any, reached_ns: int) -> None:
         reader = self._reader
         fields = reader.pick(reader.unpack(data) + reader.FILLERS)
         seconds: int = fields[0]
         nanoseconds: int = fields[1]
-        header_ns, clock_ns = min(seconds * SECOND_NS + nanoseconds, LAST_STAMP_NS), 0
+        max_stamp_ns: int = reader.MAX_STAMP_NS
+        header_ns, clock_ns = min(seconds * SECOND_NS + nanoseconds, max_stamp_ns), 0
         if header_ns == 0 or self._by_arrival:
             time_ns: int = self._imu.clock_ns(reached_ns)
-            clock_ns = time_ns
-            header_ns = header_ns if reader.frame else clock_ns
+            has_header: bool = reader.layout.strings > 0
+            header_ns, clock_ns = header_ns if has_header else time_ns, time_ns
         stamp_ns = self._intake.step(header_ns, clock_ns, fields[2:], self._inputs, self._aids)
         estimate = self._path.step(stamp_ns, self._inputs, self._aids)
         self._keep_for_the_checks(stamp_ns, reached_ns, estimate)
@@ -100,7 +102,7 @@ class Responder:
         backlog.integers.extend((stamp_ns, reached_ns, frame, estimate.faults, estimate.aids))
         for column in self._columns:
             backlog.floats.extend(column)
-        if len(backlog.integers) > backlog.LIMIT:
+        if len(backlog.integers) > backlog.MAX_INTEGERS:
             self._imu.checks.catch_up()
 
     def _publish(self, data: Any, stamp_ns: int, estimate: Estimate, is_late: bool) -> None:
