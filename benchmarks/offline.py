@@ -29,7 +29,7 @@ from fused_angles_ros.messages import kinds, wire
 from fused_angles_ros.messages.definitions import typestore
 from fused_angles_ros.rotations import fused_from_quat
 
-_ROUNDS, _COUNT, _HOUR = 5, 2_000_000, 3600 * RATE
+_ROUNDS, _COUNT, _HOUR = 3, 2_000_000, 3600 * RATE
 _FIRST_NS = 1_700_000_000 * 10**9
 _ANALYZE = ["-m", "fused_angles_ros.cli", "analyze"]
 _FILTERED = ["--tilt-source", "filtered"]
@@ -140,7 +140,7 @@ def table() -> Iterator[Row]:
             _write_table(csv, 1_000_000, RATE, quote)
             ours = [*_ANALYZE, csv, *_FILTERED, "--force", "--parquet", parquet]
             programs = ours, [_HERE / "peer_table.py", csv, parquet]
-            rounds = [[_run(*program)[0] for program in programs] for _ in range(2 * _ROUNDS)]
+            rounds = [[_run(*program)[0] for program in programs] for _ in range(3 * _ROUNDS)]
         work = f"`analyze --parquet --tilt-source filtered`, {name} / pandas and VQF"
         yield ratio(work, *np.transpose(rounds), "s")
 
@@ -151,7 +151,7 @@ def _arrays(count: int) -> tuple[np.ndarray, ...]:
 
 
 def _milliseconds(*works: Callable[[], object]) -> np.ndarray:
-    rounds = [[1e3 * timeit.timeit(work, number=1) for work in works] for _ in range(_ROUNDS + 1)]
+    rounds = [[1e3 * timeit.timeit(work, number=1) for work in works] for _ in range(_ROUNDS + 3)]
     return np.transpose(rounds[1:])
 
 

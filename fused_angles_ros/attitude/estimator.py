@@ -1,7 +1,7 @@
 """Runs the sample path on stamped samples with a known mount: one at a time, or in batches."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from .declaration import SettingError
 from .mount import IDENTITY
 from .sample_path import IS_COMPILED, SamplePath, Sensor, Tuning
 from .sample_path.buffer import ABSENT
+from .sample_path.records import Fused
 from .samples import AID_INPUTS, Angles, Sample, table_of
 from .settings import SENSOR_SETTINGS, Settings
 from .smoother import Smoother, blank_blocks
@@ -20,13 +21,14 @@ from .threads import WorkQueue
 
 _NO_ROWS = np.empty((0, 1)).data
 _BATCHES_AHEAD = 2
+_FUSED_ROWS = len(Fused().values())
 angle_values = attrgetter(*Angles._fields[1:])
 """Gives the fields of `Angles` after the stamp, from an `Estimate` or a FusedAngles message."""
 
 
-class _Batch(NamedTuple):
-    tables: tuple[Any, Any, Any]
-    """The stamps, the inputs and the aids, as the sample path takes them."""
+class _WaitingBatch(NamedTuple):
+    stamp_ns: np.ndarray
+    fused: np.ndarray
     tag: Any
 
 
@@ -60,12 +62,12 @@ class Estimator:
         self._looking_ahead: WorkQueue[np.ndarray] = WorkQueue(depth)
         self._running: WorkQueue[tuple[Estimates, Any]] = WorkQueue(depth)
         self._smoother, self._tuning = Smoother(), tuning or Tuning()
-        self._waiting: deque[_Batch] = deque()
+        self._waiting: deque[_WaitingBatch] = deque()
         self._done: list[tuple[Estimates, Any]] = []
         self._rows, self._is_threaded = rows_for(fields), threaded
         self.settings = settings
         self.mount: Any = tuple(map(float, mount))
-        self.path, self._path_ahead = self._new_paths()
+        self.path = self._new_path()
 
     def configure(self, settings: Settings, mount: Components = IDENTITY) -> None:
         """Go on with other settings or another mount.
@@ -81,8 +83,7 @@ class Estimator:
         self._catch_up()
         self.settings, self.mount = settings, tuple(map(float, mount))
         if is_mounted_alike and smooths_alike and not changed & SENSOR_SETTINGS:
-            for path in (self.path, self._path_ahead):
-                path.configure(settings, self.mount, changed)
+            self.path.configure(settings, self.mount, changed)
         else:
             self._restart(keeps_angles=True)
 
@@ -110,13 +111,15 @@ class Estimator:
 
     def feed(self, inputs: Inputs, tag: Any = None) -> list[tuple[Estimates, Any]]:
         """Returns the finished batches in order, with their tags. It may hold some back."""
-        batch = _Batch((inputs.stamp_ns.data, inputs.table.data, self._aid_table(inputs)), tag)
+        stamp_ns = inputs.stamp_ns
+        tables = inputs.table.data, self._aid_table(inputs)
         if self.settings.tilt_source == "smoothed":
-            blocks = blank_blocks(len(inputs.stamp_ns))
-            self._looking_ahead.put(blocks, self._path_ahead.run_filter, *batch.tables, blocks.data)
-            self._waiting.append(batch)
+            fused, blocks = np.empty((_FUSED_ROWS, len(stamp_ns))), blank_blocks(len(stamp_ns))
+            outputs = fused.data, blocks.data
+            self._looking_ahead.put(blocks, self.path.run_ahead, stamp_ns.data, *tables, *outputs)
+            self._waiting.append(_WaitingBatch(stamp_ns, fused, tag))
         else:
-            self._run(batch, _NO_ROWS)
+            self._run(self.path.run, stamp_ns, tag, *tables)
         self._collect(all_of_them=False)
         done, self._done = self._done, []
         return done
@@ -127,18 +130,15 @@ class Estimator:
         done, self._done = self._done, []
         return done
 
-    def _new_paths(self) -> tuple[SamplePath, SamplePath]:
-        """The second one runs ahead, for the smoother."""
-        given = self.settings, self.mount, self._tuning
-        return SamplePath(*given, False), SamplePath(
-            *given, self.settings.tilt_source == "smoothed"
-        )
+    def _new_path(self) -> SamplePath:
+        path = SamplePath(self.settings, self.mount, self._tuning)
+        path.wants_columns = self._rows > ESTIMATE_FIELDS["tilt_std"].row
+        path.wants_messages = self._rows > ESTIMATE_FIELDS["orientation"].row
+        return path
 
     def _restart(self, keeps_angles: bool) -> None:
-        old, paths = self.path, self._new_paths()
-        for path in paths:
-            path.continue_from(old, self.settings, keeps_angles)
-        self.path, self._path_ahead = paths
+        old, self.path = self.path, self._new_path()
+        self.path.continue_from(old, self.settings, keeps_angles)
 
     def _aid_table(self, inputs: Inputs) -> Any:
         """The readings of the topics that the settings name. `inputs` may have others too."""
@@ -152,30 +152,23 @@ class Estimator:
 
     def _catch_up(self) -> None:
         """Answer for all batches so far, as if the recording ended here."""
-        if smooths := bool(self._waiting):
+        if self._waiting:
             blocks = blank_blocks(0)
-            self._looking_ahead.put(blocks, self._path_ahead.finish_filter, blocks.data)
+            self._looking_ahead.put(blocks, self.path.finish_ahead, blocks.data)
         self._collect(all_of_them=True)
-        if smooths:
-            self.path.filter.end_block()
 
     def _collect(self, all_of_them: bool) -> None:
         for blocks in self._looking_ahead.done(all_of_them):
             self._smoother.add(blocks)
-        while (
-            self._waiting and (count := len(self._waiting[0].tables[0])) <= self._smoother.available
-        ):
-            self._run(self._waiting.popleft(), self._smoother.take(count).data)
+        while self._waiting and len(self._waiting[0].stamp_ns) <= self._smoother.available:
+            stamp_ns, fused, tag = self._waiting.popleft()
+            smoothed = self._smoother.take(len(stamp_ns))
+            self._run(self.path.run_behind, stamp_ns, tag, fused.data, smoothed.data)
         self._done += self._running.done(all_of_them)
 
-    def _run(self, batch: _Batch, smoothed: Any) -> None:
-        stamp_ns = np.asarray(batch.tables[0])
-        table = np.empty((self._rows, len(stamp_ns)))
-        wants_columns = self._rows > ESTIMATE_FIELDS["tilt_std"].row
-        wants_messages = self._rows > ESTIMATE_FIELDS["orientation"].row
-        tables = *batch.tables, smoothed, table.data
-        done = Estimates(stamp_ns, table), batch.tag
-        self._running.put(done, self.path.run, *tables, wants_columns, wants_messages)
+    def _run(self, run: Callable[..., None], stamp_ns: np.ndarray, tag: Any, *tables: Any) -> None:
+        out = np.empty((self._rows, len(stamp_ns)))
+        self._running.put((Estimates(stamp_ns, out), tag), run, stamp_ns.data, *tables, out.data)
 
 
 def converted(samples: Sample, settings: Settings) -> Sample:

@@ -1,6 +1,6 @@
 """From the blocks of the backward pass to each sample's correction.
 
-A second filter runs ahead of the estimator, and tells it by how much the tilt proved to be off.
+The filter runs ahead of the results, and tells them by how much its tilt proved to be off.
 """
 
 from collections import deque

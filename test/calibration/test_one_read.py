@@ -10,6 +10,7 @@ import bag_files as bags
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.analysis.analyze import analyze
 from fused_angles_ros.analysis.inputs import evidence
+from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.bags import recording
 from fused_angles_ros.bags.formats import sqlite_rows
 from fused_angles_ros.messages.arrays import Decoder
@@ -100,3 +101,4 @@ def test_an_imu_that_joins_late_is_kept_out(decoded, tmp_path):
     summary = analyze(bags.write_mcap(tmp_path / "a.mcap", [static, *ordered]))
     assert summary["settings"]["imu_frame"] == "imu_link"
     assert summary["settings"]["base_frame"] == "base_link"
+    assert analyze(tmp_path / "a.mcap", Settings(imu_frame="camera"))["samples"] == len(late)

@@ -13,6 +13,7 @@ from ...checks.check import Context
 from ...checks.evidence.windows import MAX_WINDOWS, PIECE_WINDOWS, WINDOW_SECONDS
 from ...checks.review import Review
 from ...columns import middle
+from ...errors import InputError
 from ...messages.arrays import ImuArrays
 from ...messages.source import Excerpt, Source
 from .feed import Feed
@@ -31,7 +32,7 @@ def examined(
 ) -> tuple[Review, Context]:
     """The checks' evidence from these batches, or else from the whole recording."""
     review = Review(settings)
-    if settings.tilt_source == "smoothed":  # The filter gives the same faults in half the time.
+    if settings.tilt_source == "smoothed":  # The filter gives the same faults sooner.
         settings = replace(settings, tilt_source="filtered")
     feed = Feed(source, settings, candidates=candidates, batches=batches)
     for estimate, mounted in feed:
@@ -45,11 +46,18 @@ class RecordedEvidence:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._first = list(islice(source.batches(), FIRST_BATCHES))
+        self._beginning: list[ImuArrays] | None = self._first
         self._first_share = max(source.done, 1 / _MAX_STRIDE)
         self.is_long = len(self._first) == FIRST_BATCHES
 
     def beginning(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
-        return examined(self._source, settings, aids, self._first)
+        try:
+            return examined(self._source, settings, aids, self._beginning)
+        except InputError:
+            if not self.is_long:
+                raise
+        self._beginning, self.is_long = None, False  # The chosen IMU may join later.
+        return self.whole(settings, aids)
 
     def stretches(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
         excerpt = self._excerpt()
@@ -64,7 +72,7 @@ class RecordedEvidence:
         return examined(self._source, settings, aids)
 
     def valid_share(self, settings: Settings) -> float:
-        feed = Feed(self._source, settings, batches=self._first)
+        feed = Feed(self._source, settings, batches=self._beginning)
         return float(np.concatenate([estimate.tilt_valid for estimate, _ in feed]).mean())
 
     def _excerpt(self) -> Excerpt:

@@ -2,9 +2,8 @@
 
 from math import sqrt
 
-from .filter.tilt_filter import UNKNOWN_VARIANCE, TiltFilter
-from .geometry import norm, rotate, scale, square
-from .records import Input
+from .filter.tilt_filter import UNKNOWN_VARIANCE
+from .geometry import norm, scale, square
 from .results import FROM_ACCELEROMETER, FROM_FILTER, FROM_ORIENTATION, Results
 
 # Only the filter knows its standard deviations. These are assumed for the other sources, in rad.
@@ -18,17 +17,15 @@ NAN: float = float("nan")
 
 
 class Derived:
-    def __init__(self, results: Results, tilt_filter: TiltFilter, given: Input) -> None:
+    def __init__(self, results: Results) -> None:
         self._results: Results = results
-        self._filter: TiltFilter = tilt_filter
-        self._input: Input = given
 
     def set_columns(self) -> None:
-        results, out, bias = self._results, self._results.estimate, self._filter.gyro_bias
+        results, fused, out = self._results, self._results.fused, self._results.estimate
         is_raw = out.tilt_valid and results.tilt_source == FROM_ACCELEROMETER
         out.tilt_std = results.tilt_std if results.filters_tilt and not is_raw else NAN
-        out.yaw_std = self._filter.heading.deviation() if results.yaw_is_filtered else NAN
-        out.gyro_bias = rotate(self._input.mount_turn, bias) if self._input.mount_moves else bias
+        out.yaw_std = fused.yaw_std if results.yaw_is_filtered else NAN
+        out.gyro_bias = fused.gyro_bias
 
     def set_messages(self) -> None:
         """Call `set_columns` first."""
@@ -41,13 +38,13 @@ class Derived:
         out.resets = results.resets()
         # A reader may keep the first heading that it gets, so that one must not jump to north.
         will_jump = results.yaw_is_filtered and not angles.starts_at_zero
-        waits = will_jump and self._filter.heading.waits_for_north()
+        waits = will_jump and results.fused.waits_for_north
         out.has_orientation = out.tilt_valid and out.yaw_valid and not waits
         # The filter's variance is the sum of those about x and y.
         share = 0.5 if results.tilt_source >= FROM_FILTER else 1.0
         out.tilt_variance = share * square(out.tilt_std_or_assumed)
         # Readers of an Imu take its yaw for a heading in the world.
-        is_relative = results.yaw_is_filtered and not self._filter.heading.seeks_north
+        is_relative = results.yaw_is_filtered and not results.fused.seeks_north
         out.yaw_variance = ANY_HEADING_VARIANCE if is_relative else square(out.yaw_std_or_assumed)
 
     def _tilt_std(self) -> float:

@@ -1,4 +1,4 @@
-"""What goes into the sample path for each sample, and what comes out."""
+"""What goes into the sample path for each sample, what passes within it, and what comes out."""
 
 from ..record import Record
 from .geometry import NO_ROTATION, UP, ZERO, Quaternion, Vector
@@ -26,6 +26,42 @@ class Input(Record):
     """How a moving mount differs from the fixed one."""
     mount_rate: Vector = ZERO
     """The IMU's angular velocity relative to the body, in the body's axes."""
+
+
+class Fused(Record):
+    """What the filter and the judge make of a sample. For the smoother it waits in a table."""
+
+    step_ns: int = 0
+    faults: int = 0
+    is_taken: bool = False
+    """Whether the filter has used the sample."""
+    mount_is_known: bool = True
+
+    # The readings that the guards leave, in the body's axes, and the sizes of two of them
+    orientation: Quaternion = NO_ROTATION
+    gyro: Vector = ZERO
+    acceleration: Vector = ZERO
+    has_orientation: bool = False
+    has_gyro: bool = False
+    has_acceleration: bool = False
+    turn_rate: float = 0.0
+    g: float = 0.0
+
+    # As `Judge`, `TiltFilter` and `Heading` describe them
+    gyro_has_moved: bool = False
+    force_is_up: bool = False
+    filter_rests: bool = False
+    attitude: Quaternion = NO_ROTATION
+    gyro_bias: Vector = ZERO
+    model_variance: float = 0.0
+    sample_variance: float = 0.0
+    aids: int = 0
+    restarts: int = 0
+    yaw_offset: float = 0.0
+    yaw_std: float = 0.0
+    yaw_jump: float = 0.0
+    seeks_north: bool = False
+    waits_for_north: bool = False
 
 
 class Estimate(Record):

@@ -88,7 +88,7 @@ def field_fit(windows: Windows, settings: Settings) -> FieldFit:
     is_known = np.isfinite(seen + by_delay + by_holding).all(axis=0)
     usable = is_known & (length(predicted) > _MIN_TURN * size)
     if np.count_nonzero(usable) < _MIN_MEANS:
-        aid = estimator.path.filter.magnetometer
+        aid = estimator.path.fusion.filter.magnetometer
         failed_share = aid.failed_seconds / (aid.compared_seconds or 1.0)
         return FieldFit(None, False, failed_share, size_change)
 

@@ -41,7 +41,7 @@ class OdometryFit(NamedTuple):
 
 
 def odometry_fit(windows: Windows, settings: Settings, mount: Components) -> OdometryFit:
-    odometry = with_aids(windows, settings, mount)[1].path.filter.odometry
+    odometry = with_aids(windows, settings, mount)[1].path.fusion.filter.odometry
     sums = odometry.felt, odometry.told, odometry.unexplained
     seconds = odometry.compared_seconds or 1.0
     return OdometryFit(settings.odometry_velocity, *(each / seconds for each in sums))

@@ -80,7 +80,7 @@ class LiveImu:
     def latest(self) -> Angles | None:
         path = self.pipeline.estimator.path
         has_angles = self.responder.has_angles and self.pipeline.body
-        return Angles(path.stamp_ns, *angle_values(path.estimate())) if has_angles else None
+        return Angles(path.fusion.stamp_ns, *angle_values(path.estimate())) if has_angles else None
 
     def configure(self, settings: Settings) -> None:
         """Take new settings, or a change to the tree. If it raises, nothing has changed."""
