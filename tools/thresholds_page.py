@@ -79,8 +79,8 @@ _SECTIONS: dict[str, list[tuple[str, str, tuple[str, float]]]] = {
         ("hold time", _JUDGE + "dispute.HOLD_SECONDS", _S),
     ],
     "Findings": [
-        ("longest whole recording", _EVIDENCE + "windows._MAX_WINDOWS", _MINUTES_FROM_TENTHS),
-        ("piece length", _EVIDENCE + "windows._PIECE", _S_FROM_TENTHS),
+        ("longest whole recording", _EVIDENCE + "windows.MAX_WINDOWS", _MINUTES_FROM_TENTHS),
+        ("piece length", _EVIDENCE + "windows.PIECE_WINDOWS", _S_FROM_TENTHS),
         ("gravity tolerance", _RULES + "gravity._OFF", _PERCENT),
         ("learnable bias", _RULES + "gyro._LARGEST_BIAS", _DEGREES_S),
         ("frozen time", _RULES + "orientation._FROZEN_WINDOWS", _S_FROM_TENTHS),
