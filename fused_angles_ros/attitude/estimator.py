@@ -130,6 +130,11 @@ class Estimator:
         done, self._done = self._done, []
         return done
 
+    def close(self) -> None:
+        """Ends the threads now. They would otherwise wait for the garbage collector."""
+        self._looking_ahead.close()
+        self._running.close()
+
     def _new_path(self) -> SamplePath:
         path = SamplePath(self.settings, self.mount, self._tuning)
         path.wants_columns = self._rows > ESTIMATE_FIELDS["tilt_std"].row

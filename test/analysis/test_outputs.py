@@ -1,3 +1,4 @@
+import gc
 import os
 import pty
 import resource
@@ -163,3 +164,18 @@ def test_tick_without_a_counter_is_named(tmp_path, bag_libraries):
     summary = analyze(bags.write_mcap(tmp_path / "a.mcap", records), Settings(stamp_source="tick"))
     (finding,) = (each for each in summary["findings"] if each["code"] == "no_tick")
     assert "unitree_g1_torso.yaml" in finding["message"]
+
+
+def test_no_thread_outlives_an_analysis(bag):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    before = set(threading.enumerate())
+    gc.disable()
+    try:
+        analyze(bag, Settings(tilt_source="smoothed"))
+        with pytest.raises(KeyboardInterrupt):
+            analyze(bag, Settings(tilt_source="smoothed"), progress=interrupt)
+        assert set(threading.enumerate()) <= before
+    finally:
+        gc.enable()

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,6 +78,10 @@ class Feed:
 
     def __iter__(self) -> Iterator[tuple[Estimates, MountedSamples]]:
         """The sample path works on the next batches while the caller uses this one."""
+        with closing(self._estimator):
+            yield from self._estimates()
+
+    def _estimates(self) -> Iterator[tuple[Estimates, MountedSamples]]:
         pipeline = self._pipeline
         for imu in self._batches:
             for run, bodies in self._by_mount(imu):
