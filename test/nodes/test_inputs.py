@@ -95,16 +95,18 @@ def test_a_lowstate_gives_the_angles_of_its_imu_twin(vendor_workspace, rig, ros)
     ).tolist()
     rig.start("-r", "imu/data:=/lowstate", "-r", "__ns:=/g1", env=vendor_workspace)
     rig.start()
+    answers = rig.collect(ros.FusedAngles, "/g1/fused_angles")
+    rig.wait(lambda: rig.node.count_publishers("/g1/fused_angles"))
     command = [sys.executable, "-c", DRIVER, *map(str, values)]
     rig.processes.append(subprocess.Popen(command, env=os.environ | vendor_workspace))
-    answers = rig.collect(ros.FusedAngles, "/g1/fused_angles")
     rig.connect()
     twin = ros.imu_message(BODY, gyro=values[4:7])
     ros.assign(twin.orientation, "wxyz", values[:4])
     ros.assign(twin.linear_acceleration, "xyz", values[7:])
     expected = ros.fields_of([rig.ask(twin)])
     rig.wait(lambda: answers)
-    assert ros.fields_of(answers[-1:]) | {"quasi_static": [False]} == expected
+    # Only the first answers have a twin: the later ones hold what the filter has learnt since.
+    assert ros.fields_of(answers[:1]) | {"quasi_static": [False]} == expected
     assert_fields(expected, EXPECTED, 1e-6)
     assert abs(ros.stamp_of(answers[-1]) - rig.node.get_clock().now().nanoseconds) < 10**10
     rig.start("-r", "imu/data:=/lowstate", "-r", "__ns:=/unsourced")
