@@ -237,10 +237,10 @@ def test_a_g1_walks_right_while_the_node_is_stopped_ten_times(vendor_workspace, 
     from rclpy.serialization import deserialize_message
 
     fields = ros.fields_of([deserialize_message(data, ros.FusedAngles) for data in raw])
-    # The yaw is the quaternion's, so it tells which sample an answer belongs to.
-    yaw, index, sent = yaw_of(body_of(walk)), 0, []
+    # The yaw is exactly that of the float32 quaternion, so it tells which sample was answered.
+    yaw, index, sent = yaw_of(Rotation.from_quat(np.float32(walk.orientation).T)), 0, []
     for answer in fields["yaw"]:
-        index += int(np.argmax(np.abs(yaw[index : index + 2000] - answer) < 3e-7))
+        index += np.flatnonzero(np.abs(yaw[index:] - answer) < 1e-12)[0]
         sent.append(index)
     valid = np.array(fields["tilt_valid"])
     error = angle_between(up_from_fields(fields), up_of(body_of(walk))[sent])
