@@ -3,9 +3,9 @@
 The paper's asin and acos are written as atan2, which keeps all digits near 0, 90 and 180 degrees.
 """
 
-from math import atan, atan2, cos, sin, sqrt
+from math import cos, sin, sqrt
 
-from .geometry import UP, Quaternion, Vector, dot, fused_yaw, half_open, square
+from .geometry import UP, Quaternion, Vector, arctan, dot, fused_yaw, half_open, square
 from .records import Estimate
 
 YAW_SINGULARITY = 1e-12
@@ -13,11 +13,6 @@ YAW_SINGULARITY = 1e-12
 # Floors for the divisors, so that the rates stay bounded at the singularities.
 MIN_COSINE = 1e-12
 MIN_YAW_DIVISOR = 1e-6
-
-
-def arctan(y: float, x: float) -> float:
-    """atan2, by way of the faster atan where that will do."""
-    return atan(y / x) if x > 0 else atan2(y, x)
 
 
 class HeldAngles:

@@ -1,6 +1,6 @@
 """Vectors and quaternions as tuples, which compile to C structs."""
 
-from math import atan2, cos, sin, sqrt
+from math import atan, atan2, cos, sin, sqrt
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -10,6 +10,8 @@ PI = 3.141592653589793
 GRAVITY = 9.80665
 MIN_UPWARD_SHARE = 0.5
 """The share of the force that points up if it is within 60° of up, as a walker's mostly is."""
+SERIES_ANGLE = 0.01  # rad
+"""Below this, three terms of the sine's and the cosine's series give all digits, and are faster."""
 ZERO: Vector = (0.0, 0.0, 0.0)
 UP: Vector = (0.0, 0.0, 1.0)
 NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
@@ -17,6 +19,11 @@ NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
 
 def square(value: float) -> float:
     return value * value
+
+
+def arctan(y: float, x: float) -> float:
+    """atan2, by way of the faster atan where that will do."""
+    return atan(y / x) if x > 0 else atan2(y, x)
 
 
 def component(a: Vector, axis: int) -> float:
@@ -122,9 +129,14 @@ def rotate(q: Quaternion, a: Vector) -> Vector:
 
 
 def from_rotation_vector(turn: Vector) -> Quaternion:
-    angle = norm(turn)
-    factor = sin(angle / 2) / angle if angle > 0 else 0.0
-    return turn[0] * factor, turn[1] * factor, turn[2] * factor, cos(angle / 2)
+    squared = dot(turn, turn)
+    if squared < SERIES_ANGLE * SERIES_ANGLE:
+        factor = 1 / 2 - squared * (1 / 48 - squared * (1 / 3840))
+        cosine = 1 - squared * (1 / 8 - squared * (1 / 384))
+    else:
+        angle = sqrt(squared)
+        factor, cosine = sin(angle / 2) / angle, cos(angle / 2)
+    return turn[0] * factor, turn[1] * factor, turn[2] * factor, cosine
 
 
 def turn_between(p: Quaternion, q: Quaternion) -> Vector:
@@ -169,4 +181,4 @@ def half_open(angle: float) -> float:
 def fused_yaw(q: Quaternion) -> float:
     """Adding 0.0 takes the sign off a zero."""
     z = -q[2] if q[3] < 0 else q[2]
-    return half_open(2 * atan2(z + 0.0, abs(q[3])))
+    return half_open(2 * arctan(z + 0.0, abs(q[3])))

@@ -1,12 +1,13 @@
 """How well an attitude fits the force, which is vertical on average in the right one's world."""
 
-from math import atan2, cos
+from math import cos
 
 from ..geometry import (
     MIN_UPWARD_SHARE,
     PI,
     UP,
     Vector,
+    arctan,
     blend,
     distance,
     horizontal,
@@ -67,7 +68,7 @@ class ForceResidual:
 
         across = max(norm(horizontal(self.force)) - SCATTER_LEAK * self._scatter, 0.0)
         is_vertical = across == 0 and self.force[2] > 0
-        angle = 0.0 if is_vertical else atan2(across, self.force[2])
+        angle = 0.0 if is_vertical else arctan(across, self.force[2])
         # In a world that spins, as with a gyro in degrees, the force averages out altogether.
         if norm(self.force) < MIN_UPWARD_SHARE * min(self._size, 1.0):
             angle = PI / 2
