@@ -13,10 +13,9 @@ from ...checks.check import Context
 from ...checks.evidence.windows import MAX_WINDOWS, PIECE_WINDOWS, WINDOW_SECONDS
 from ...checks.review import Review
 from ...columns import middle
-from ...errors import InputError
 from ...messages.arrays import ImuArrays
 from ...messages.source import Excerpt, Source
-from .feed import Feed
+from .feed import Feed, NoSamplesError
 
 FIRST_BATCHES = 8
 """So many batches are a few minutes. They show how long the whole recording is."""
@@ -53,7 +52,7 @@ class RecordedEvidence:
     def beginning(self, settings: Settings, aids: Sequence[StreamKey]) -> tuple[Review, Context]:
         try:
             return examined(self._source, settings, aids, self._beginning)
-        except InputError:
+        except NoSamplesError:
             if not self.is_long:
                 raise
         self._beginning, self.is_long = None, False  # The chosen IMU may join later.

@@ -24,6 +24,10 @@ from ...messages.streams import STREAMS
 from .mounts import Mounts
 
 
+class NoSamplesError(InputError):
+    """The batches hold no message of the chosen IMU that has a mount."""
+
+
 class MountedSamples(NamedTuple):
     """Consecutive samples with one mount."""
 
@@ -52,6 +56,26 @@ class MountedSamples(NamedTuple):
         return Batch(self.samples, faults, imu.frame, imu.frame_ids, self.zeros, imu.log_ns, aids)
 
 
+def _play_readings(
+    pipeline: Pipeline, key: StreamKey, batches: Iterator[Readings]
+) -> Iterator[int]:
+    """A player, as `Intake.run` describes it."""
+    clock = RecordedClock(pipeline.settings.stamp_source)
+    add = pipeline.streams[key].add
+    for log_ns, header_ns, values in batches:
+        columns = log_ns, header_ns, clock(log_ns, header_ns), values.T
+        for arrival_ns, *reading in zip(*(column.tolist() for column in columns)):
+            yield arrival_ns
+            add(*reading)
+
+
+def _play_joints(pipeline: Pipeline, source: Source) -> Iterator[int]:
+    if joints := list(pipeline.joints.known):
+        for log_ns, links in source.transforms(joints):
+            yield log_ns
+            pipeline.add_transforms(links)
+
+
 class Feed:
     def __init__(
         self,
@@ -68,10 +92,10 @@ class Feed:
         self._pipeline = Pipeline(self._estimator, self.mounts.tree, candidates)
         self._clock = RecordedClock(settings.stamp_source, source.has_headers)
         players = [
-            self._play_readings(key, source.readings(STREAMS[key[0]], key[1]))
+            _play_readings(self._pipeline, key, source.readings(STREAMS[key[0]], key[1]))
             for key in self._pipeline.streams
         ]
-        self._player = heapq.merge(*players, self._play_joints())
+        self._player = heapq.merge(*players, _play_joints(self._pipeline, source))
         self._must_find_joints = settings.moving_mount
         self._refused_frames: set[str] = set()
         self._without_mount = 0
@@ -93,7 +117,7 @@ class Feed:
                 mounted = MountedSamples(run, inputs, pipeline.intake.stamper.zeros, bodies)
                 yield from self._estimator.feed(inputs, mounted)
         if not self.mounts.bodies:
-            raise InputError(self._why_empty())
+            raise NoSamplesError(self._why_empty())
         yield from self._estimator.finish()
 
     @property
@@ -112,22 +136,6 @@ class Feed:
 
     def findings(self) -> list[Finding]:
         return [*self.source.findings(), *self.mounts.findings(self._without_mount)]
-
-    def _play_readings(self, key: StreamKey, batches: Iterator[Readings]) -> Iterator[int]:
-        """A player, as `Intake.run` describes it."""
-        clock = RecordedClock(self._pipeline.settings.stamp_source)
-        add = self._pipeline.streams[key].add
-        for log_ns, header_ns, values in batches:
-            columns = log_ns, header_ns, clock(log_ns, header_ns), values.T
-            for arrival_ns, *reading in zip(*(column.tolist() for column in columns)):
-                yield arrival_ns
-                add(*reading)
-
-    def _play_joints(self) -> Iterator[int]:
-        if joints := list(self._pipeline.joints.known):
-            for log_ns, links in self.source.transforms(joints):
-                yield log_ns
-                self._pipeline.add_transforms(links)
 
     def _find_joints(self, frame_id: str) -> None:
         """Read /tf ahead until the tree joins the body and this frame, if it ever does."""
