@@ -155,7 +155,7 @@ def require_tilt(summary: Summary) -> None:
 def require_usable_data(summary: Summary) -> None:
     """As `require_tilt`, but accept good data that is misread, or too short for the filter."""
     if summary.is_trusted:
-        is_good = summary.settings.tilt_source in ("auto", "filtered", "smoothed")
+        is_good = summary.settings.filters_tilt
     else:
         is_misread = bool(_MISREADINGS & summary.advice.keys())
         is_good = is_misread and summary.advice.get("tilt_source") != "orientation"

@@ -13,6 +13,8 @@ REWIND_NS = 100_000_000
 """A stamp further back than this is a clock jump. Less is a driver's jitter."""
 NEVER_NS = -(2**62)
 """Long before any ROS stamp, and near enough for a difference to fit in 64 bits."""
+FLAGS = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
+"""The flags that both FusedAngles and Attitude have."""
 StreamKey = tuple[str, str]
 """A stream beside the IMU, as the setting that names its topic, and that topic."""
 Aids = Mapping[StreamKey, Components]
@@ -108,8 +110,7 @@ def aid_bits(settings: Settings) -> dict[str, int]:
 
 def unanswered(fault: Fault) -> dict[str, Any]:
     """The fields of an Attitude that change when there is no sample to answer."""
-    flags = dict.fromkeys(("tilt_valid", "yaw_valid", "rates_valid", "quasi_static"), False)
-    return flags | {"faults": fault, "aids": Aid(0)}
+    return dict.fromkeys(FLAGS, False) | {"faults": fault, "aids": Aid(0)}
 
 
 ATTITUDE_FIELDS = {

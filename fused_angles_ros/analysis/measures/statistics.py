@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...attitude.samples import aid_bits
+from ...attitude.samples import FLAGS, aid_bits
 from ...attitude.settings import Settings
 from ..parts import Part
 from ..summary import AngleRange, LargestTilt, Shares
 
-_FLAGS = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
 FLAG_OF = {
     "yaw": "yaw_valid",
     "pitch": "tilt_valid",
@@ -24,7 +23,7 @@ class Statistics:
         self._aid_bits = aid_bits(settings)
         self._aided = dict.fromkeys(self._aid_bits, 0)
         self.samples = 0
-        self.flagged = dict.fromkeys(_FLAGS, 0)
+        self.flagged = dict.fromkeys(FLAGS, 0)
         self._start = self._duration = 0.0
         self._ranges = dict.fromkeys(FLAG_OF, (math.inf, -math.inf))
         self._squares = dict.fromkeys(FLAG_OF, 0.0)
@@ -35,7 +34,7 @@ class Statistics:
         self._start = self._start if self.samples else float(part.elapsed[0])
         self.samples += len(part.elapsed)
         self._duration = max(self._duration, float(part.elapsed.max()) - self._start)
-        for flag in _FLAGS:
+        for flag in FLAGS:
             self.flagged[flag] += int(np.count_nonzero(getattr(angles, flag)))
         for name, bit in self._aid_bits.items():
             self._aided[name] += int(np.count_nonzero(part.estimate.aids & bit))

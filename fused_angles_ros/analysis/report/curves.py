@@ -1,10 +1,15 @@
 """What the report and the figure draw, in bounded memory: thinned curves, and close-ups."""
 
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
+from ...attitude.settings import Settings
 from ...rotations import formulas
 from ...rotations.backends import ARRAY
 from ..measures.comparison import tilt_error
+from ..outputs.kinds import Sink
 from ..parts import Part, Unwrapper
 from ..summary import Event
 from .thinning import Peaks, Spans
@@ -102,3 +107,15 @@ class Curves:
             before[:, before[0] >= time[-1] - BEFORE], [column[late] for column in columns]
         ]
         self._recent = recent[:, -_MAX_CLOSE_SAMPLES:]
+
+
+class CurveSink(Sink):
+    """Collects the curves, which a subclass draws in `finish`."""
+
+    fields = ("tilt_std",)
+
+    def __init__(self, path: Path, settings: Settings, *_: Any) -> None:
+        self.path, self.curves = path, Curves(settings.filters_tilt)
+
+    def add(self, part: Part) -> None:
+        self.curves.add(part)

@@ -1,31 +1,19 @@
 """A static figure of the angles, for a paper or a slide, with Matplotlib."""
 
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from ...attitude.settings import Settings
-from ..outputs.kinds import Sink
-from ..parts import Part
 from ..summary import Summary
-from .curves import COLOURS, Curves
+from .curves import COLOURS, CurveSink
 
 _ROWS = ("pitch", "roll", "yaw")
 
 
-class Plot(Sink):
-    fields = ("tilt_std",)
-
-    def __init__(self, path: Path, settings: Settings, *_: Any) -> None:
-        self.path, self._curves = path, Curves(settings.filters_tilt)
-
-    def add(self, part: Part) -> None:
-        self._curves.add(part)
-
+class Plot(CurveSink):
     def finish(self, summary: Summary) -> None:
         figure = Figure(figsize=(7, 4.6), constrained_layout=True)
-        rows, curves = figure.subplots(len(_ROWS), sharex=True), self._curves
+        rows, curves = figure.subplots(len(_ROWS), sharex=True), self.curves
         legend: dict[str, Any] = {}
         falls = [event.time for event in summary.events if event.type == "fall"]
         for axes, name in zip(rows, _ROWS):

@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from .filter.heading import UNKNOWN_YAW_VARIANCE
 from .filter.tilt_filter import UNKNOWN_VARIANCE
 from .geometry import norm, scale, square
 from .results import FROM_ACCELEROMETER, FROM_FILTER, FROM_ORIENTATION, Results
@@ -11,8 +12,6 @@ QUATERNION_TILT_STD = 0.017453292519943295
 RESTING_TILT_STD: float = 2 * QUATERNION_TILT_STD
 MOVING_TILT_STD: float = 20 * QUATERNION_TILT_STD
 QUATERNION_YAW_STD = 0.1
-ANY_HEADING_VARIANCE = 3.289868133696453
-"""π²/3, the variance of a heading that is equally likely in every direction."""
 NAN: float = float("nan")
 
 
@@ -45,7 +44,7 @@ class Derived:
         out.tilt_variance = share * square(out.tilt_std_or_assumed)
         # Readers of an Imu take its yaw for a heading in the world.
         is_relative = results.yaw_is_filtered and not results.fused.seeks_north
-        out.yaw_variance = ANY_HEADING_VARIANCE if is_relative else square(out.yaw_std_or_assumed)
+        out.yaw_variance = UNKNOWN_YAW_VARIANCE if is_relative else square(out.yaw_std_or_assumed)
 
     def _tilt_std(self) -> float:
         results = self._results
@@ -58,5 +57,5 @@ class Derived:
     def _yaw_std(self) -> float:
         results = self._results
         if not results.has_sample:
-            return sqrt(ANY_HEADING_VARIANCE)
+            return sqrt(UNKNOWN_YAW_VARIANCE)
         return results.estimate.yaw_std if results.yaw_is_filtered else QUATERNION_YAW_STD

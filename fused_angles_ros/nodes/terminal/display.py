@@ -12,6 +12,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from ...attitude.samples import FLAGS
 from ...errors import printable
 
 FRAME_SECONDS = 0.1
@@ -57,7 +58,6 @@ def _bar(angle: float, low: str, high: str) -> str:
 
 def angle_rows(angles: Any) -> dict[str, str]:
     """Return the rows for Angles or a FusedAngles message. They show no invalid value."""
-    flags = ("tilt_valid", "yaw_valid", "rates_valid", "quasi_static")
     rows = {
         "pitch": _bar(angles.pitch, "back", "front"),
         "roll": _bar(angles.roll, "left", "right"),
@@ -66,7 +66,7 @@ def angle_rows(angles: Any) -> dict[str, str]:
     }
     rows = rows if angles.tilt_valid else dict.fromkeys(rows, "INVALID")
     rows["yaw"] = f"{math.degrees(angles.yaw):+7.1f}°" if angles.yaw_valid else "INVALID"
-    rows["flags"] = ", ".join(("" if getattr(angles, flag) else "not ") + flag for flag in flags)
+    rows["flags"] = ", ".join(("" if getattr(angles, flag) else "not ") + flag for flag in FLAGS)
     return rows
 
 
