@@ -20,9 +20,11 @@
     # For drivers that break REP 145.
     gravity: 9.80665  # what the accelerometer reads at rest: 1 for a driver that reports g
     invert_acceleration: false
+    # accelerometer_bias: [0.0, 0.0, 0.0]  # subtracted, in its own unit and axes
+    accelerometer_scale: [1.0, 1.0, 1.0]  # applied after that
     accelerometer_range: 0.0  # where the accelerometer clips, in its own unit; 0 learns it
     gyro_unit: rad/s  # or deg/s
-    # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, if that is over 6 deg/s
+    # gyro_bias: [0.0, 0.0, 0.0]  # what the gyro reads at rest, in its own unit and axes
     gyro_range: 0.0  # where the gyro saturates, in its own unit; 0 learns it
     gyro_axes: xyz  # the driver's fields that hold the gyro's x, y and z
     gyro_scale: [1.0, 1.0, 1.0]  # -1 fixes a mirrored axis

@@ -57,10 +57,10 @@ class Translation:
         return f"import cython\n{ast.unparse(ast.fix_missing_locations(module))}\n"
 
     def _members(self, owner: str) -> Iterator[str]:
+        """Every attribute is public, so that attitude/snapshot.py can save it."""
         for full_name, kind in self._program.attributes.items():
             if full_name.startswith(f"{owner}."):
-                name = full_name.removeprefix(f"{owner}.")
-                yield f"cdef {'' if name.startswith('_') else 'public '}{kind} {name}"
+                yield f"cdef public {kind} {full_name.removeprefix(f'{owner}.')}"
         for function in self._program.functions.values():
             if function.owner == owner and function.node.name != "__init__":
                 yield from self._declaration(function)

@@ -15,7 +15,8 @@ def _turned(drivers: np.ndarray, settings: Settings, mount: Components) -> np.nd
     """The driver's three covariances in the body's axes and SI units. NaN where it gives none."""
     gyro_gain = np.multiply(settings.gyro_scale, RADIANS_PER_UNIT[settings.gyro_unit])
     gyro = np.eye(3)[["xyz".index(axis) for axis in settings.gyro_axes]] * gyro_gain[:, None]
-    units = np.array([np.eye(3), gyro, np.eye(3) * GRAVITY / settings.gravity])
+    accelerometer = np.diag(settings.accelerometer_scale) * GRAVITY / settings.gravity
+    units = np.array([np.eye(3), gyro, accelerometer])
     turn: np.ndarray = np.moveaxis(np.array(formulas.matrix_from_quat(mount)), (0, 1), (-2, -1))
     maps = turn[..., None, :, :] @ units
     is_given = np.asarray(np.diagonal(drivers, 0, -2, -1).min(axis=-1) > 0)

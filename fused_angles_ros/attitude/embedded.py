@@ -19,6 +19,7 @@ from .pipeline import Pipeline
 from .sample_path.records import Estimate
 from .samples import ATTITUDE_FIELDS, Aid, Angles, Fault, Sample, unanswered
 from .settings import BalanceSettings, Settings
+from .snapshot import Snapshot, restored, saved
 
 _PACKAGE = Path(__file__).parents[1]
 _NAMES = [*Settings.specs(), *BalanceSettings.specs()]
@@ -88,6 +89,8 @@ def _floats(name: str, values: Sequence[float], *counts: int) -> tuple[float, ..
 class AttitudeEstimator:
     """Gives what the node gives. One thread may call `update` while another calls `latest`.
 
+    `pickle` and `copy` keep all of its state, and the copy shares none with the original.
+
     >>> estimator = AttitudeEstimator("unitree_g1", yaw_source="filtered")
     >>> for step in range(500):
     ...     attitude = estimator.update(step / 500, gyro=[0, 0, 0], acceleration=[0, 0, 9.81])
@@ -148,15 +151,19 @@ class AttitudeEstimator:
             self._latest, self._updated_at = _attitude(seconds, estimate, balance), time.monotonic()
             return self._latest
 
-    def latest(self) -> Attitude:
-        """The last answer. Once that is older than `max_gap`, its flags are false."""
+    def latest(self, seconds: float | None = None) -> Attitude:
+        """The last answer. Once that is older than `max_gap`, its flags are false.
+
+        `seconds` is the present time on the clock of `update`, as a simulation that pauses needs.
+        Without it, the age is the real time since that call.
+        """
         with self._lock:
-            age = time.monotonic() - self._updated_at
-            if self._latest and age <= self._pipeline.settings.max_gap:
+            last = self._latest.seconds if self._latest else 0.0
+            age = time.monotonic() - self._updated_at if seconds is None else seconds - last
+            if self._latest and abs(age) <= self._pipeline.settings.max_gap:
                 return self._latest
-            seconds = self._latest.seconds if self._latest else 0.0
             estimate = self._pipeline.estimator.path.estimate()
-            held = _attitude(seconds, estimate, (State.UNKNOWN, Direction.NONE))
+            held = _attitude(last, estimate, (State.UNKNOWN, Direction.NONE))
             return held._replace(**unanswered(Fault.NO_INPUT))
 
     def reset(self) -> None:
@@ -164,6 +171,17 @@ class AttitudeEstimator:
         with self._lock:
             self._pipeline.estimator.reset()
             self._latest = None
+
+    def __getstate__(self) -> Snapshot:
+        with self._lock:
+            age = time.monotonic() - self._updated_at
+            return saved((self._pipeline, self._monitor, self._latest, age, time.time()))
+
+    def __setstate__(self, snapshot: Snapshot) -> None:
+        """The last answer has aged meanwhile. Only the system's clock holds across processes."""
+        self._pipeline, self._monitor, self._latest, age, saved_at = restored(snapshot)
+        self._updated_at = time.monotonic() - age - abs(time.time() - saved_at)
+        self._lock = threading.Lock()
 
     def _add(self, setting: str, stamp_ns: int, reading: tuple[float, ...]) -> None:
         pipeline = self._pipeline

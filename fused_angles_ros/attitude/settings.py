@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from .declaration import Declared, SettingError, setting
 
 RADIANS_PER_UNIT = {"rad/s": 1.0, "deg/s": math.radians(1)}
+OFFSET_SETTINGS = ("accelerometer_bias", "accelerometer_scale")
 SENSOR_SETTINGS = {
     "gravity",
     "invert_acceleration",
+    *OFFSET_SETTINGS,
     "accel_topic",
     "gyro_unit",
     "gyro_bias",
@@ -63,7 +65,7 @@ class Settings(Declared):
     )
     gyro_bias: tuple[float, float, float] | None = setting(
         None,
-        "What the gyro reads at rest, in its own unit and axes, if that is over 6 deg/s.",
+        "What the gyro reads at rest, in its own unit and axes. The filter learns what is left.",
         limits=(-100.0, 100.0),
     )
     quaternion_order: str = setting(
@@ -174,6 +176,14 @@ class Settings(Declared):
         "Live, a sample that is later than this, in s, goes through the filter and gets no answer. "
         "0 answers all, but a late one is invalid on attitude.",
         limits=(0.0, LONGEST_MAX_AGE),
+    )
+    accelerometer_bias: tuple[float, float, float] | None = setting(
+        None, "Subtracted from the accelerometer, in its own unit and axes.", limits=(-1e5, 1e5)
+    )
+    accelerometer_scale: tuple[float, float, float] = setting(
+        (1.0, 1.0, 1.0),
+        "Multiplies each axis of the accelerometer, after accelerometer_bias.",
+        limits=(0.5, 2.0),
     )
 
     @property

@@ -7,8 +7,15 @@ them and nodes/sample_path/ into one compiled module, which is used if it is pre
 import importlib
 import os
 import zlib
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+
+@cache
+def source_checksum() -> int:
+    sources = sorted(Path(__file__).parents[2].glob("*/sample_path/**/[a-z]*.py"))
+    return zlib.crc32(b"".join(path.read_bytes() for path in sources))
 
 
 def _why_uncompiled() -> str:
@@ -20,9 +27,7 @@ def _why_uncompiled() -> str:
         return "install a C compiler, Python's headers and Cython, and install the package again"
     except Exception as error:
         return f"its compiled module fails with {error!r}, so please report this"
-    sources = sorted(Path(__file__).parents[2].glob("*/sample_path/**/[a-z]*.py"))
-    checksum = zlib.crc32(b"".join(path.read_bytes() for path in sources))
-    if checksum != compiled.source_checksum:
+    if source_checksum() != compiled.source_checksum:
         return "its source has changed, so build the package again"
     return ""
 

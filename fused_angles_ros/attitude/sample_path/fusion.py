@@ -6,7 +6,7 @@ from ..settings import QUATERNION_SETTINGS, Settings
 from .faults import ACCELEROMETER_STUCK, GYRO_SATURATED
 from .filter.tilt_filter import TiltFilter
 from .filter.tuning import Tuning
-from .geometry import Quaternion, conjugate, multiply, rotate, subtract
+from .geometry import Quaternion, Vector, conjugate, multiply, rotate, subtract
 from .guards.readings import Guards
 from .judge.judge import Judge
 from .matrices import Matrix
@@ -52,6 +52,10 @@ class Fusion:
         self._record_filter(out)
         if sensor.raw.mount_moves:
             self._take_out_joints(out)
+
+    def drivers_gyro_bias(self) -> Vector:
+        """The setting `gyro_bias` that would leave the filter nothing to learn."""
+        return self._sensor.drivers_gyro_bias(self.filter.gyro_bias)
 
     def _record_readings(self, out: Fused) -> None:
         body, judge, faults = self._sensor.body, self._judge, out.faults

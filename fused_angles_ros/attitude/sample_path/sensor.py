@@ -9,6 +9,8 @@ from .geometry import (
     ZERO,
     Quaternion,
     Vector,
+    add_scaled,
+    are_equal,
     component,
     conjugate,
     dot,
@@ -34,6 +36,10 @@ ENU_FROM = {
     "ned": (0.5**0.5, 0.5**0.5, 0.0, 0.0),
     "nwu": (0.0, 0.0, 0.5**0.5, 0.5**0.5),
 }
+
+
+def _unit_vector(axis: int) -> Vector:
+    return 1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)
 
 
 class BodySample:
@@ -75,8 +81,10 @@ class Sensor:
         self._y_axis: int = "xyz".index(settings.gyro_axes[1])
         self._z_axis: int = "xyz".index(settings.gyro_axes[2])
         self._gyro_gain: Vector = scale(settings.gyro_scale, RADIANS_PER_UNIT[settings.gyro_unit])
+        self._accelerometer_bias: Vector = settings.accelerometer_bias or (0.0, 0.0, 0.0)
         sign = -1.0 if settings.invert_acceleration else 1.0
-        self._acceleration_gain: float = sign / settings.gravity
+        gain: float = sign / settings.gravity
+        self._accelerometer_gain: Vector = scale(settings.accelerometer_scale, gain)
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
@@ -132,7 +140,22 @@ class Sensor:
             self._gyro_gain[2] * component(unbiased, self._z_axis),
         )
         body.gyro = rotate(self._mount, gyro)
-        body.acceleration = rotate(self._mount, scale(raw.acceleration, self._acceleration_gain))
+        body.acceleration = rotate(self._mount, self._force(raw.acceleration))
+
+    def _force(self, reading: Vector) -> Vector:
+        """Exact zeros are a driver's placeholder. The bias must not make a force of them."""
+        if are_equal(reading, ZERO):
+            return ZERO
+        unbiased, gain = subtract(reading, self._accelerometer_bias), self._accelerometer_gain
+        return gain[0] * unbiased[0], gain[1] * unbiased[1], gain[2] * unbiased[2]
+
+    def drivers_gyro_bias(self, learnt: Vector) -> Vector:
+        """The setting `gyro_bias` that also holds this bias, in rad/s and the body's axes."""
+        x, y, z = rotate(conjugate(self._mount), learnt)
+        bias, gain = self._gyro_bias, self._gyro_gain
+        bias = add_scaled(bias, _unit_vector(self._x_axis), x / gain[0])
+        bias = add_scaled(bias, _unit_vector(self._y_axis), y / gain[1])
+        return add_scaled(bias, _unit_vector(self._z_axis), z / gain[2])
 
     def _body_orientation(self, q: Quaternion) -> Quaternion:
         if self._is_w_first:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...attitude.sample_path import faults
-from ...attitude.settings import QUATERNION_SETTINGS, Settings
+from ...attitude.settings import OFFSET_SETTINGS, QUATERNION_SETTINGS, Settings
 from ...columns import known, length, quantile
 from ...finding import NO_CURE, Cure
 from ...rotations import formulas
@@ -21,7 +21,10 @@ from .view import View
 
 _UPS_DIFFER = faults.ORIENTATION_EXCLUDED | faults.FORCE_EXCLUDED
 _QUATERNION_DISPUTED = _UPS_DIFFER | faults.TURNS_DIFFER | faults.HEADING_EXCLUDED
-_AS_CONVERTED = {name: getattr(Settings, name) for name in QUATERNION_SETTINGS}
+_AS_CONVERTED = {
+    name: getattr(Settings, name)
+    for name in (*QUATERNION_SETTINGS, *OFFSET_SETTINGS, "invert_acceleration")
+}
 _APART = math.radians(6)
 _LEVEL_NOISE, _TURN_NOISE = math.radians(2), 1e-5
 _MORE_LEAK, _LEAK_NOISE = 1.02, 0.001
@@ -84,7 +87,7 @@ def _readings(view: View) -> Iterator[tuple[Cure, bool, np.ndarray]]:
 
 def _ends_the_dispute(view: View, quat: np.ndarray, gyro: Cure, turn: np.ndarray) -> bool:
     """Whether the ups agree in a replay with this quaternion, gyro's cure and turn of the force."""
-    windows = view.windows._replace(orientation=quat, acceleration=turn @ view.windows.acceleration)
+    windows = view.windows._replace(orientation=quat, acceleration=turn @ view.acceleration)
     judged = replay.replayed(windows, replace(view.settings, **gyro, **_AS_CONVERTED))
     return int(np.count_nonzero(judged & _UPS_DIFFER)) <= view.verdicts(_UPS_DIFFER) / 4
 

@@ -10,7 +10,7 @@ from ...attitude.estimator import converted
 from ...attitude.sample_path import faults
 from ...attitude.sample_path.filter.tilt_filter import SURE_TILT_STD
 from ...attitude.sample_path.sensor import MIN_G
-from ...attitude.settings import QUATERNION_SETTINGS, Settings
+from ...attitude.settings import OFFSET_SETTINGS, QUATERNION_SETTINGS, Settings
 from ...columns import length, middle
 from ...rotations import formulas
 from ...rotations.backends import Components
@@ -26,7 +26,7 @@ _GYRO_FAULTS = faults.GYRO_STUCK | faults.GYRO_SATURATED
 _FORCE_FAULTS = faults.ACCELEROMETER_STUCK
 _reading_settings = attrgetter(
     *("gyro_unit", "gyro_scale", "gyro_axes", "gyro_bias"),
-    *("invert_acceleration", "ignore_covariance", *QUATERNION_SETTINGS),
+    *("invert_acceleration", "ignore_covariance", *OFFSET_SETTINGS, *QUATERNION_SETTINGS),
 )
 
 
@@ -81,6 +81,11 @@ class View:
     def quat(self) -> np.ndarray:
         is_alive = self.has_orientation & ~self.frozen
         return self._usable(self._samples.orientation, is_alive, faults.ORIENTATION_OUTLIER)
+
+    @property
+    def acceleration(self) -> np.ndarray:
+        """Each window's corrected reading in the driver's unit, also where it is unusable."""
+        return np.multiply(self._samples.acceleration, self.settings.gravity)
 
     @property
     def quaternion_up(self) -> np.ndarray:

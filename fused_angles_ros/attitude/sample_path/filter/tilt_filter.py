@@ -17,6 +17,7 @@ from ..geometry import (
     Quaternion,
     Vector,
     add_scaled,
+    are_equal,
     conjugate,
     cross,
     dot,
@@ -123,7 +124,7 @@ class TiltFilter:
         body, block = sensor.body, self._block
         # A message of zeros is a driver's fault. In a real free fall the gyro still reads.
         is_whole = body.has_sound_gyro(faults) and body.has_acceleration
-        is_taken = is_whole and sensor.g + sensor.turn_rate > 0
+        is_taken = is_whole and (sensor.g > 0 or not are_equal(sensor.raw.gyro, ZERO))
         if is_taken:
             force = scale(body.acceleration, GRAVITY)
             interval = (stamp_ns - self._stamp_ns) / 1e9
