@@ -8,18 +8,19 @@ import numpy as np
 
 from .. import rotations
 from ..attitude.mount import Body, MountUnknownError
-from ..attitude.settings import CONTROL_MAX_AGE, QUATERNION_SETTINGS, Settings
+from ..attitude.settings import CONTROL_MAX_AGE, OFFSET_SETTINGS, QUATERNION_SETTINGS, Settings
 from ..checks.check import Context
+from ..checks.evidence.offset_fit import OffsetFit, offset_fit
 from ..checks.evidence.view import View
 from ..checks.review import Review
 from ..checks.rules.gravity import reading_at_rest
-from ..checks.rules.gyro import bias_of, resting
-from ..columns import length
 from ..errors import FusedAnglesError
 from ..finding import Cure, Finding, rounded
 from ..messages.kinds import VENDORS, has_counter
 from .aids import fitting_aids
+from .gyro_bias import gyro_bias
 from .routine import RoutineError, follow
+from .sides import MissingSidesError, residual_lines, rests_on_all_sides
 
 START = Settings(tilt_source="filtered")
 _MIN_WINDOWS = 10
@@ -48,14 +49,22 @@ class Calibration:
         for name in ("imu_frame", "accel_topic"):
             if getattr(self.settings, name):
                 self.reasons[name] = "The topic does not hold one whole IMU."
+        for name in self.settings.changed().keys() & OFFSET_SETTINGS:
+            self.reasons[name] = "It was given with --params-file."
         self._cure()
 
     @np.errstate(all="ignore")
     def by_routine(self, base_frame: str = "") -> "Calibration":
         """Raises RoutineError if the routine was not done, or not well."""
+        # The offset goes first. The mount then takes up only what the leans have not shown of it.
+        fit = offset_fit(self._view)
+        if fit and fit.depends_on_pose and "accelerometer_bias" not in self.reasons:
+            self._set_offset(fit)
         view = self._view
         routine = follow(view)
-        self._rest(routine.gyro_bias, f"{routine.rest_seconds:.1f} s of standing")
+        self._find_gravity()
+        standing = f"What the gyro read in {routine.rest_seconds:.1f} s of standing."
+        self._set_gyro_bias(routine.gyro_bias, standing)
         turn = f"the left turn of {math.degrees(routine.turn):.0f}°"
         if view.feels_gravity:
             negated = self.settings.invert_acceleration != routine.is_negated
@@ -96,6 +105,19 @@ class Calibration:
         return self
 
     @np.errstate(all="ignore")
+    def by_poses(self, base_frame: str = "") -> "Calibration":
+        """Raises MissingSidesError until the IMU has rested on each of its six sides."""
+        rests = rests_on_all_sides(self._view)
+        fit = offset_fit(self._view)
+        if not (fit and fit.shown.all()):
+            raise MissingSidesError("The rests were too short or too restless for a sure result.")
+        self._set_offset(fit)
+        self.by_any_motion(base_frame)
+        before = View(self._review.history.windows, self._review.settings)
+        self.notes[:0] = residual_lines(rests, before, self._view)
+        return self
+
+    @np.errstate(all="ignore")
     def by_any_motion(self, base_frame: str = "") -> "Calibration":
         view = self._view
         has_up = view.feels_gravity or np.count_nonzero(view.has_orientation) > _MIN_WINDOWS
@@ -113,13 +135,13 @@ class Calibration:
             else:
                 self._set({"base_frame": base}, "/tf_static holds the IMU's mount in it.")
                 self._cure()
-        view = self._view
-        rest = resting(view) & (length(view.gyro) < 0.02)  # Any more may be a slow turn.
-        if np.count_nonzero(rest) >= 20:
-            self._rest(bias_of(view, rest), f"{np.count_nonzero(rest) / 10:.1f} s of rest")
-        elif "gyro_bias" not in self.reasons:
-            self._rest(None, "the moments of rest")
-            self.unknown.append("gyro_bias: no rest that could not be a slow turn.")
+        fit = offset_fit(self._view)
+        if fit and fit.is_clear:
+            self._set_offset(fit)
+        if "accelerometer_bias" not in self.reasons:
+            self.notes.append("This motion showed no offset of the accelerometer. --poses would.")
+        self._find_gravity()
+        self._set_gyro_bias(*gyro_bias(self._view))
         if not self.settings.base_frame:
             self.unknown.append("mount_rpy: only a known motion shows which way is forward and up.")
         if not self.settings.base_frame or self.settings.yaw_source != "orientation":
@@ -173,15 +195,24 @@ class Calibration:
             for each in cures:
                 self._set(each.cure, each.message)
 
-    def _rest(self, bias: tuple[float, ...] | None, when: str) -> None:
+    def _set_offset(self, fit: OffsetFit) -> None:
+        self._set(
+            fit.cure, "With it, the acceleration has one magnitude in all poses." + fit.left_out
+        )
+
+    def _find_gravity(self) -> None:
         view = self._view
         gravity = reading_at_rest(view) if view.feels_gravity else math.nan
         if 0.1 < gravity < 1e5:
             self._set({"gravity": rounded(gravity)}, "What the accelerometer read at rest.")
         elif "gravity" not in self.reasons:
             self.unknown.append("gravity: the accelerometer showed no second of rest.")
+
+    def _set_gyro_bias(self, bias: tuple[float, ...] | None, reason: str) -> None:
         if bias and max(map(abs, bias)) <= 100:
-            self._set({"gyro_bias": bias}, f"What the gyro read in {when}.")
+            self._set({"gyro_bias": bias}, reason)
+        elif "gyro_bias" not in self.reasons:
+            self.unknown.append("gyro_bias: the gyro gave no reading that the filter could use.")
 
     def _confirm(self) -> None:
         """A setting that raised no finding is shown to be right only if the other value would."""

@@ -11,9 +11,15 @@ _CHOOSE_THE_SAMPLES = {"imu_frame", "accel_topic", "stamp_source", "base_frame"}
 _AVOID_THE_FAULT = {"tilt_source", "yaw_source"}
 _LEAVE_THE_TILT = {"yaw_source", "tf_mode", "mag_bias", "odometry_velocity"}
 """The replay that gives the valid share has no aids, so it says nothing of these settings."""
+_NEVER_CAUSED = {"accelerometer_offset"}
+"""Another fault's cure may reveal these, but cannot have caused them."""
 _MIN_VALID, _WELL_VALID, _MAX_LOSS = 0.5, 0.8, 0.05
 
 Judge = Callable[[View], list[Finding]]
+
+
+def _errors(findings: list[Finding], left_out: set[str]) -> int:
+    return sum(each.is_error for each in findings if each.code not in left_out)
 
 
 def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: Judge) -> bool:
@@ -23,8 +29,7 @@ def _is_proven(cured: list[Finding], found: list[Finding], before: View, judge: 
     fixed = {each.code for each in cured if each.cure.keys() - _AVOID_THE_FAULT}
     left = judge(after)
     fault_remains = any(each.code in fixed for each in left)
-    other_errors = sum(each.is_error for each in found if each.code not in fixed)
-    has_new_error = sum(each.is_error for each in left) > other_errors
+    has_new_error = _errors(left, _NEVER_CAUSED) > _errors(found, fixed | _NEVER_CAUSED)
     if fault_remains or has_new_error:
         return False
     if cure.keys() <= _LEAVE_THE_TILT:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..attitude.settings import Settings
-from ..errors import command_line, printable, require_ros
+from ..attitude.settings import OFFSET_SETTINGS, Settings
+from ..errors import FusedAnglesError, command_line, printable, require_ros
 from . import options
 
 if TYPE_CHECKING:
@@ -18,12 +18,25 @@ def declare(parser: argparse.ArgumentParser) -> None:
     source.add_argument("recording", nargs="?", metavar="BAG", help="a bag, or a CSV file")
     source.add_argument("--live", action="store_true", help="be led through the routine now")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.yaml")
-    parser.add_argument(
+    motion = parser.add_mutually_exclusive_group()
+    motion.add_argument(
         "--routine",
         action="store_true",
         help="the recording holds the routine: stand; lean forward and come back; stand; "
         "turn left; stand",
     )
+    motion.add_argument(
+        "--poses",
+        action="store_true",
+        help="find the accelerometer's bias and scale, from a rest on each of the IMU's six sides",
+    )
+    parser.add_argument(
+        "--params-file",
+        type=Path,
+        metavar="FILE",
+        help="keep the accelerometer's bias and scale from this file, as --poses has written it",
+    )
+    parser.set_defaults(node="")
     parser.add_argument("--topic", default="", metavar="NAME", help="the IMU topic, if several")
     parser.add_argument("--accel-topic", default="", metavar="NAME", help="if it has its own")
     parser.add_argument(
@@ -35,13 +48,25 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _from_recording(arguments: argparse.Namespace) -> "Calibration":
+def _first_settings(arguments: argparse.Namespace) -> Settings:
+    from ..calibration.solve import START
+
+    stored = options.from_file(arguments, Settings, "fused_angles") if arguments.params_file else {}
+    offset = {name: stored[name] for name in OFFSET_SETTINGS if name in stored}
+    if arguments.params_file and not offset:
+        raise FusedAnglesError(
+            f"{arguments.params_file} has no accelerometer_bias or accelerometer_scale, and "
+            "calibrate takes nothing else from it. Name the file that --poses has written."
+        )
+    return replace(START, accel_topic=arguments.accel_topic, **offset)
+
+
+def _from_recording(arguments: argparse.Namespace, settings: Settings) -> "Calibration":
     from ..analysis.inputs.evidence import examined
     from ..analysis.inputs.opening import open_source
     from ..calibration.aids import candidates
-    from ..calibration.solve import START, Calibration
+    from ..calibration.solve import Calibration
 
-    settings = replace(START, accel_topic=arguments.accel_topic)
     with open_source(
         arguments.recording,
         arguments.topic,
@@ -57,6 +82,8 @@ def _from_recording(arguments: argparse.Namespace) -> "Calibration":
         if again := {name: cures[name] for name in ("imu_frame", "accel_topic") if name in cures}:
             review, context = examined(source, replace(settings, **again), aids)
     calibration = Calibration(review, context)
+    if arguments.poses:
+        return calibration.by_poses(arguments.base_frame)
     solve = calibration.by_routine if arguments.routine else calibration.by_any_motion
     return solve(arguments.base_frame)
 
@@ -69,15 +96,17 @@ def run(arguments: argparse.Namespace) -> int:
         print("\n".join(map(printable, terminal_lines(found))), flush=True)
 
     words = ["ros2", "launch", "fused_angles_ros", "fused_angles.launch.py"]
-    with Staging(arguments.force, [] if arguments.live else [arguments.recording]) as staging:
+    settings = _first_settings(arguments)
+    inputs = [each for each in (arguments.recording, arguments.params_file) if each]
+    with Staging(arguments.force, inputs) as staging:
         path, topic = staging.path(arguments.out), arguments.topic
         if arguments.live:
             require_ros("calibrate --live")
             from ..nodes.terminal.calibrate import lead
 
-            calibration, topic = lead(topic, arguments.accel_topic, arguments.base_frame, show)
+            calibration, topic = lead(topic, settings, arguments.base_frame, arguments.poses, show)
         else:
-            show(calibration := _from_recording(arguments))
+            show(calibration := _from_recording(arguments, settings))
         path.write_text(parameter_file(calibration), encoding="utf-8")
     words.append(f"params_file:={arguments.out}")
     if topic:

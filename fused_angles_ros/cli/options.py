@@ -80,7 +80,7 @@ def window(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"start": arguments.start, "end": arguments.end}
 
 
-def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
+def from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
     from ..attitude.parameter_file import NoSectionError, read_parameters
 
     file, node = arguments.params_file, arguments.node
@@ -99,7 +99,7 @@ def _from_file(arguments: argparse.Namespace, kind: type[SettingsT], name: str) 
 
 def given(arguments: argparse.Namespace, kind: type[SettingsT], name: str) -> dict[str, Any]:
     """Return the values for the node `name`. Flags override the parameter file."""
-    values = _from_file(arguments, kind, name) if arguments.params_file else {}
+    values = from_file(arguments, kind, name) if arguments.params_file else {}
     flags = kind.pick(vars(arguments))
     try:
         kind(**values | flags)

@@ -16,7 +16,7 @@ from ..checks.check import Lag
 from ..finding import Finding
 from ..messages.streams import topics_in
 from ..messages.wire import IMU_TYPE
-from .estimation.diagnostics import FIGURES, HINT, USED, Diagnostics
+from .estimation.diagnostics import FIGURES, HINT, LEARNT, USED, Diagnostics
 from .estimation.late_findings import late_findings
 from .estimation.live_imu import LiveImu
 from .estimation.publishers import Publishers
@@ -116,7 +116,7 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         with imu.lock:
             samples, tilts, yaws = responder.samples, responder.valid_tilts, responder.valid_yaws
             responder.samples = responder.valid_tilts = responder.valid_yaws = 0
-            lag = self._lag(age)
+            lag, learnt = self._lag(age), imu.learnt()
         findings = imu.checks.review(imu.message_type, lag)
         with imu.lock:
             if self._clock_is_silent(samples):
@@ -140,6 +140,8 @@ class FusedAnglesNode(ConfiguredNode[Settings]):
         aided = imu.checks.aid_counts
         shares = {name + USED: f"{min(n / max(samples, 1), 1):.3f}" for name, n in aided.items()}
         values = dict(zip(FIGURES, figures)) | shares
+        if learnt:
+            values[LEARNT] = learnt
         if imu.checks.hints:
             values[HINT] = " ".join(imu.checks.hints)
         self._diagnostics.report(findings, values, body.frame if body else "", has_data)

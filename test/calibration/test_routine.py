@@ -8,13 +8,14 @@ import yaml
 from scipy.spatial.transform import Rotation
 
 import bag_files as bags
-from drivers import about_z, findings, oriented, sent
+from drivers import about_z, findings, mounted, sent, with_offset
 from fused_angles_ros.attitude.samples import select
 from fused_angles_ros.attitude.settings import Settings
 from fused_angles_ros.simulation import ROUTINE_MOUNT_RPY
 from motion import body_of, degrees_off, ramp, striding
 from reference import G, imu_of, up_of, wrapped, yaw_of
 from scoring import estimate, graded
+from simulated import SIDES, posed
 
 TIME = np.arange(1800) / 100
 WALK = striding(14, 100, grade=None)
@@ -26,26 +27,6 @@ def routine(lean=0.35, turn=1.3, sideways=0.0, restless=0.0):
         sideways * (ramp(TIME, 5, 6) - 2 * ramp(TIME, 6, 7) + ramp(TIME, 7, 8)), forward, 0 * TIME
     ]
     return imu_of(about_z(2 + turn * ramp(TIME, 11, 15)) * Rotation.from_rotvec(tilt))
-
-
-def mounted(samples, mount):
-    turned = (tuple(mount.inv().apply(np.transpose(vector)).T) for vector in samples[2:4])
-    return oriented(samples, body_of(samples) * mount)._replace(
-        **dict(zip(samples._fields[2:], turned))
-    )
-
-
-@pytest.fixture
-def calibrate(cli, tmp_path):
-    def run(samples, *flags, extra=()):
-        bag = bags.write_mcap(tmp_path / "a.mcap", [*extra, *bags.imu_records(samples)])
-        status, text = cli("calibrate", bag, "--out", tmp_path / "robot.yaml", *flags)
-        if status:
-            assert not (tmp_path / "robot.yaml").exists()
-            return None, text
-        return yaml.safe_load((tmp_path / "robot.yaml").read_text())["/**"]["ros__parameters"], text
-
-    return run
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -135,6 +116,24 @@ def test_without_the_routine_it_says_what_it_cannot_know(calibrate):
     assert re.findall(r"Not found: (\w+)", text) == ["mount_rpy", "invert_acceleration"]
     values, text = calibrate(select(graded(WALK), slice(300)), "--force")
     assert "gyro_unit" not in values and "Not found: gyro_unit" in text
+
+
+@pytest.mark.parametrize("bias", [(0.6, 0.4, -0.5), (-0.5, -0.3, 0.2), (0, 0, 3.3)])
+@pytest.mark.parametrize("quirks", [(), ("g", "negated", "no quaternion")])
+def test_an_offset_comes_out_once_in_the_mount_or_in_the_bias(calibrate, bias, quirks):
+    def drive(samples):
+        return sent(with_offset(graded(samples), bias), *quirks)
+
+    values, text = calibrate(drive(routine(lean=0.5)), "--routine")
+    assert "does not show the bias on y" in text and values["accelerometer_bias"][1] == 0
+    mount = tuple(Rotation.from_euler("xyz", values["mount_rpy"]).as_quat())
+    angles = estimate(drive(routine(lean=0.5)), mount, **values)
+    errors = degrees_off(angles, routine(lean=0.5))
+    assert errors[200:400].max() < 0.15 and errors[600:700].max() < 1
+
+    # The mount holds the bias on y. A later cure would take it out again, so there is none.
+    later = findings(drive(posed(SIDES)), mount=mount, **values)
+    assert not bias[1] or not later["accelerometer_offset"].cure
 
 
 def test_a_frame_name_stays_text(calibrate):

@@ -29,6 +29,18 @@ def accelerometer_times(factor):
     return lambda s: s._replace(acceleration=tuple(np.dot(factor, s.acceleration)))
 
 
+def with_offset(samples, bias, scale=(1.0, 1.0, 1.0)):
+    """As read by an accelerometer that needs this `accelerometer_bias` and scale."""
+    return samples._replace(acceleration=tuple((np.transpose(samples[3]) / scale + bias).T))
+
+
+def mounted(samples, mount):
+    turned = (tuple(mount.inv().apply(np.transpose(vector)).T) for vector in samples[2:4])
+    return oriented(samples, body_of(samples) * mount)._replace(
+        **dict(zip(samples._fields[2:], turned))
+    )
+
+
 def about_z(angle):
     return Rotation.from_rotvec(np.outer(angle, [0, 0, 1]))
 

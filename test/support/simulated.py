@@ -1,7 +1,7 @@
 """Healthy motions, as a perfect IMU feels them. Each sample's quaternion is the truth."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+from scipy.spatial.transform import Rotation, Slerp
 
 from reference import G, imu_of
 
@@ -83,6 +83,25 @@ def bowing(random, rate=200):
         for size, speed in ((1.0, 0.5), (0.55, 1.3), (0.45, 1.8))
     )
     return felt(euler(*angles), rate, lever=[0, 0, 0.35])
+
+
+SIDES = Rotation.from_rotvec(
+    np.pi / 2 * np.array([[0, 0, 0], [1, 0, 0], [2, 0, 0], [3, 0, 0], [0, 1, 0], [0, -1, 0]])
+)
+"""The poses in which +z, +y, -z, -y, -x and +x point up."""
+
+
+def posed(poses, rate=100, lever=(0.0, 0.0, 0.2)):
+    """Rests in each pose for 2.5 s, and takes 1.5 s to the next."""
+    time = np.arange((4 * len(poses) - 1) * rate) / rate
+    progress = sum(ramp(time, 4 * index - 1.5, 4 * index) for index in range(1, len(poses)))
+    return felt(Slerp(np.arange(len(poses)), poses)(progress), rate, lever=lever)
+
+
+def leaning(degrees):
+    """Leans by this angle to the front, the back and each side, and stands between."""
+    leans = np.radians(degrees) * np.array([[0, 1, 0], [0, -1, 0], [1, 0, 0], [-1, 0, 0]])
+    return posed(Rotation.from_rotvec(np.insert(leans, range(5), 0, axis=0)))
 
 
 def _rolling(time, rate, speed, yaw_rate, pitch=0.0):

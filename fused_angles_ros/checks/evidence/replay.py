@@ -1,5 +1,6 @@
 """The windows through the real sample path, as if from an IMU at 10 Hz, under any settings."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -33,12 +34,12 @@ def replayed(windows: Windows, settings: Settings) -> np.ndarray:
 
 
 def with_aids(
-    windows: Windows, settings: Settings, mount: Components
+    windows: Windows, settings: Settings, mount: Components, fields: Iterable[str] = ()
 ) -> tuple[Estimates, Estimator]:
     """The filter's view of each window, with the aids that the settings name."""
     settings = replace(settings, tilt_source="filtered", yaw_source="filtered")
     samples, settings = as_slow_imu(windows, settings)
-    estimator = Estimator(settings, mount)
+    estimator = Estimator(settings, mount, fields=fields)
     return estimator.feed(Inputs.of(samples, windows.aids))[0][0], estimator
 
 

@@ -5,7 +5,7 @@ from .absence import Absence
 from .aids import MagnetometerAgreement, OdometryAgreement, SilentAids
 from .frames import FrameClashes
 from .glitches import Glitches
-from .gravity import Gravity, GravityAtRest
+from .gravity import AccelerometerOffset, Gravity, GravityAtRest
 from .gyro import Gyro
 from .heading import HeadingAgreement
 from .orientation import Orientation
@@ -23,7 +23,9 @@ CHECKS: list[type[Check]] = [
     # The IMU's sensors
     Absence,
     Gravity,
+    AccelerometerOffset,
     Gyro,
+    AccelerometerOffset,
     GravityAtRest,
     Orientation,
     HeadingAgreement,

@@ -1,5 +1,6 @@
-"""An accelerometer that does not read `gravity` at rest."""
+"""An accelerometer that does not read `gravity` at rest, in every pose or in some."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,9 +10,15 @@ from ...columns import length, middle
 from ...finding import Finding, rounded
 from ..check import Case, Check
 from ..evidence.diagnosis import Suspect
+from ..evidence.offset_fit import USUAL_WEIGHTS, offset_fit
 from ..evidence.view import View
 
 _OFF = 0.029
+_OFFSET_TILT, _WRONG_TILT = math.radians(0.5), math.radians(1)
+"""An offset that tilts the force by the first is a finding, and by the second an error."""
+_FROM_THE_ROUTINE = {"mount_rpy", "gravity", "gyro_bias"}
+"""These settings show a mount that calibrate has measured, and so has taken a part of the offset
+into. A cure would take that part out a second time."""
 _REST_WINDOWS = 10
 _LOWEST, _HIGHEST = 0.1, 100000.0
 
@@ -42,11 +49,36 @@ class Gravity(Check):
             text = "The acceleration's magnitude is near 1, so the driver reports g."
             yield Finding("acceleration_in_g", text, {"gravity": 1.0})
         elif view.weight > 5:
-            units = (each for each in (9.80665, 1000.0) if abs(usual / each - 1) < 0.2)  # SI, mg
+            units = (each for each in USUAL_WEIGHTS if abs(usual / each - 1) < 0.2)
             reading = next(units, min(rounded(usual), _HIGHEST))
             text = "The acceleration's magnitude is {times:.0f} times the setting gravity."
             figures = {"times": view.weight}
             yield Finding("gravity_too_low", text, {"gravity": reading}, view.weight > 50, figures)
+
+
+class AccelerometerOffset(Check):
+    """This check goes before the gyro's, since a large offset looks like a gyro's wrong scale. It
+    also follows it, since a misread gyro confirms no pose."""
+
+    def judge(self, case: Case, evidence: None) -> Iterator[Finding]:
+        if not case.uses_accelerometer or "accelerometer_offset" in case.found:
+            return
+        fit = offset_fit(case.view)
+        if not (fit and fit.is_clear and fit.tilt > _OFFSET_TILT):
+            return
+        text = (
+            "The acceleration's magnitude depends on the pose, so the accelerometer has an offset. "
+            "It puts the tilt off by about {degrees:.1f}°." + fit.left_out
+        )
+        cure = fit.cure
+        if case.settings.changed().keys() >= _FROM_THE_ROUTINE:
+            text += (
+                " The measured mount_rpy holds a part of it. Run fused-angles calibrate with "
+                "--poses, and then its routine with that file as --params-file."
+            )
+            cure = {}
+        figures = {"degrees": math.degrees(fit.tilt)}
+        yield Finding("accelerometer_offset", text, cure, fit.tilt > _WRONG_TILT, figures)
 
 
 class GravityAtRest(Check):
@@ -67,7 +99,8 @@ class GravityAtRest(Check):
             yield Finding(
                 "gravity_off",
                 "At rest the accelerometer reads {reading:.4g}, which is {off:+.1%} from gravity, "
-                "on which quasi_static relies.",
+                "on which quasi_static relies. If that is an offset on one axis, a lean is wrong "
+                "too. fused-angles calibrate with --poses tells.",
                 {"gravity": rounded(at_rest)},
                 figures={"reading": at_rest, "off": off},
             )

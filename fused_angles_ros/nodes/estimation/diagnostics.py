@@ -18,6 +18,8 @@ FIGURES = (
 USED = "_used_share"
 """After an aid's name, it is the figure for how much of the last second that was used."""
 HINT = "hint"
+LEARNT = "learnt"
+"""The key of the line that a parameter file needs for a warm start."""
 _QUIET_SECONDS = 60.0
 """A finding is logged again only after it has been away for this long."""
 

@@ -13,10 +13,12 @@ from ...attitude.covariances import fixed_covariances
 from ...attitude.estimator import Estimator, angle_values, refuse_smoothing
 from ...attitude.mount import Link, StaticTree, frame_name, has_second_parent
 from ...attitude.pipeline import Pipeline
+from ...attitude.sample_path.filter.tilt_filter import SURE_TILT_STD
 from ...attitude.sample_path.records import Estimate
 from ...attitude.samples import Angles, Fault, StreamKey
 from ...attitude.settings import Settings
 from ...checks.rules.stamps import STALE_SECONDS
+from ...finding import as_yaml, rounded
 from ...messages import kinds, outputs, wire
 from ...messages.layouts import Layout, Reader, decode, reader_for
 from ...messages.outputs import Template
@@ -109,6 +111,17 @@ class LiveImu:
         if not ((latest := self.latest) and latest.yaw_valid):
             return None
         return formulas.wrap(SCALAR, self.responder.yaw_offset - latest.yaw)
+
+    def learnt(self) -> str:
+        """The line of YAML that starts the filter with the gyro's bias as it is now known.
+
+        It is empty unless the filter is sure, and believes the gyro.
+        """
+        path, latest = self.pipeline.estimator.path, self.latest
+        if not (latest and latest.rates_valid and path.results.tilt_std <= SURE_TILT_STD):
+            return ""
+        bias = tuple(rounded(each, 3) for each in path.fusion.drivers_gyro_bias())
+        return as_yaml({"gyro_bias": bias}).strip("{}")
 
     def _follow_pipeline(self) -> None:
         """Prepare the responder after a change to the pipeline."""

@@ -4,8 +4,10 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from ...attitude.settings import Settings
 from ...calibration.routine import STEPS, UnfinishedError
-from ...calibration.solve import START, Calibration
+from ...calibration.sides import INSTRUCTION, MissingSidesError
+from ...calibration.solve import Calibration
 from ...errors import FusedAnglesError, printable
 from ...messages.kinds import IMU_TYPES, drivers_among
 from ...messages.streams import AIDS
@@ -31,56 +33,94 @@ def _only_topic(ears: Listener) -> str:
     return topics[0]
 
 
+class _RoutineGuide:
+    def __init__(self) -> None:
+        self._shown, self.problem = -1, ""
+
+    def attempt(self, calibration: Calibration, base_frame: str) -> Calibration | None:
+        try:
+            return calibration.by_routine(base_frame)
+        except UnfinishedError as error:
+            self.problem = str(error)
+            if error.step <= 1 < self._shown:
+                print(f"{error.problem} Once more:")
+                self._shown = -1
+            for step in range(self._shown + 1, error.step + 1):
+                print(f"Step {step + 1} of {len(STEPS)}: {STEPS[step]}", flush=True)
+            self._shown = max(self._shown, error.step)
+            return None
+
+
+class _PosesGuide:
+    def __init__(self) -> None:
+        self.problem = ""
+        print(INSTRUCTION, flush=True)
+
+    def attempt(self, calibration: Calibration, base_frame: str) -> Calibration | None:
+        try:
+            return calibration.by_poses(base_frame)
+        except MissingSidesError as error:
+            if str(error) != self.problem:
+                print(error.problem, flush=True)
+            self.problem = str(error)
+            return None
+
+
 def _follow(
-    ears: Listener, subscriptions: Subscriptions, imu: LiveImu, base_frame: str
+    ears: Listener,
+    subscriptions: Subscriptions,
+    imu: LiveImu,
+    guide: _RoutineGuide | _PosesGuide,
+    base_frame: str,
 ) -> Calibration:
-    shown, started, problem = -1, time.monotonic(), ""
+    started = time.monotonic()
     while True:
         subscriptions.refresh()
         ears.spin(_LOOK_SECONDS)
         if imu.pipeline.body:
-            try:
-                calibration = Calibration(*imu.checks.evidence(imu.message_type))
-                if calibration.settings.imu_frame != imu.settings.imu_frame:
-                    imu.configure(replace(imu.settings, imu_frame=calibration.settings.imu_frame))
-                    continue
-                return calibration.by_routine(base_frame)
-            except UnfinishedError as error:
-                problem = str(error)
-                if error.step <= 1 < shown:
-                    print(f"{error.problem} Once more:")
-                    shown = -1
-                for step in range(shown + 1, error.step + 1):
-                    print(f"Step {step + 1} of {len(STEPS)}: {STEPS[step]}", flush=True)
-                shown = max(shown, error.step)
+            calibration = Calibration(*imu.checks.evidence(imu.message_type))
+            if calibration.settings.imu_frame != imu.settings.imu_frame:
+                imu.configure(replace(imu.settings, imu_frame=calibration.settings.imu_frame))
+                continue
+            if done := guide.attempt(calibration, base_frame):
+                return done
         if subscriptions.age > _SILENCE_SECONDS:
-            raise FusedAnglesError(f"{subscriptions.silence().message} {problem}".strip())
+            raise FusedAnglesError(f"{subscriptions.silence().message} {guide.problem}".strip())
         if time.monotonic() - started > _ROUTINE_SECONDS:
-            raise FusedAnglesError(f"The routine took over {_ROUTINE_SECONDS} s. {problem}")
+            raise FusedAnglesError(f"The routine took over {_ROUTINE_SECONDS} s. {guide.problem}")
+
+
+def _try_out(ears: Listener, subscriptions: Subscriptions, imu: LiveImu) -> None:
+    print("\nLean the robot forward and to its right: pitch and roll must go positive.")
+    end = time.monotonic() + _TRIAL_SECONDS
+    with live_view() as draw:
+        while (left := end - time.monotonic()) > 0:
+            ears.spin(FRAME_SECONDS)
+            latest = imu.latest if subscriptions.age < 0.5 else None
+            rows = angle_rows(latest) if latest else {"angles": "NO DATA"}
+            draw(rows | {"saving": f"in {left:.0f} s, unless you press Ctrl-C"})
 
 
 def lead(
-    topic: str, accel_topic: str, base_frame: str, show: Callable[[Calibration], None]
+    topic: str,
+    settings: Settings,
+    base_frame: str,
+    by_poses: bool,
+    show: Callable[[Calibration], None],
 ) -> tuple[Calibration, str]:
-    """The calibration and the IMU's topic, once the user has seen the angles that it gives."""
+    """The calibration and the IMU's topic, once the user has seen what it gives."""
     with listener("fused_angles_calibrate") as ears:
         topic = topic or _only_topic(ears)
         print(printable(f"Listening to {topic}. Ctrl-C stops, and writes nothing."), flush=True)
         ears.spin(_LOOK_SECONDS)
         aids = [(aid.setting, name) for aid in AIDS for name in ears.published(*aid.layouts)]
-        settings = replace(START, accel_topic=accel_topic)
         imu = LiveImu(settings, seconds=_ROUTINE_SECONDS, candidates=aids)
         subscriptions = Subscriptions(ears.node, topic, imu)
-        calibration = _follow(ears, subscriptions, imu, base_frame)
+        guide = _PosesGuide() if by_poses else _RoutineGuide()
+        calibration = _follow(ears, subscriptions, imu, guide, base_frame)
         print("Done.\n")
         show(calibration)
-        imu.configure(calibration.settings)
-        print("\nLean the robot forward and to its right: pitch and roll must go positive.")
-        end = time.monotonic() + _TRIAL_SECONDS
-        with live_view() as draw:
-            while (left := end - time.monotonic()) > 0:
-                ears.spin(FRAME_SECONDS)
-                latest = imu.latest if subscriptions.age < 0.5 else None
-                rows = angle_rows(latest) if latest else {"angles": "NO DATA"}
-                draw(rows | {"saving": f"in {left:.0f} s, unless you press Ctrl-C"})
+        if not by_poses:
+            imu.configure(calibration.settings)
+            _try_out(ears, subscriptions, imu)
     return calibration, topic

@@ -11,7 +11,7 @@ from ...attitude.balance import Direction, State
 from ...errors import FusedAnglesError
 from ...messages.definitions import ANGLES_TYPE
 from ...msg import BalanceState, FusedAngles
-from ..estimation.diagnostics import FIGURES, HINT, USED
+from ..estimation.diagnostics import FIGURES, HINT, LEARNT, USED
 from .display import FRAME_SECONDS, Listener, angle_rows, listener, live_view
 
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -47,8 +47,7 @@ class Watch:
         shares = {key: values.pop(key) for key in list(values) if key.endswith(USED)}
         used = (f"{key.removesuffix(USED)} {float(share):.0%}" for key, share in shares.items())
         rows["aids used"] = ", ".join(used)
-        if HINT in values:
-            rows[HINT] = values.pop(HINT)
+        rows |= {key: values.pop(key) for key in (LEARNT, HINT) if key in values}
         level = "ERROR" if status.level == DiagnosticStatus.ERROR else "warning"
         findings = {code: text for code, text in values.items() if code not in FIGURES}
         return rows | {"findings": level if findings else "none"} | findings
