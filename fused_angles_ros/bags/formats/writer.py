@@ -125,7 +125,7 @@ class BagWriter:
         builder = self._builder()
         for record in records:
             record.write(builder)
-        return builder.end()
+        return bytes(builder.end())
 
     def _put(self, *records: Any) -> int:
         return self._file.write(self._bytes(*records))
