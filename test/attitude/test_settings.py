@@ -50,5 +50,6 @@ def test_parameters_of_other_nodes_only_warn():
 def test_the_default_file_holds_every_default():
     values = yaml.safe_load((ROOT / "config/default.yaml").read_text())["/**"]["ros__parameters"]
     defaults = Settings.specs()
-    assert values.keys() | {"mount_rpy", "gyro_bias", "mag_bias"} == defaults.keys()
+    unset = {"mount_rpy", "gyro_bias", "mag_bias", "accelerometer_bias"}
+    assert values.keys() | unset == defaults.keys()
     assert Settings(**values) == Settings()

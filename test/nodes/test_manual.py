@@ -7,9 +7,13 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import manual
+from bag_files import imu_records, write_mcap
+from drivers import sent
 from fused_angles_ros.simulation import write_routine
 from launch_support import needs_ros2
 from reference import START_NS
+from scoring import graded
+from simulated import SIDES, posed
 
 SHARE = "$(ros2 pkg prefix --share fused_angles_ros)"
 
@@ -49,13 +53,18 @@ def test_the_bringup(rig, ros, run, tmp_path):
     "page", [str(p.relative_to(manual.ROOT)) for p in manual.PAGES if manual.commands(p, "ros2")]
 )
 def test_the_ros2_commands(rig, run, tmp_path, bag_libraries, page):
-    """Beside a driver that plays the calibration routine over and over."""
-    rig.start(name="imu_replay", bag=write_routine(tmp_path / "routine"), rate=2, loop=True)
+    """Each beside a driver that plays the calibration's routine, or its poses, over and over."""
+    routine = write_routine(tmp_path / "routine")
+    poses = write_mcap(tmp_path / "poses.mcap", imu_records(sent(graded(posed(SIDES)), "g")))
     if page == "docs/robot.md":
         shutil.copy(manual.ROOT / "config/humanoid.yaml", tmp_path / "robot.yaml")
     if page == "docs/troubleshooting.md":
         rig.start()
     for words in manual.commands(manual.ROOT / page, "ros2"):
+        bag = poses if "--poses" in words else routine
+        driver = rig.start(name="imu_replay", bag=bag, rate=2, loop=True)
+        if "--out" in words:
+            (tmp_path / words[words.index("--out") + 1]).unlink(missing_ok=True)
         process, output = run(*(word.replace(SHARE, str(manual.ROOT)) for word in words))
         if "watch" in words:
             rig.wait(lambda output=output: "pitch" in output() and " Hz" in output())
@@ -68,3 +77,5 @@ def test_the_ros2_commands(rig, run, tmp_path, bag_libraries, page):
             assert rig.wait(lambda p=process: p.poll() is not None) and not process.returncode, (
                 output()
             )
+        driver.terminate()
+        driver.wait()
