@@ -175,11 +175,12 @@ class AttitudeEstimator:
     def __getstate__(self) -> Snapshot:
         with self._lock:
             age = time.monotonic() - self._updated_at
-            return saved((self._pipeline, self._monitor, self._latest, age, time.time()))
+            return saved((vars(self) | {"_lock": None}, age, time.time()))
 
     def __setstate__(self, snapshot: Snapshot) -> None:
         """The last answer has aged meanwhile. Only the system's clock holds across processes."""
-        self._pipeline, self._monitor, self._latest, age, saved_at = restored(snapshot)
+        attributes, age, saved_at = restored(snapshot)
+        vars(self).update(attributes)
         self._updated_at = time.monotonic() - age - abs(time.time() - saved_at)
         self._lock = threading.Lock()
 

@@ -13,7 +13,7 @@ from ..checks.check import Context
 from ..checks.evidence.offset_fit import OffsetFit, offset_fit
 from ..checks.evidence.view import View
 from ..checks.review import Review
-from ..checks.rules.gravity import reading_at_rest
+from ..checks.rules.gravity import mount_holds_offset, reading_at_rest
 from ..errors import FusedAnglesError
 from ..finding import Cure, Finding, rounded
 from ..messages.kinds import VENDORS, has_counter
@@ -49,8 +49,8 @@ class Calibration:
         for name in ("imu_frame", "accel_topic"):
             if getattr(self.settings, name):
                 self.reasons[name] = "The topic does not hold one whole IMU."
-        for name in self.settings.changed().keys() & OFFSET_SETTINGS:
-            self.reasons[name] = "It was given with --params-file."
+        self._given = set(OFFSET_SETTINGS if self.settings.accelerometer_bias else ())
+        self.reasons |= dict.fromkeys(self._given, "It was given with --params-file.")
         self._cure()
 
     @np.errstate(all="ignore")
@@ -86,7 +86,8 @@ class Calibration:
         )
         self._compare_with_the_tree(routine.axes)
         self._cure()
-        if unsure := [each for each in self.left if each.is_error]:
+        errors = (each for each in self.left if each.is_error)
+        if unsure := [each for each in errors if each.code != "accelerometer_offset"]:
             raise RoutineError(
                 f"The routine leaves the finding {unsure[0].code}. Do it again, and rock the robot "
                 "gently from side to side while it turns."
@@ -112,9 +113,10 @@ class Calibration:
         if not (fit and fit.shown.all()):
             raise MissingSidesError("The rests were too short or too restless for a sure result.")
         self._set_offset(fit)
-        self.by_any_motion(base_frame)
-        before = View(self._review.history.windows, self._review.settings)
-        self.notes[:0] = residual_lines(rests, before, self._view)
+        self._find_base(base_frame)
+        self._find_the_rest()
+        self.notes[:0] = residual_lines(rests, self._view_before_offset, self._view)
+        self.notes.append("A mount that was measured without these values must be measured again.")
         return self
 
     @np.errstate(all="ignore")
@@ -126,6 +128,13 @@ class Calibration:
                 "The recording has no second of an acceleration with gravity, or of a quaternion. "
                 "Check the driver, and record for longer."
             )
+        self._find_base(base_frame)
+        if not self._given:
+            self._find_offset()
+        self._find_the_rest()
+        return self
+
+    def _find_base(self, base_frame: str) -> None:
         tree, frame_id = self._context.tree, self._context.frame_id
         if base := base_frame or tree.likely_base(frame_id):
             try:
@@ -134,12 +143,22 @@ class Calibration:
                 self.notes.append(f"The recording has no mount in {base!r}, so it is not set.")
             else:
                 self._set({"base_frame": base}, "/tf_static holds the IMU's mount in it.")
-                self._cure()
+        self._cure()
+
+    def _find_offset(self) -> None:
         fit = offset_fit(self._view)
         if fit and fit.is_clear:
             self._set_offset(fit)
+        before = self._view_before_offset
+        if mount_holds_offset(before, self._view, self._body(self.settings).mount):
+            self.settings = before.settings
+            self.reasons = {n: r for n, r in self.reasons.items() if n not in OFFSET_SETTINGS}
+            self._cure()
         if "accelerometer_bias" not in self.reasons:
-            self.notes.append("This motion showed no offset of the accelerometer. --poses would.")
+            self.notes.append("accelerometer_bias is not set. To measure it, use --poses.")
+
+    def _find_the_rest(self) -> None:
+        """What any motion shows, once the mount and the offset are settled."""
         self._find_gravity()
         self._set_gyro_bias(*gyro_bias(self._view))
         if not self.settings.base_frame:
@@ -155,11 +174,15 @@ class Calibration:
                 "A routine shows what was not found. Use calibrate --live on the robot, or record "
                 "the routine that calibrate --help describes, and add --routine."
             )
-        return self
 
     @property
     def _view(self) -> View:
         return View(self._review.history.windows, self.settings)
+
+    @property
+    def _view_before_offset(self) -> View:
+        first = {name: getattr(self._review.settings, name) for name in OFFSET_SETTINGS}
+        return View(self._review.history.windows, replace(self.settings, **first))
 
     @property
     def _uses_quaternion(self) -> bool:
@@ -190,6 +213,7 @@ class Calibration:
         for _ in range(3):
             self.left = self._findings(self.settings)
             cures = [each for each in self.left if each.cure and each.code != "upside_down"]
+            cures = [each for each in cures if self._given.isdisjoint(each.cure)]
             if not cures:
                 break
             for each in cures:

@@ -53,10 +53,10 @@ def _first_settings(arguments: argparse.Namespace) -> Settings:
 
     stored = options.from_file(arguments, Settings, "fused_angles") if arguments.params_file else {}
     offset = {name: stored[name] for name in OFFSET_SETTINGS if name in stored}
-    if arguments.params_file and not offset:
+    if arguments.params_file and not offset.get("accelerometer_bias"):
         raise FusedAnglesError(
-            f"{arguments.params_file} has no accelerometer_bias or accelerometer_scale, and "
-            "calibrate takes nothing else from it. Name the file that --poses has written."
+            f"{arguments.params_file} has no accelerometer_bias, and calibrate takes only the "
+            "offset from it. Name the file that --poses has written."
         )
     return replace(START, accel_topic=arguments.accel_topic, **offset)
 
@@ -88,6 +88,17 @@ def _from_recording(arguments: argparse.Namespace, settings: Settings) -> "Calib
     return solve(arguments.base_frame)
 
 
+def _next_command(arguments: argparse.Namespace, topic: str) -> list[str]:
+    """The routine follows the poses, and the launch follows the routine."""
+    if arguments.poses:
+        words = ["ros2", "run", "fused_angles_ros", "fused-angles", "calibrate", "--live"]
+        words += ["--params-file", str(arguments.out), "--out", f"{arguments.out.stem}_mount.yaml"]
+        words += ["--accel-topic", arguments.accel_topic] if arguments.accel_topic else []
+        return words + (["--topic", topic] if topic else [])
+    words = ["ros2", "launch", "fused_angles_ros", "fused_angles.launch.py"]
+    return [*words, f"params_file:={arguments.out}", *([f"imu_topic:={topic}"] if topic else [])]
+
+
 def run(arguments: argparse.Namespace) -> int:
     from ..analysis.staging import Staging
     from ..calibration.writing import parameter_file, terminal_lines
@@ -95,7 +106,6 @@ def run(arguments: argparse.Namespace) -> int:
     def show(found: "Calibration") -> None:
         print("\n".join(map(printable, terminal_lines(found))), flush=True)
 
-    words = ["ros2", "launch", "fused_angles_ros", "fused_angles.launch.py"]
     settings = _first_settings(arguments)
     inputs = [each for each in (arguments.recording, arguments.params_file) if each]
     with Staging(arguments.force, inputs) as staging:
@@ -108,8 +118,6 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             show(calibration := _from_recording(arguments, settings))
         path.write_text(parameter_file(calibration), encoding="utf-8")
-    words.append(f"params_file:={arguments.out}")
-    if topic:
-        words.append(f"imu_topic:={topic}")
+    words = _next_command(arguments, topic)
     print(printable(f"wrote {arguments.out}"), "", "Run next:", command_line(words), sep="\n")
     return 0

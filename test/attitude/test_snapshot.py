@@ -44,6 +44,12 @@ def test_a_copy_goes_on_exactly_as_the_original_and_shares_nothing_with_it(clone
         assert estimator.update(*each) == expected[index]
 
 
+def test_a_copy_keeps_the_attributes_that_a_program_has_added():
+    estimator = AttitudeEstimator()
+    estimator.names = ["pelvis"]
+    assert copy.deepcopy(estimator).names == ["pelvis"]
+
+
 def test_a_pickle_opens_in_another_process_but_not_in_another_build(tmp_path):
     script = """if True:
         import pickle, sys

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from drivers import accelerometer_times, cured, findings, mounted, sent, with_offset
+from drivers import accelerometer_times, cured, findings, levelled_by, mounted, sent, with_offset
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.attitude.samples import joined
 from motion import body_of, degrees_off, striding
@@ -101,6 +101,22 @@ def test_a_stale_offset_under_a_turned_mount_gets_the_whole_value_as_its_cure():
     cure = findings(samples, mount=tuple(mount.as_quat()), **values)[CODE].cure
     assert cure["accelerometer_bias"] == pytest.approx(BIAS, abs=0.08)
     assert cure["accelerometer_scale"] == pytest.approx(SCALE, abs=0.005)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_first_run_does_not_take_out_again_what_a_measured_mount_holds(seed):
+    mount, truth = Rotation.random(None, seed), leaning(30)
+    samples = sent(with_offset(graded(mounted(truth, mount)), BIAS, SCALE), "no quaternion")
+
+    def run(stated, **values):
+        rpy = tuple(stated.as_euler("xyz"))
+        return first_run(samples, truth, base_frame="base", mount_rpy=rpy, **values)
+
+    assert run(mount)[0] < run(mount, tilt_source="smoothed")[0] / 2
+    measured = levelled_by(samples, mount)
+    rms, _, summary = run(measured)
+    assert rms < run(measured, tilt_source="smoothed")[0] + 0.05
+    assert CODE in [each["code"] for each in summary["findings"]]
 
 
 @pytest.mark.parametrize("factor", [0.9, 1.34, 2.0])

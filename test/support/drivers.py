@@ -34,6 +34,14 @@ def with_offset(samples, bias, scale=(1.0, 1.0, 1.0)):
     return samples._replace(acceleration=tuple((np.transpose(samples[3]) / scale + bias).T))
 
 
+def levelled_by(samples, mount):
+    """The mount as the routine measures it: turned so that the first second's force is upright."""
+    force = mount.apply(np.mean(np.array(samples.acceleration)[:, :100], axis=1))
+    axis = np.cross(force, [0, 0, 1])
+    angle = np.arctan2(np.linalg.norm(axis), force[2])
+    return Rotation.from_rotvec(angle * axis / np.linalg.norm(axis)) * mount
+
+
 def mounted(samples, mount):
     turned = (tuple(mount.inv().apply(np.transpose(vector)).T) for vector in samples[2:4])
     return oriented(samples, body_of(samples) * mount)._replace(

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...attitude.mount import IDENTITY
 from ...attitude.sample_path.filter.model import FASTEST_BIAS
-from ...columns import length, middle
+from ...columns import angle_between, length, middle
 from ...finding import Finding, rounded
+from ...rotations import formulas
+from ...rotations.backends import Components
 from ..check import Case, Check
 from ..evidence.diagnosis import Suspect
 from ..evidence.offset_fit import USUAL_WEIGHTS, offset_fit
@@ -17,8 +20,7 @@ _OFF = 0.029
 _OFFSET_TILT, _WRONG_TILT = math.radians(0.5), math.radians(1)
 """An offset that tilts the force by the first is a finding, and by the second an error."""
 _FROM_THE_ROUTINE = {"mount_rpy", "gravity", "gyro_bias"}
-"""These settings show a mount that calibrate has measured, and so has taken a part of the offset
-into. A cure would take that part out a second time."""
+_STANCE = math.radians(5)
 _REST_WINDOWS = 10
 _LOWEST, _HIGHEST = 0.1, 100000.0
 
@@ -29,6 +31,22 @@ def reading_at_rest(view: View) -> float:
     if np.count_nonzero(rest) < _REST_WINDOWS:
         return np.nan
     return middle(length(view.force)[rest]) * view.settings.gravity
+
+
+def mount_holds_offset(before: View, after: View, mount: Components) -> bool:
+    """Whether the mount was measured with this accelerometer, before its offset was cured.
+
+    The cure would then take a part of the offset out a second time. The routine's settings show
+    such a mount. In a URDF, it shows by a body that stands upright before the cure and leans after.
+    """
+    if mount == IDENTITY:
+        return False
+    if before.settings.changed().keys() >= _FROM_THE_ROUTINE:
+        return True
+    body_z = np.array(formulas.up_from_quat(mount))[:, None]
+    old, new = (angle_between(view.force, body_z) for view in (before, after))
+    stands = before.steady & (np.minimum(old, new) < _STANCE)
+    return middle((new - old)[stands]) > _OFFSET_TILT
 
 
 class Gravity(Check):
@@ -71,9 +89,9 @@ class AccelerometerOffset(Check):
             "It puts the tilt off by about {degrees:.1f}°." + fit.left_out
         )
         cure = fit.cure
-        if case.settings.changed().keys() >= _FROM_THE_ROUTINE:
+        if mount_holds_offset(case.view, case.under(cure), case.context.body.mount):
             text += (
-                " The measured mount_rpy holds a part of it. Run fused-angles calibrate with "
+                " The mount seems to hold a part of it. Run fused-angles calibrate with "
                 "--poses, and then its routine with that file as --params-file."
             )
             cure = {}
