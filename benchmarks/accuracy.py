@@ -17,25 +17,25 @@ from reference import wrapped
 from scoring import FAULTS, NAMES, Scored, graded, read_run
 
 
-def _row(*cells: object) -> None:
+def print_row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|")
 
 
-def _head(*cells: str) -> None:
+def print_head(*cells: str) -> None:
     print()
-    _row(*cells)
+    print_row(*cells)
     print("|---" * len(cells) + "|")
 
 
 def unseen_sets(data: Path) -> None:
     sources = "`filtered`", "VQF", "ratio", "`smoothed`", "offline VQF"
-    _head("data", "runs", *sources, "within 3 `tilt_std`", "valid")
+    print_head("data", "runs", *sources, "within 3 `tilt_std`", "valid")
     for name, group in trials.sets(data, seen=False).items():
         error, covered, valid, _ = np.mean([each.figures() for each in group], axis=0)
         smoothed = np.mean([each.figures("smoothed").error for each in group])
         live, offline = (np.mean([each.plain_vqf(o) for each in group]) for o in (False, True))
         errors = (f"{value:.2f}" for value in (error, live, error / live, smoothed, offline))
-        _row(name, len(group), *errors, f"{covered:.1%}", f"{valid:.1%}")
+        print_row(name, len(group), *errors, f"{covered:.1%}", f"{valid:.1%}")
 
 
 def bags(data: Path) -> None:
@@ -51,9 +51,9 @@ def bags(data: Path) -> None:
         **{f"`filtered`, {f}": lambda each, f=f: each.error("filtered", f) for f in FAULTS},
         "VQF, 5 % lost": lambda each: each.plain_vqf(fault="5 % lost"),
     }
-    _head("degrees RMS", *NAMES)
+    print_head("degrees RMS", *NAMES)
     for label, figure in rows.items():
-        _row(label, *("" if np.isnan(e) else f"{e:.2f}" for e in map(figure, recordings)))
+        print_row(label, *("" if np.isnan(e) else f"{e:.2f}" for e in map(figure, recordings)))
 
 
 def _with_odometry(data: Path) -> dict[str, list[tuple]]:
@@ -73,19 +73,19 @@ def _with_odometry(data: Path) -> dict[str, list[tuple]]:
 
 
 def odometry(data: Path) -> None:
-    _head("tilt error, degrees RMS", "runs", "with odometry", "without", "VQF")
+    print_head("tilt error, degrees RMS", "runs", "with odometry", "without", "VQF")
     for name, runs in _with_odometry(data).items():
         errors = [
             [aided.rms(aided.Run(samples, odometry=o).tilt_error[scored]) for o in (aid, None)]
             + [trials.with_truth(samples, scored).plain_vqf()]
             for samples, aid, scored in runs
         ]
-        _row(name, len(runs), *(f"{error:.2f}" for error in np.mean(errors, axis=0)))
+        print_row(name, len(runs), *(f"{error:.2f}" for error in np.mean(errors, axis=0)))
 
 
 def magnetometer(data: Path) -> None:
     """Without it, the error counts from the first scored row."""
-    _head("heading error, degrees RMS", "runs", "with the magnetometer", "without")
+    print_head("heading error, degrees RMS", "runs", "with the magnetometer", "without")
     numbers = [int(path.stem[-2:]) for path in sorted(data.glob("real-motion/field-*"))]
     for name, has_magnet in (("BROAD, undisturbed", False), ("BROAD, with magnets", True)):
         errors = []
@@ -94,7 +94,7 @@ def magnetometer(data: Path) -> None:
             north, alone = (aided.Run(samples, magnetic_field=f).yaw_error for f in (field, None))
             drift = wrapped(alone[scored] - alone[scored][0])
             errors.append([aided.rms(north[scored]), aided.rms(drift)])
-        _row(name, len(errors), *(f"{e:.2f}" for e in np.degrees(np.mean(errors, axis=0))))
+        print_row(name, len(errors), *(f"{e:.2f}" for e in np.degrees(np.mean(errors, axis=0))))
 
 
 if __name__ == "__main__":

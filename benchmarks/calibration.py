@@ -12,6 +12,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test/support"))
+from accuracy import print_head, print_row
+
 from drivers import with_offset
 from fused_angles_ros.analysis import from_arrays
 from fused_angles_ros.attitude.samples import Sample, select
@@ -29,8 +31,7 @@ def _first_run(trial: Scored, samples: Sample, **settings: str) -> float:
     seconds = (samples.stamp_ns - samples.stamp_ns[0]) / 1e9
     gyro, acceleration = np.transpose(samples.gyro), np.transpose(samples.acceleration)
     table, _ = from_arrays(seconds, gyro, acceleration, **settings)
-    up = up_from_fields({name: table[name].to_numpy() for name in table.column_names})
-    return rms_degrees(up[trial.scored], trial.true_up[trial.scored])
+    return rms_degrees(up_from_fields(table)[trial.scored], trial.true_up[trial.scored])
 
 
 def _errors(trial: Scored, random: np.random.Generator) -> tuple[float, float, float]:
@@ -58,11 +59,11 @@ def offsets(data: Path, walks: list[Sample]) -> None:
         "BROAD, turned or shaken fast": broad("07", "16"),
         "simulated G1, walking": simulated(walks),
     }
-    print("| motion | no offset | offset left in | offset, first run |\n|---|---|---|---|")
+    print_head("motion", "no offset", "offset left in", "offset, first run")
     random = np.random.default_rng(0)
     for name, group in sets.items():
         errors = np.mean([_errors(group[draw % len(group)], random) for draw in range(DRAWS)], 0)
-        print("|", " | ".join([name, *(f"{error:.2f}" for error in errors)]), "|")
+        print_row(name, *(f"{error:.2f}" for error in errors))
 
 
 def warm_starts(walks: list[Sample]) -> None:
@@ -75,8 +76,8 @@ def warm_starts(walks: list[Sample]) -> None:
             angles = estimate(samples, tilt_source="filtered", gyro_bias=value)
             squares = degrees_off(angles, truth)[angles.tilt_valid] ** 2
             errors.setdefault(name, []).append(np.sqrt(squares.mean()))
-    print("\n|", " | ".join(errors), "|\n|---|---|---|---|")
-    print("|", " | ".join(f"{np.mean(each):.2f}" for each in errors.values()), "|")
+    print_head(*errors)
+    print_row(*(f"{np.mean(each):.2f}" for each in errors.values()))
 
 
 if __name__ == "__main__":

@@ -25,12 +25,13 @@ def _setting(view: View, rates: np.ndarray) -> tuple[float, ...]:
 
 def gyro_bias(view: View) -> tuple[tuple[float, ...] | None, str]:
     """The setting and its reason. It is None if the filter was never sure."""
-    rest = resting(view) & (length(view.gyro) < _REST_RATE)
+    unchanging, rate = resting(view), length(view.gyro)
+    rest = unchanging & (rate < _REST_RATE)
     if (count := np.count_nonzero(rest)) >= _REST_WINDOWS:
         return bias_of(view, rest), f"What the gyro read in {count / 10:.1f} s of rest."
     # The filter would take a slow, steady turn for bias. A quaternion tells them apart.
     excess = view.gyro - turns(view.quat) / view.windows.seconds
-    steady = resting(view) & (length(view.gyro) < FASTEST_BIAS) & np.isfinite(excess[0])
+    steady = unchanging & (rate < FASTEST_BIAS) & np.isfinite(excess[0])
     if view.settings.yaw_source == "orientation" and np.count_nonzero(steady) >= _REST_WINDOWS:
         return _setting(view, excess[:, steady]), "What the gyro read beyond the quaternion's turn."
     estimates, _ = with_aids(view.windows, view.settings, IDENTITY, ["gyro_bias"])

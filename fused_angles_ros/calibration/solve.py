@@ -114,7 +114,7 @@ class Calibration:
             raise MissingSidesError("The rests were too short or too restless for a sure result.")
         self._set_offset(fit)
         self._find_base(base_frame)
-        self._find_the_rest()
+        self._find_other_settings()
         self.notes[:0] = residual_lines(rests, self._view_before_offset, self._view)
         self.notes.append("A mount that was measured without these values must be measured again.")
         return self
@@ -131,7 +131,7 @@ class Calibration:
         self._find_base(base_frame)
         if not self._given:
             self._find_offset()
-        self._find_the_rest()
+        self._find_other_settings()
         return self
 
     def _find_base(self, base_frame: str) -> None:
@@ -157,7 +157,7 @@ class Calibration:
         if "accelerometer_bias" not in self.reasons:
             self.notes.append("accelerometer_bias is not set. To measure it, use --poses.")
 
-    def _find_the_rest(self) -> None:
+    def _find_other_settings(self) -> None:
         """What any motion shows, once the mount and the offset are settled."""
         self._find_gravity()
         self._set_gyro_bias(*gyro_bias(self._view))

@@ -22,8 +22,7 @@ def first_run(samples, truth, **settings):
     orientation = np.transpose(samples.orientation) if samples.has_orientation.any() else None
     seconds = (samples.stamp_ns - samples.stamp_ns[0]) / 1e9
     table, summary = from_arrays(seconds, *map(np.transpose, samples[2:4]), orientation, **settings)
-    up = up_from_fields({name: table[name].to_numpy() for name in table.column_names})
-    errors = np.degrees(angle_between(up, up_of(body_of(truth))))[seconds > 2]
+    errors = np.degrees(angle_between(up_from_fields(table), up_of(body_of(truth))))[seconds > 2]
     return np.sqrt(np.mean(errors**2)), errors.max(), summary
 
 

@@ -141,10 +141,11 @@ def offset_fit(view: View) -> OffsetFit | None:
     if len(poses.noise) < 2:
         return None
     priors[_GAIN] *= not known
-    # In a driver's own unit, the common gain is a matter of `gravity` and no doubt about a scale.
-    apart_from_gain = np.eye(len(priors))[_OFFSET]
-    apart_from_gain[_SCALE, _GAIN] = 1.0
-    covariance = apart_from_gain @ _solve(poses, priors).covariance @ apart_from_gain.T
+    # In a driver's own unit, only the sum of a scale and the common gain can be seen, and `gravity`
+    # takes up that gain. So a scale is as certain as this sum.
+    with_gain = np.eye(len(priors))[_OFFSET]
+    with_gain[_SCALE, _GAIN] = 1.0
+    covariance = with_gain @ _solve(poses, priors).covariance @ with_gain.T
     shown = np.diag(covariance) < np.repeat([SHOWN_BIAS / GRAVITY, SHOWN_SCALE], 3) ** 2
     if not shown.any():
         return None

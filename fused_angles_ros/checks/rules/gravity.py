@@ -20,7 +20,9 @@ _OFF = 0.029
 _OFFSET_TILT, _WRONG_TILT = math.radians(0.5), math.radians(1)
 """An offset that tilts the force by the first is a finding, and by the second an error."""
 _FROM_THE_ROUTINE = {"mount_rpy", "gravity", "gyro_bias"}
+"""A file that sets all of these is taken for one that calibrate's routine has written."""
 _STANCE = math.radians(5)
+"""The largest tilt of a body that stands upright."""
 _REST_WINDOWS = 10
 _LOWEST, _HIGHEST = 0.1, 100000.0
 
