@@ -136,6 +136,14 @@ def test_it_stands_in_the_way_of_no_other_cure(quirk, source):
     assert values.keys() - OFFSET.keys() == alone.keys() and also_left.keys() == left.keys()
 
 
+@pytest.mark.parametrize("coupling", [0.006, 0.01, -0.01])
+@pytest.mark.parametrize("motion", [leaning(15), leaning(30), posed(SIDES)])
+def test_axes_that_are_not_at_right_angles_are_not_taken_for_a_bias(coupling, motion):
+    skew = np.eye(3) + coupling * np.array([[0, 0, 1], [0, 0, 1], [1, 1, 0]])
+    samples = graded(motion._replace(acceleration=tuple(skew @ motion.acceleration)))
+    assert CODE not in findings(samples)
+
+
 def test_an_upright_body_shows_no_offset():
     assert CODE not in findings(with_offset(striding(30), BIAS, SCALE))
 

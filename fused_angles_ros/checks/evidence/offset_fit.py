@@ -25,7 +25,7 @@ _SAME_UNIT = 0.5
 # The parts of the state, and their standard deviations before the fit
 _BIAS, _SCALE, _CROSS_AXIS, _LEVER, _GAIN = (slice(at, at + 3) for at in range(0, 15, 3))
 _OFFSET = slice(6)
-_PRIORS = np.repeat([1 / GRAVITY, 0.03, 0.003, 0.5, 1.0], [3, 3, 3, 3, 1])
+_PRIORS = np.repeat([1 / GRAVITY, 0.03, 0.007, 0.5, 1.0], [3, 3, 3, 3, 1])
 SHOWN_BIAS = 0.3  # m/s²
 SHOWN_SCALE = 0.015
 """A component is shown if its standard deviation after the fit is below this."""
